@@ -1,0 +1,71 @@
+"""The estimators, and the way from a user's `method` to a plan."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .. import _checks
+from ._base import Estimator, Plan, Request
+from ._daniell import Daniell
+from ._lag_window import WINDOWS, LagWindow, LagWindowPlan
+from ._multitaper import Multitaper
+from ._periodogram import Periodogram
+from ._smoothed import SmoothedPeriodogram
+from ._welch import Welch
+
+__all__ = [
+    "Daniell",
+    "Estimator",
+    "LagWindow",
+    "LagWindowPlan",
+    "Method",
+    "Multitaper",
+    "Periodogram",
+    "Plan",
+    "Request",
+    "SmoothedPeriodogram",
+    "Welch",
+    "as_estimator",
+    "make_plan",
+]
+
+Method = Estimator | str
+
+_NAMED: dict[str, Estimator] = {
+    **{window: LagWindow(window) for window in WINDOWS},
+    "daniell": Daniell(),
+    "periodogram": Periodogram(),
+    "welch": Welch(),
+    "multitaper": Multitaper(),
+}
+
+
+def as_estimator(method: Any) -> Estimator:
+    """Return the estimator that `method` is or names."""
+    if isinstance(method, Estimator):
+        return method
+    if isinstance(method, str) and method.lower() in _NAMED:
+        return _NAMED[method.lower()]
+    error = ValueError if isinstance(method, str) else TypeError
+    raise error(
+        f"method={method!r} is not known. Use one of {', '.join(map(repr, _NAMED))}, or an "
+        'estimator such as LagWindow("parzen", 96). Name the time dimension with dim=.'
+    )
+
+
+def make_plan(method: Any, request: Request) -> Plan:
+    """Return the plan of `method` for a record, or say why there is none."""
+    estimator = as_estimator(method)
+    name = type(estimator).__name__
+    shift = _checks.whole("shift", request.shift, -_checks.MAX_SIZE)
+    if shift and not estimator._shifts:
+        raise ValueError(
+            f"shift={shift} cannot be used by {name}. Use LagWindow, Daniell or "
+            "SmoothedPeriodogram, or leave shift out."
+        )
+    if request.skip and not estimator._skips:
+        raise ValueError(
+            f'missing="skip" cannot be used by {name}, which needs every sample. '
+            'Use LagWindow or Welch, or pass missing="interpolate".'
+        )
+    return estimator._plan(request._replace(shift=shift))

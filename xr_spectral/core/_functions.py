@@ -1,0 +1,224 @@
+"""The core's public functions: arrays in, arrays out, time on the last axis."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, _pairs
+from ._analysis import Analysis
+from ._correlations import Covariance, checked_lags
+from ._driver import Array, Results, default_workers
+from ._estimators import Method, Plan, Request, make_plan
+from ._pipeline import Pipeline
+from ._prepare import Preparation
+from ._spectra import CrossSpectrum, Spectrum, density_scale
+
+
+class Estimate(NamedTuple):
+    """A spectral estimate of plain arrays."""
+
+    #: In cycles per unit of time, from zero to Nyquist.
+    frequency: Array
+    #: The estimate, with frequency on the last axis.
+    values: Array
+    #: The degrees of freedom, away from zero and Nyquist.
+    dof: float
+    #: In cycles per unit of time.
+    bandwidth: float
+
+
+class _Inputs:
+    def __init__(self, inputs: Sequence[ArrayLike], detrend: str | None) -> None:
+        self.arrays = []
+        dtypes = []
+        for name, values in zip("xy", inputs, strict=False):
+            array = np.atleast_1d(np.asanyarray(values))
+            dtypes.append(_checks.working_dtype(name, array.dtype))
+            if isinstance(array, np.ma.MaskedArray):
+                array = array.astype(dtypes[-1]).filled(np.nan)
+            self.arrays.append(np.asarray(array))
+        self.n, other = self.arrays[0].shape[-1], self.arrays[-1].shape[-1]
+        if other != self.n:
+            raise ValueError(
+                f"x has {self.n} samples and y has {other}. Put time on the last axis of both, "
+                "and trim them to one span."
+            )
+        self.dtype = np.result_type(*dtypes)
+        self.preparation = Preparation.checked(self.n, detrend, "propagate", None)
+
+    def run(self, analysis: Analysis, workers: int | None) -> Array:
+        workers = _checks.optional_whole("workers", workers) or default_workers()
+        results: Results = Pipeline(analysis, self.preparation, self.dtype)(
+            *self.arrays, workers=workers
+        )
+        return next(iter(results.values()))
+
+    def estimate(
+        self,
+        build: Callable[[Plan, float], Analysis],
+        method: Method,
+        step: float,
+        shift: int,
+        workers: int | None,
+    ) -> Estimate:
+        step = _checks.positive("step", step)
+        plan = make_plan(method, Request(self.n, shift, self.preparation.baseline.detrend))
+        values = self.run(build(plan, density_scale("density", step)), workers)
+        return Estimate(plan.frequencies / step, values, plan.dof, plan.bandwidth / step)
+
+    def covariance(self, lags: Any, taper: float, workers: int | None) -> Array:
+        lags, taper = checked_lags("lags", lags, self.n, 0), _checks.proportion("taper", taper)
+        return self.run(Covariance(self.n, lags, taper, len(self.arrays) == 2), workers)
+
+
+def spectrum(
+    x: ArrayLike,
+    method: Method = "parzen",
+    *,
+    step: float = 1.0,
+    detrend: str | None = "mean",
+    workers: int | None = None,
+) -> Estimate:
+    """Estimate the one-sided spectral density, which integrates to the variance.
+
+    Parameters
+    ----------
+    x : array_like
+        Series along the last axis. One with a missing value gives NaN.
+    method : estimator or str
+        An estimator, or the name of one.
+    step : float
+        The time between samples.
+    detrend : {"mean", "linear", None}
+        What to remove first.
+    workers : int, optional
+        Threads to use. By default, every core.
+
+    Returns
+    -------
+    Estimate
+        In the units of `x` squared, per cycle per unit of time.
+
+    Examples
+    --------
+    >>> from xr_spectral import core
+    >>> estimate = core.spectrum(np.sin(np.pi / 2 * np.arange(64)), "periodogram")
+    >>> float(estimate.frequency[estimate.values.argmax()])
+    0.25
+    """
+    return _Inputs([x], detrend).estimate(Spectrum, method, step, 0, workers)
+
+
+def cross_spectrum(
+    x: ArrayLike,
+    y: ArrayLike,
+    method: Method = "parzen",
+    *,
+    shift: int = 0,
+    step: float = 1.0,
+    detrend: str | None = "mean",
+    workers: int | None = None,
+) -> Estimate:
+    """Estimate the one-sided cross density X conj(Y), whose angle is positive when x leads.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Series along the last axis. The other axes broadcast.
+    method, step, detrend, workers
+        As for `spectrum`.
+    shift : int
+        The samples by which x is expected to lead y. It lowers bias and keeps the phase.
+
+    Returns
+    -------
+    Estimate
+        Complex, in the units of x times y, per cycle per unit of time.
+    """
+    return _Inputs([x, y], detrend).estimate(CrossSpectrum, method, step, shift, workers)
+
+
+def coherency(
+    x: ArrayLike,
+    y: ArrayLike,
+    method: Method = "parzen",
+    *,
+    shift: int = 0,
+    step: float = 1.0,
+    detrend: str | None = "mean",
+    workers: int | None = None,
+) -> Estimate:
+    """Estimate the squared coherency, from 0 to 1.
+
+    Parameters
+    ----------
+    x, y, method, shift, step, detrend, workers
+        As for `cross_spectrum`.
+
+    Returns
+    -------
+    Estimate
+        Without units. NaN where either spectrum is not positive.
+    """
+    inputs = _Inputs([x, y], detrend)
+    function = functools.partial(_pairs.coherency, dtype=inputs.dtype)
+    build = functools.partial(_pairs.PairAnalysis, function=function, confidence=0.95)
+    return inputs.estimate(build, method, step, shift, workers)
+
+
+def autocovariance(
+    x: ArrayLike,
+    lags: int | None = None,
+    *,
+    taper: float = 0.0,
+    detrend: str | None = "mean",
+    workers: int | None = None,
+) -> Array:
+    """Return the sum of x[t] x[t + k] over n, for k from 0 to `lags`.
+
+    Parameters
+    ----------
+    x, detrend, workers
+        As for `spectrum`.
+    lags : int, optional
+        The largest lag. By default 10 log10(n).
+    taper : float
+        The proportion under the split cosine bell. The result is not corrected for it.
+
+    Returns
+    -------
+    numpy.ndarray
+        In the units of `x` squared, with lag on the last axis.
+    """
+    return _Inputs([x], detrend).covariance(lags, taper, workers)
+
+
+def cross_covariance(
+    x: ArrayLike,
+    y: ArrayLike,
+    lags: int | None = None,
+    *,
+    taper: float = 0.0,
+    detrend: str | None = "mean",
+    workers: int | None = None,
+) -> Array:
+    """Return the sum of x[t] y[t + k] over n, for k from `-lags` to `lags`.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Series along the last axis. The other axes broadcast.
+    lags, taper, detrend, workers
+        As for `autocovariance`.
+
+    Returns
+    -------
+    numpy.ndarray
+        In the units of x times y. It peaks at a positive lag when x leads.
+    """
+    return _Inputs([x, y], detrend).covariance(lags, taper, workers)

@@ -1,0 +1,61 @@
+"""Sampling distributions of spectral estimates."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ._driver import Array
+
+
+def chi_square_point(dof: Any, upper_tail: float) -> Array:
+    """Return the point of chi-square over its degrees of freedom with `upper_tail` above it."""
+    # The inversion is slow, and a grid holds few distinct values.
+    distinct, index = np.unique(dof, return_inverse=True)
+    return np.asarray((special.chdtri(distinct, upper_tail) / distinct)[index]).reshape(
+        np.shape(dof)
+    )
+
+
+def multipliers(dof: Any, confidence: float) -> tuple[Array, Array]:
+    """Return the factors that take an estimate to its lower and upper limits."""
+    tail = (1 - confidence) / 2
+    return 1 / chi_square_point(dof, tail), 1 / chi_square_point(dof, 1 - tail)
+
+
+def local_dof(dof: Any, mirror_overlap: Array) -> Array:
+    """Return the degrees of freedom at each frequency, which halve at zero and Nyquist."""
+    return np.asarray(np.maximum(dof / (1 + np.round(mirror_overlap, 10)), 1))
+
+
+def critical_coherency(dof: Any, confidence: float) -> Any:
+    """Return the squared coherency that unrelated series stay below with `confidence`."""
+    # The upper point of F(2, d - 2) has a closed form.
+    return 1 - (1 - confidence) ** (2 / np.where(dof >= 3, dof - 2, np.nan))
+
+
+def spectrum_limits(
+    spectrum: Array, dof: Array, *, overlap: Array, confidence: float, log: bool
+) -> dict[str, Array]:
+    """Return the limits of rows of a spectrum; `dof` is a column."""
+    distinct, index = np.unique(dof[:, 0], return_inverse=True)
+    lower, upper = (m[index] for m in multipliers(local_dof(distinct[:, None], overlap), confidence))
+    if log:
+        return {"lower": spectrum + np.log(lower), "upper": spectrum + np.log(upper)}
+    spectrum = np.where(spectrum < 0, np.nan, spectrum)
+    return {"lower": spectrum * lower, "upper": spectrum * upper}
+
+
+def false_discovery_mask(p_value: Array, *, alpha: float) -> dict[str, Array]:
+    """Return which p-values of each row the Benjamini-Hochberg rule rejects, ignoring NaN."""
+    if ((p_value < 0) | (p_value > 1)).any():
+        raise ValueError(
+            f"p_value ranges from {np.nanmin(p_value):g} to {np.nanmax(p_value):g}. "
+            "Pass probabilities, from 0 to 1."
+        )
+    ordered = np.sort(p_value, -1)
+    tests = np.count_nonzero(~np.isnan(p_value), -1, keepdims=True)
+    passes = ordered * tests <= alpha * np.arange(1, p_value.shape[-1] + 1)
+    return {"significant": p_value <= ordered.max(-1, keepdims=True, where=passes, initial=-1)}
