@@ -71,7 +71,8 @@ class Covariance(Analysis):
 
     def conclude(self, estimates: Estimates) -> Results:
         """Return the covariances, and the count of each series if gaps are skipped."""
-        results = {"covariance": estimates.get(self.pair)}
+        name = "cross_covariance" if self.pair == XY else "autocovariance"
+        results = {name: estimates.get(self.pair)}
         return results | (estimates.per_series(n_valid=estimates.count) if estimates.skip else {})
 
     def correlation(self, estimates: Estimates) -> Array:
@@ -93,13 +94,13 @@ class Correlation(Covariance):
             return np.asarray(np.sqrt((count - np.arange(self.lags + 1)) / (count * (count + 2.0))))
         return np.asarray(np.ones(2 * self.lags + 1) / np.sqrt(count))
 
-    def values(self, estimates: Estimates) -> Array:
+    def values(self, estimates: Estimates) -> Results:
         """Return the correlations."""
-        return self.correlation(estimates)
+        return {"ccf" if self.pair == XY else "acf": self.correlation(estimates)}
 
     def conclude(self, estimates: Estimates) -> Results:
         """Return the correlations, and their standard errors if they differ by series."""
-        results = {"correlation": self.values(estimates)}
+        results = self.values(estimates)
         if estimates.skip:
             results["standard_error"] = self.standard_error(estimates.count)
             results["standard_error"] += 0 * estimates.factors[0]
@@ -113,9 +114,9 @@ class PartialCorrelation(Correlation):
         """Return the standard error at each lag, under white noise."""
         return np.asarray(np.ones(self.lags) / np.sqrt(count))
 
-    def values(self, estimates: Estimates) -> Array:
+    def values(self, estimates: Estimates) -> Results:
         """Return the last coefficient of each autoregression."""
-        return durbin_levinson(self.correlation(estimates)[:, 1:])["pacf"]
+        return {"pacf": durbin_levinson(self.correlation(estimates)[:, 1:])["pacf"]}
 
 
 class Autoregression(Covariance):
@@ -138,7 +139,9 @@ class WhiteNoiseTest(Covariance):
         lag = np.arange(1, self.lags + 1)
         count, coverage = estimates.count, estimates.coverage()
         length = count if coverage is None else coverage.tally[:, 1:] + lag
-        weight = length if self.statistic == "box-pierce" else length * (length + 2) / (length - lag)
+        weight = (
+            length if self.statistic == "box-pierce" else length * (length + 2) / (length - lag)
+        )
         statistic = np.sum(weight * self.correlation(estimates)[:, 1:] ** 2, -1)
         return {
             "mean": estimates.mean(),

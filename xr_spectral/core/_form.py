@@ -28,7 +28,7 @@ class Coverage(NamedTuple):
     """How much of each series there is, when gaps are skipped."""
 
     tally: Array  # the form's own count of terms
-    count: Array  # present samples, as a column
+    samples: Array  # present samples, as a column
     span: Array  # samples from the first present one to the last, as a column
 
 

@@ -40,7 +40,7 @@ class _Inputs:
             array = np.atleast_1d(np.asanyarray(values))
             dtypes.append(_checks.working_dtype(name, array.dtype))
             if isinstance(array, np.ma.MaskedArray):
-                array = array.astype(dtypes[-1]).filled(np.nan)
+                array = np.ma.filled(array.astype(dtypes[-1]), np.nan)
             self.arrays.append(np.asarray(array))
         self.n, other = self.arrays[0].shape[-1], self.arrays[-1].shape[-1]
         if other != self.n:

@@ -39,7 +39,9 @@ def _dots(x: Array, y: Array, lags: range) -> Array:
     for column, lag in enumerate(lags):
         if abs(lag) < length:
             ahead, behind = max(lag, 0), max(-lag, 0)
-            sums[:, column] = np.vecdot(x[:, behind : length - ahead], y[:, ahead : length - behind])
+            sums[:, column] = np.vecdot(
+                x[:, behind : length - ahead], y[:, ahead : length - behind]
+            )
     return sums
 
 

@@ -33,7 +33,7 @@ def local_dof(dof: Any, mirror_overlap: Array) -> Array:
 def critical_coherency(dof: Any, confidence: float) -> Any:
     """Return the squared coherency that unrelated series stay below with `confidence`."""
     # The upper point of F(2, d - 2) has a closed form.
-    return 1 - (1 - confidence) ** (2 / np.where(dof >= 3, dof - 2, np.nan))
+    return 1 - (1 - confidence) ** (2 / np.maximum(dof - 2, 1e-3))
 
 
 def spectrum_limits(
@@ -41,7 +41,9 @@ def spectrum_limits(
 ) -> dict[str, Array]:
     """Return the limits of rows of a spectrum; `dof` is a column."""
     distinct, index = np.unique(dof[:, 0], return_inverse=True)
-    lower, upper = (m[index] for m in multipliers(local_dof(distinct[:, None], overlap), confidence))
+    lower, upper = (
+        m[index] for m in multipliers(local_dof(distinct[:, None], overlap), confidence)
+    )
     if log:
         return {"lower": spectrum + np.log(lower), "upper": spectrum + np.log(upper)}
     spectrum = np.where(spectrum < 0, np.nan, spectrum)

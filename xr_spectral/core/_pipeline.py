@@ -189,7 +189,8 @@ class Pipeline:
             live |= block.count >= (1 if preparation.skip else window.length)
         thinned = not live.all()
 
-        sides, sums = dict(shared), {}
+        sides = dict(shared)
+        sums: Results = {}
         for index, block in zip(own, blocks, strict=True):
             fit = views[inputs + index] if len(views) > inputs else None
             wide = len(block.count) == rows
@@ -224,5 +225,5 @@ class Pipeline:
                     estimates.note(lost & np.isfinite(size), _notes.RANGE)
         results[_notes.NOTES] = estimates.notes
         if self.preparation.missing == "raise":
-            results[_notes.ABSENT] = sum(self.preparation.n - fit[:, COUNT] for fit in fits)
+            results[_notes.ABSENT] = np.sum([self.preparation.n - fit[:, COUNT] for fit in fits], 0)
         return results

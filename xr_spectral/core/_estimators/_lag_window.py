@@ -123,14 +123,15 @@ class LagWindowPlan(Plan):
         self.reach = self.products.reach
         self.definite = WINDOWS[self.window].definite
         self.bandwidth = float(1 / (2 * np.sum(_weights(self.window, self.lags) ** 2) - 1))
-        self.dof = float(self._dof(self.n, self.n))
+        self.dof = float(self.dof_of(self.n, self.n))
 
-    def _dof(self, count: Any, span: Any) -> Any:
+    def dof_of(self, count: Any, span: Any) -> Any:
+        """Return the degrees of freedom of `count` samples within a tapered `span`."""
         return nearest_dof(2 * count * self.bandwidth * _taper.dof_kept(span, self.taper))
 
     def dof_with_gaps(self, coverage: Coverage) -> Array:
         """Return the degrees of freedom of each series' own count."""
-        return np.asarray(self._dof(coverage.count, coverage.span))
+        return np.asarray(self.dof_of(coverage.samples, coverage.span))
 
     def mirror_overlap(self) -> Array:
         """Return the cosine transform of the squared weights, at twice the frequency."""

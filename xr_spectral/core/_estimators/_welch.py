@@ -177,6 +177,10 @@ class _WelchPlan(Plan):
             return np.empty((len(values), 0, self.segment), values.dtype)
         return sliding_window_view(values, self.segment, -1)[:, :: self.hop]
 
+    def _complete(self, series: Series) -> Array:
+        """Return which of a stretch's segments have no gap."""
+        return np.asarray(self._segments(series.mask(), series.start).all(-1))
+
     def _owned(self, series: Series) -> int:
         """Return the number of segments that begin in a stretch's own share."""
         return len(range(-series.start % self.hop, series.own, self.hop))
@@ -190,7 +194,7 @@ class _WelchPlan(Plan):
             self.baseline.subtract(flat, coefficients, 0, flat.dtype)
         flat *= _window(self.window, self.segment).astype(flat.dtype)
         if series.present is not None:
-            complete = self._segments(series.present, series.start).all(-1)
+            complete = self._complete(series)
             segments[~complete[:, : segments.shape[1]]] = 0
         return np.asarray(scipy.fft.rfft(segments, self.divisions))
 
@@ -198,7 +202,7 @@ class _WelchPlan(Plan):
         return summed_product(x, y)
 
     def tally(self, series: Series) -> Array:
-        complete = self._segments(series.mask(), series.start).all(-1)
+        complete = self._complete(series)
         owned = self._owned(series)
         pairs = np.zeros((len(complete), self.neighbours + 1))
         for j in range(self.neighbours + 1):

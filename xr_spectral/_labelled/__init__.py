@@ -1,0 +1,1 @@
+"""Read time axes, align pairs, and name and label results."""
