@@ -179,7 +179,7 @@ def _run(arguments: argparse.Namespace, stack: contextlib.ExitStack) -> None:
     write = spectra.to_netcdf(folder / "spectra.nc", compute=False)
     variables = list(spectra.data_vars.values())
     counts = [spectrum.isel(frequency=0).count() for spectrum in variables]
-    with ProgressBar(dt=0.1 if sys.stdout.isatty() else 2):
+    with ProgressBar(dt=0.1 if sys.stdout.isatty() else 0.5):
         _, means, counts = dask.compute(write, [_mean(s) for s in variables], counts)
     counts = [int(count) for count in counts]
     lines = [_summary(*each) for each in zip(variables, means, counts, strict=True)]

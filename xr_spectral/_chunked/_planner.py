@@ -20,7 +20,7 @@ from ..core._pipeline import Pipeline
 from ..core._prepare import Window
 from ._layout import Grid, Timeline, unified
 from ._source import Graph, Source
-from ._stream import stream, stretches
+from ._stream import Schedule, stream, stretches
 from ._whole import plain, slabs
 
 # Bytes of input for one task: enough to hide dask's overhead, and few enough to share out.
@@ -75,17 +75,14 @@ class _Planner:
         cell_bytes = self._series_bytes() + 3 * _row_bytes(self.meta)
         grid = Grid(self.arrays, self.budget // cell_bytes)
         if isinstance(self.job, Pipeline) and self.job.reach is not None:
-            spans, pieces, working = self._stretches(self.job, heavy)
+            schedule, working = self._schedule(self.job, heavy)
             # All threads share the stream's working set, whereas each holds a slab of its own.
             fits = working <= max(1.5 * self.budget, 2 * _TASK_BYTES)
             if fits or (grid.cuts > _MOST_PASSES and 2 * working < grid.cells * cell_bytes):
                 if not fits:
                     self._warn(f"needs about {format_bytes(working)}")
-                return (
-                    stream(self.job, self.arrays, sources, pieces, spans, self.name),
-                    pieces,
-                    held,
-                )
+                tasks = stream(self.job, self.arrays, sources, schedule, self.name)
+                return tasks, schedule.grid, held
         if grid.cuts > _MOST_PASSES and grid.cells * cell_bytes > _MOST_PASSES * _TASK_BYTES:
             self._warn(f"reads every chunk {grid.cuts} times")
         return slabs(self.job, self.arrays, sources, grid, self.name), grid, held
@@ -109,10 +106,8 @@ class _Planner:
         own = [a for a in self.arrays if math.prod(a.chunksize[:-1]) > 1 or cells <= 1]
         return sum(a.dtype.itemsize * (1 if per_step else a.shape[-1]) for a in own)
 
-    def _stretches(
-        self, pipeline: Pipeline, heavy: Sequence[int]
-    ) -> tuple[list[tuple[int, int]], Grid, int]:
-        """Return the stretches and pieces of a stream, and the bytes that it holds at once."""
+    def _schedule(self, pipeline: Pipeline, heavy: Sequence[int]) -> tuple[Schedule, int]:
+        """Return how to stream the record, and the bytes that it holds at once."""
         n, reach = pipeline.preparation.n, pipeline.reach or 0
         margin = pipeline.preparation.margin or 0
         probe = min(n, 2)
@@ -132,7 +127,8 @@ class _Planner:
             held = max(held, timeline.edges[chunks.stop] - timeline.edges[chunks.start])
         length = max(stop - start for start, stop in spans) + reach
         pieces = Grid(self.arrays, _TASK_BYTES // (length * step_bytes + sums))
-        return spans, pieces, cells * (held * step_bytes + sums)
+        ahead = max(2, self.budget // (cells * (length * step_bytes + sums)))
+        return Schedule(pieces, spans, ahead), cells * (held * step_bytes + sums)
 
     def _warn(self, cost: str) -> None:
         warn(

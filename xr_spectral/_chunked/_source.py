@@ -32,7 +32,7 @@ class _Step:
     def __call__(self, *values: Any) -> Any:
         # Any further values are only there to be waited for.
         known = dict(zip(self.needs, values, strict=False))
-        return dask.core.get({self.key: self.task}, self.key, cache=known)
+        return dask.core.get({self.key: self.task}, [self.key], cache=known)[0]
 
 
 def _same(value: Any) -> Any:
@@ -63,6 +63,7 @@ class Source:
 
     def __init__(self, array: Any, token: str) -> None:
         self.token = token
+        self._copied: dict[str, set[Hashable]] = {}
         keys = array.__dask_keys__()
         self.tasks = ensure_dict(array.__dask_optimize__(array.__dask_graph__(), keys))
         self.outputs = list(dask.core.flatten(keys))
@@ -131,9 +132,18 @@ class Source:
         self._copy(graph, self._walk(self.reductions, self.literals)[0], "shared")
         return [self.key(key, "shared") for key in self.reductions]
 
-    def add_pass(self, graph: Graph, label: str, gate: Hashable) -> None:
-        """Add to `graph` a copy of the array that reads nothing until `gate` is done."""
-        self._copy(graph, self._walk(self.outputs)[0], label, gate)
+    def add_reads(
+        self, graph: Graph, keys: Sequence[Hashable], label: str, gate: Hashable
+    ) -> list[Hashable]:
+        """Add to `graph` the copies of some chunks for the pass `label`, and return their keys.
+
+        Whatever the pass has not read already waits for `gate`.
+        """
+        copied = self._copied.setdefault(label, set(self.anchors))
+        new, _ = self._walk(keys, copied)
+        self._copy(graph, new, label, gate)
+        copied.update(new)
+        return [self.key(key, label) for key in keys]
 
     def recipe(self, keys: Sequence[Hashable]) -> tuple[Recipe, list[Hashable]]:
         """Return the recipe for some chunks, and the keys of the anchors that it needs."""

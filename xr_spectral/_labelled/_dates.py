@@ -137,8 +137,12 @@ def _stored_slack(dates: Dates, encoding: Any) -> Dates:
     since = _SINCE.match(str(encoding.get("units", "")))
     if since is None or np.dtype(encoding.get("dtype", float)).str[1:] != "f4":
         return dates
-    years = np.abs(dates.take([0, -1]).civil[0] // 12 - int(since[2])).max() + 1
-    return replace(dates, slack=float(years * 366 * DAY * np.finfo(np.float32).eps))
+    year = YEAR_DAYS[dates.calendar]
+    unit = seconds_in(time_unit_named(since[1]) or "", year) or DAY
+    months = np.abs(dates.take([0, -1]).civil[0] - 12 * int(since[2])).max() + 1
+    return replace(
+        dates, slack=float(np.spacing(np.float32(months * year * DAY / 12 / unit))) * unit
+    )
 
 
 def decoded_dates(coordinate: xr.DataArray) -> list[Dates]:

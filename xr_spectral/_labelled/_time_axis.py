@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from ..core import _checks
@@ -220,7 +219,7 @@ def _counted(axis: TimeAxis, numbers: Array, unit: str, rounding: float) -> Time
 
 def _from_coordinate(axis: TimeAxis, coordinate: xr.DataArray) -> TimeAxis:
     kind, dim = coordinate.dtype.kind, axis.dim
-    absent = ~np.isfinite(coordinate.values) if kind == "f" else pd.isna(coordinate.values)
+    absent = ~np.isfinite(coordinate.values) if kind == "f" else coordinate.isnull().values
     if absent.any():
         raise ValueError(
             f"{dim} has {absent.sum()} missing stamps (NaT or NaN), the first at position "

@@ -87,7 +87,7 @@ def set_title(ax: Any, result: xr.DataArray | xr.Dataset) -> None:
         f"{name} = {coordinate.item():.4g}"
         if coordinate.dtype.kind == "f"
         else f"{name} = {coordinate.values}"
-        for name, coordinate in result.coords.items()
+        for name, coordinate in sorted(result.coords.items(), key=lambda item: str(item[0]))
         if not coordinate.ndim and not str(name).endswith(("dof", "critical_value", "n_valid"))
     ]
     lines = [*textwrap.wrap(subject, 55), *textwrap.wrap(", ".join(places), 55)]

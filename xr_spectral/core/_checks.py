@@ -24,11 +24,13 @@ class SpectralWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Issue a `SpectralWarning` that points at the first caller outside the package."""
+    """Issue a `SpectralWarning` that points at the call into the package."""
     frame: FrameType | None = sys._getframe()
-    level = 1
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
+    depth = level = 1
+    while frame is not None:
+        if frame.f_code.co_filename.startswith(_PACKAGE):
+            level = depth + 1
+        frame, depth = frame.f_back, depth + 1
     warnings.warn(message, SpectralWarning, stacklevel=level)
 
 

@@ -162,6 +162,8 @@ class LagWindowPlan(Plan):
         """Return the density from the covariances of a tapered stretch of `span` samples."""
         weights = _weights(self.window, self.lags) / _taper.power_kept(span, self.taper)
         circle = np.zeros((len(covariance), self.divisions))
+        # One unknown lag leaves every frequency unknown, though an FFT may sidestep it at some.
+        covariance[np.isnan(covariance.sum(-1))] = np.nan
         if not cross:
             circle[:, : self.lags] = covariance * (2 * weights)
             circle[:, 0] /= 2

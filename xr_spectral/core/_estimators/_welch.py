@@ -165,9 +165,10 @@ class _WelchPlan(Plan):
     def mirror_overlap(self) -> Array:
         window = _window(self.window, self.segment)
         total = np.zeros(self.size)
-        for j in range(self.neighbours + 1):
-            common = window[j * self.hop :] * window[: self.segment - j * self.hop]
-            total += (self.count - j) * (2 if j else 1) * np.abs(self.at_twice(common)) ** 2
+        # The shape for a long record, so that it holds whatever gaps leave of each series.
+        for lag in range(0, self.segment, max(self.hop, self.segment // 32)):
+            common = window[lag:] * window[: self.segment - lag]
+            total += (2 if lag else 1) * np.abs(self.at_twice(common)) ** 2
         return np.asarray(total / total[0])
 
     def _segments(self, values: Array, start: int) -> Array:
