@@ -20,6 +20,7 @@ SHIFTING = [
     xrs.Daniell(0.11, 0.5, taper=0.1, divisions=30, fft_length=120),
     xrs.Daniell(1 / 6, 1.0, divisions=63, fft_length=63),
     xrs.Daniell(1.0, 0.0, divisions=20, fft_length=320),
+    xrs.Daniell(0.9, 0.3, divisions=10, fft_length=320),
     *(xrs.SmoothedPeriodogram(window, 7, taper=0.1) for window in SPSS),
     xrs.SmoothedPeriodogram("hamming", 6, normalize=False, edges="repeat"),
     xrs.SmoothedPeriodogram("tukey", 3),

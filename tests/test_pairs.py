@@ -143,13 +143,19 @@ def test_a_spectrum_that_float32_cannot_hold_is_reported():
 
 @pytest.mark.parametrize("swap", [False, True])
 def test_an_index_is_transformed_once(monkeypatch, swap):
-    index, field = series(noise(2000)), series(noise(2000, 30, 20, seed=1))
+    index, field = series(noise(2000)), series(noise(2000, 30, 60, seed=1))
     rows, rfft = [], scipy.fft.rfft
     monkeypatch.setattr(scipy.fft, "rfft", lambda x, *a: rows.append(len(x)) or rfft(x, *a))
     x, y = (field, index) if swap else (index, field)
     assert x.tsa.coherency(y, "daniell").dims == ("frequency", "lat", "lon")
     assert len(rows) > 5
-    assert sum(rows) == 601
+    assert sum(rows) == 1801
+
+
+def test_an_index_serves_series_so_long_that_a_tile_holds_one():
+    index, field = series(noise(600_000)), series(noise(600_000, 3, seed=1))
+    method = xrs.SmoothedPeriodogram("daniell", 301)
+    close(index.tsa.coherency(field, method)[:, 2], index.tsa.coherency(field[:, 2], method))
 
 
 def test_other_dimensions_broadcast_by_name():

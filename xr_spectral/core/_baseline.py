@@ -40,7 +40,7 @@ class Cycle:
 def _basis(n: int, cycle: Cycle | None, start: int, stop: int, dtype: Any) -> Array:
     position = np.arange(start, stop)
     level = np.ones(stop - start) if cycle is None else cycle.columns(position)
-    return np.column_stack([level, (position - (n - 1) / 2) / n]).astype(dtype)
+    return np.column_stack([level, (position - (n - 1) / 2) / n]).astype(dtype, order="F")
 
 
 class _Normal(NamedTuple):
@@ -81,7 +81,10 @@ class Baseline:
         """Return each row's products with the regressors, for a stretch that begins at `start`."""
         total = np.zeros((len(values), len(self.constant)))
         for piece, basis in self._pieces(start, values.shape[-1], values.dtype):
-            total += matmul(values[:, piece], basis)
+            if self.cycle is None:  # a matrix product has too much overhead for two columns
+                total += np.vecdot(values[:, None, piece], basis.T)
+            else:
+                total += matmul(values[:, piece], basis)
         return total
 
     def gram(self, present: Array, start: int) -> Array:
@@ -109,8 +112,11 @@ class Baseline:
         gram = sum(basis.T @ basis for _, basis in self._pieces(0, self.n, float))
         return self._normal(np.reshape(gram, (1, -1)))
 
-    def solve(self, moments: Array, energy: Array, gram: Array | None) -> Array:
-        """Return the coefficients to subtract; `gram` is None for complete series."""
+    def solve(self, moments: Array, energy: Array | None, gram: Array | None) -> Array:
+        """Return the coefficients to subtract.
+
+        `energy`, the sum of squares, is needed only with a cycle, and `gram` only with gaps.
+        """
         coefficients = np.zeros_like(moments)
         if not self.removes_mean:
             return coefficients
@@ -124,6 +130,7 @@ class Baseline:
                 # The trend stays in the data, but a strong one would turn the calendar means into
                 # a sawtooth. So it is allowed for as its share of the anomalies' variance rises
                 # from 10% to 20%; below that, the cycle is the plain calendar means.
+                assert energy is not None
                 anomalies = energy - np.vecdot(level, moments[:, :-1])
                 share = np.nan_to_num(slope**2 * normal.spread / anomalies)
                 slope *= np.clip(10 * share - 1, 0, 1)

@@ -17,11 +17,12 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Results = dict[Any, Array]
 
-#: Bytes of series in one tile: about a core's second-level cache.
-TILE_BYTES = 1_100_000
+#: Bytes of series in one tile. With its temporaries it stays in a core's share of the last-level
+#: cache; much smaller tiles leave the threads waiting on each other for the GIL.
+TILE_BYTES = 4_400_000
 
 #: Values in one batch of results: enough to hide Python's overhead.
-BATCH_VALUES = 2**17
+BATCH_VALUES = 2**18
 
 #: OpenBLAS starts threads of its own, which fight ours, above this many multiplications.
 SERIAL_PRODUCT = 2**18
@@ -70,7 +71,12 @@ def gather(view: Array, shape: tuple[int, ...], dtype: Any) -> Array:
     if math.prod(view.shape[:-1]) == 1:
         shape = view.shape[:-1]
     rows = np.empty((*shape, view.shape[-1]), dtype)
-    np.copyto(rows, view, casting="unsafe")
+    # With time first, each sample lies on a memory page of its own, and the processor keeps track
+    # of only so many.
+    across = view.strides[-1] >= 1024 and math.prod(shape) > 1
+    run = 384 if across else max(view.shape[-1], 1)
+    for start in range(0, view.shape[-1], run):
+        rows[..., start : start + run] = view[..., start : start + run]
     return rows.reshape(math.prod(shape), view.shape[-1])
 
 

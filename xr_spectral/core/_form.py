@@ -62,7 +62,10 @@ class Form(ABC):
 
     @abstractmethod
     def finish(self, sums: Array, coverage: Coverage | None, scale: float, cross: bool) -> Array:
-        """Return the estimate times `scale`, from the sums of the whole record."""
+        """Return the estimate times `scale`, from the sums of the whole record.
+
+        A form that needs the whole record may overwrite them: no other task shares its sums.
+        """
 
 
 def product(x: Array, y: Array) -> Array:

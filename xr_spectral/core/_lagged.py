@@ -3,60 +3,46 @@
 from __future__ import annotations
 
 import functools
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.fft
+from numpy.lib.stride_tricks import sliding_window_view
 
 from . import _taper
-from ._driver import SERIAL_PRODUCT, Array, matmul
+from ._driver import Array
 from ._form import Coverage, Form, Series, product
 
-# Up to this lag, dot products are quicker than an FFT.
-_DIRECT = 4
+# Dot products are quicker than an FFT up to this many lags times bytes in a value.
+_DIRECT = 300
+
+# Longer dot products lose digits in single precision, and start BLAS's threads in double.
+_PIECE = 4096
 
 
 class _Transform(NamedTuple):
-    length: int  # of the FFT; 0 if the values were left in the time domain
+    length: int  # of the FFT; 0 if the values were left in the time domain, between zeros
     whole: Array
     overhang: Array | None  # the columns that belong to the next stretch
-
-
-@functools.lru_cache(maxsize=8)
-def _inverse(length: int, low: int, high: int, cross: bool) -> Array:
-    """Return the matrix that takes a real FFT's products to the lags `low` to `high`."""
-    bins = np.arange(length // 2 + 1)
-    angle = 2 * np.pi / length * np.outer(bins, np.arange(low, high + 1))
-    weight = np.where((bins == 0) | (2 * bins == length), 1, 2)[:, None] / length
-    if not cross:
-        return np.asarray(weight * np.cos(angle))
-    return np.stack([weight * np.cos(angle), weight * np.sin(angle)], 1).reshape(2 * len(bins), -1)
-
-
-def _dots(x: Array, y: Array, lags: range) -> Array:
-    length = x.shape[-1]
-    sums = np.zeros((*np.broadcast_shapes(x.shape[:1], y.shape[:1]), len(lags)))
-    for column, lag in enumerate(lags):
-        if abs(lag) < length:
-            ahead, behind = max(lag, 0), max(-lag, 0)
-            sums[:, column] = np.vecdot(
-                x[:, behind : length - ahead], y[:, ahead : length - behind]
-            )
-    return sums
 
 
 class LaggedProducts(Form):
     """C(k), the sum of x[t] y[t + k] over n.
 
     A series with itself gives the lags 0 to `lags`; a pair gives `lags` either side of `shift`.
+
+    In single precision every lag carries an error the size of the variance's last digit, which
+    would swamp the weak end of a red spectrum. A `precise` form sums the products in double.
     """
 
     reach: int
 
-    def __init__(self, n: int, lags: int, taper: float = 0.0, shift: int = 0) -> None:
+    def __init__(
+        self, n: int, lags: int, taper: float = 0.0, shift: int = 0, precise: bool = False
+    ) -> None:
         self.n, self.lags, self.taper, self.shift = n, lags, taper, shift
         self.reach = lags + abs(shift)
-        self.size = lags + 1
+        self.size, self.precise = lags + 1, precise
 
     def lag_range(self, cross: bool) -> range:
         """Return the lags of the sums."""
@@ -78,34 +64,51 @@ class LaggedProducts(Form):
     def _forward(self, values: Array, own: int) -> _Transform:
         # A product belongs to the stretch that owns its earlier sample, so the products that lie
         # wholly in the overhang are taken away again.
-        overhang = own < values.shape[-1]
-        if self.reach <= _DIRECT:
-            values = values.astype(float)
-            return _Transform(0, values, values[:, own:] if overhang else None)
-        length = scipy.fft.next_fast_len(values.shape[-1] + self.reach, real=True)
-        rest = scipy.fft.rfft(values[:, own:], length) if overhang else None
-        return _Transform(length, scipy.fft.rfft(values, length), rest)
+        parts = [values, values[:, own:]][: 1 + (own < values.shape[-1])]
+        dtype = np.dtype(float if self.precise else values.dtype)
+        if self.reach * dtype.itemsize <= _DIRECT:
+            length, parts = 0, [self._padded(part, dtype) for part in parts]
+        else:
+            length = 2 * scipy.fft.next_fast_len(
+                (values.shape[-1] + self.reach + 1) // 2, real=True
+            )
+            parts = [scipy.fft.rfft(part, length) for part in parts]
+        return _Transform(length, parts[0], parts[1] if len(parts) > 1 else None)
+
+    def _padded(self, values: Array, dtype: Any) -> Array:
+        padded = np.empty((len(values), values.shape[-1] + 2 * self.reach), dtype)
+        end = self.reach + values.shape[-1]
+        padded[:, : self.reach] = padded[:, end:] = 0
+        padded[:, self.reach : end] = values
+        return padded
+
+    def _dots(self, x: Array, y: Array, lags: range) -> Array:
+        sums = np.zeros((*np.broadcast_shapes(x.shape[:1], y.shape[:1]), len(lags)))
+        end = x.shape[-1] - self.reach
+        for start in range(self.reach, end, _PIECE):
+            stop = min(start + _PIECE, end)
+            moved = sliding_window_view(y[:, start + lags[0] : stop + lags[-1]], stop - start, -1)
+            sums += np.vecdot(x[:, None, start:stop], moved)
+        return sums
 
     def combine(self, x: _Transform, y: _Transform) -> Array:
         """Return the sums of lagged products, as doubles."""
         return self._sums(x, y, self.lag_range(y is not x))
 
     def _sums(self, x: _Transform, y: _Transform, lags: range) -> Array:
-        if not x.length:
-            sums = _dots(x.whole, y.whole, lags)
-            if x.overhang is not None and y.overhang is not None:
-                sums -= _dots(x.overhang, y.overhang, lags)
-            return sums
-        # The way back is in double precision. In single, every lag would carry an error of the
-        # size of the variance's last digit, which swamps the weak end of a red spectrum.
-        cross = y is not x
-        power = product(x.whole, y.whole).astype(complex if cross else float, copy=False)
+        multiply = product if x.length else functools.partial(self._dots, lags=lags)
+        total = multiply(x.whole, y.whole)
+        if self.precise:
+            total = total.astype(np.result_type(total, float), copy=False)
         if x.overhang is not None and y.overhang is not None:
-            power -= product(x.overhang, y.overhang)
-        columns = power.view(float)
-        if 2 * columns.shape[-1] * len(lags) <= SERIAL_PRODUCT:
-            return matmul(columns, _inverse(x.length, lags[0], lags[-1], cross))
-        return np.take(scipy.fft.irfft(power, x.length), -np.array(lags), -1, mode="wrap")
+            total -= multiply(x.overhang, y.overhang)
+        if not x.length:
+            return total
+        if y is x:
+            circle = scipy.fft.idct(total, 1, overwrite_x=True)
+            return np.take(circle, np.minimum(lags, x.length - np.array(lags)), -1).astype(float)
+        circle = scipy.fft.irfft(total, x.length, overwrite_x=True)
+        return np.take(circle, -np.array(lags), -1, mode="wrap").astype(float)
 
     def tally(self, series: Series) -> Array:
         """Return the number of present pairs at each lag from 0 to the reach."""

@@ -24,8 +24,9 @@ class _Side(NamedTuple):
 
 def _flat(view: Array, shape: tuple[int, ...]) -> Array:
     """Return one row for each series of a tile."""
-    full = np.broadcast_to(view, shape + view.shape[len(shape) :])
-    return full.reshape(math.prod(shape), *view.shape[len(shape) :])
+    tail = view.shape[len(shape) :]
+    full = view if view.shape[: len(shape)] == shape else np.broadcast_to(view, shape + tail)
+    return full.reshape(math.prod(shape), *tail)
 
 
 def _spread(part: Array, live: Array) -> Array:
@@ -137,7 +138,7 @@ class Pipeline:
         largest = max(arrays, key=np.size)
         if largest.strides[-1] > largest.itemsize:
             # Gathering across time fetches whole cache lines, so use all that they hold.
-            rows = max(rows, min(16, int(8 * TILE_BYTES // size)))
+            rows = max(rows, min(16, int(2 * TILE_BYTES // size)))
         return max(rows, 1)
 
     def _batch_rows(self) -> int:
@@ -190,7 +191,7 @@ class Pipeline:
         thinned = not live.all()
 
         sides = dict(shared)
-        sums: Results = {}
+        sums = {key: part.copy() for side in shared.values() for key, part in side.sums.items()}
         for index, block in zip(own, blocks, strict=True):
             fit = views[inputs + index] if len(views) > inputs else None
             wide = len(block.count) == rows
@@ -204,8 +205,7 @@ class Pipeline:
                     sums[index, "fit"][:, COUNT] = block.count
             else:
                 sides[index] = self._side(index, block, window, fit)
-        for side in sides.values():
-            sums = side.sums | sums
+                sums |= sides[index].sums
         for term, (form, pairs) in enumerate(self.analysis.terms):
             if XY in pairs:
                 part = form.combine(sides[0].transforms[term], sides[1].transforms[term])

@@ -166,11 +166,9 @@ class Preparation:
     def survey(self, values: Array, block: Block, start: int, gram: bool) -> Results:
         """Return what a stretch of the record adds to the fit of its baseline."""
         rows, length = values.shape
-        survey = {
-            "count": block.count,
-            "energy": sum_of_squares(values),
-            "moments": self.baseline.moments(values, start),
-        }
+        survey = {"count": block.count, "moments": self.baseline.moments(values, start)}
+        if values.dtype == float or self.baseline.cycle is not None:
+            survey["energy"] = sum_of_squares(values)
         if gram:
             present = np.ones((1, length), bool) if block.present is None else block.present
             seen = block.count > 0
@@ -188,23 +186,23 @@ class Preparation:
         """
         baseline = self.baseline
         count = np.maximum(survey["count"], 1)
-        coefficients = baseline.solve(survey["moments"], survey["energy"], survey.get("gram"))
+        coefficients = baseline.solve(survey["moments"], survey.get("energy"), survey.get("gram"))
         mean = np.vecdot(survey["moments"], baseline.constant) / count
-        energy = survey["energy"]
+        fitted = np.vecdot(coefficients, survey["moments"])  # the baseline's sum of squares
         fit = np.zeros((len(count), COEFFICIENTS + coefficients.shape[1]))
         fit[:, SCALE] = 1
         if offset is not None:
             fit[:, OFFSET] = offset
             mean += offset
         else:
-            rms = np.sqrt(energy / count)
+            rms = np.sqrt(survey["energy"] / count)
             wild = (rms > 0) & np.isfinite(rms) & ((rms < _SMALL) | (rms > _LARGE))
             fit[wild, SCALE] = 2 ** np.round(np.log2(rms[wild]))
             if baseline.removes_mean:
                 # Subtracting a nearby number of the data's own precision is exact.
                 fit[:, OFFSET] = mean.astype(dtype)
                 coefficients -= np.outer(fit[:, OFFSET], baseline.constant)
-                energy = np.maximum(energy - count * mean**2, 0)
+                fitted -= count * mean**2
         fit[:, COUNT] = survey["count"]
         fit[:, FIRST] = survey.get("first", 0)
         fit[:, LAST] = survey.get("last", self.n - 1)
@@ -214,7 +212,7 @@ class Preparation:
             # A residual below the rounding of the data, or of the fit, means a constant series.
             eps = float(np.finfo(dtype).eps)
             grain = max(eps / 2, 16 * float(np.finfo(float).eps))
-            fit[:, FLOOR] = count * (grain * mean) ** 2 + (16 * eps) ** 2 * energy
+            fit[:, FLOOR] = count * (grain * mean) ** 2 + (16 * eps) ** 2 * np.abs(fitted)
         return fit
 
     def clean(self, block: Block, window: Window, fit: Array | None) -> tuple[Series, Array]:

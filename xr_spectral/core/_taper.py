@@ -46,6 +46,9 @@ def apply_bell(values: Array, start: int, n: int, taper: float) -> None:
     """Taper in place the stretch of a record of `n` samples that begins at `start`."""
     ends = int(bell_length(n, taper))
     stop = start + values.shape[-1]
-    for low, high in ((start, min(stop, ends)), (max(start, n - ends), stop)):
+    spans = [(start, min(stop, ends)), (max(start, n - ends), stop)]
+    if sum(max(0, high - low) for low, high in spans) > values.shape[-1] / 4:
+        spans = [(start, stop)]  # one contiguous pass is quicker
+    for low, high in spans:
         if low < high:
             values[:, low - start : high - start] *= _weights(low, high, n, taper, values.dtype)

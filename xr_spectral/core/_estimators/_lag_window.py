@@ -119,7 +119,9 @@ class LagWindowPlan(Plan):
         super().__init__(estimator, estimator.divisions)
         self.n, self.window, self.lags = request.n, estimator.window, estimator.lags
         self.taper = estimator.taper
-        self.products = LaggedProducts(self.n, self.lags - 1, self.taper, request.shift)
+        self.products = LaggedProducts(
+            self.n, self.lags - 1, self.taper, request.shift, precise=True
+        )
         self.reach = self.products.reach
         self.definite = WINDOWS[self.window].definite
         self.bandwidth = float(1 / (2 * np.sum(_weights(self.window, self.lags) ** 2) - 1))

@@ -101,7 +101,8 @@ class PeriodogramPlan(Plan):
 
     def finish(self, sums: Array, coverage: Coverage | None, scale: float, cross: bool) -> Array:
         """Divide by n and correct for the taper."""
-        return sums * float(scale / (self.n * _taper.power_kept(self.n, self.taper)))
+        sums *= float(scale / (self.n * _taper.power_kept(self.n, self.taper)))
+        return sums
 
 
 class SmoothingPlan(PeriodogramPlan):

@@ -12,8 +12,7 @@ import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .. import _checks
-from .._baseline import Baseline
-from .._driver import Array
+from .._driver import Array, matmul
 from .._form import Coverage, Series, summed_product
 from ._base import Estimator, Plan, Request
 
@@ -38,6 +37,18 @@ def _window(window: Any, segment: int) -> Array:
     if not np.any(weights):
         raise ValueError(f"window={window!r} is zero everywhere. Pass another, or lengthen it.")
     return np.asarray(weights / np.sqrt(np.sum(weights**2)))
+
+
+def _detrended(segments: Array, detrend: str) -> Array:
+    """Return a copy of overlapping segments, each without its own mean or line."""
+    size = segments.shape[-1]
+    basis = np.array([np.ones(size), np.arange(size) - (size - 1) / 2])
+    dual = (basis / np.sum(basis**2, -1, keepdims=True)).astype(segments.dtype)
+    if detrend == "mean":
+        return np.asarray(segments - np.vecdot(segments, dual[0])[..., None])
+    coefficients = np.vecdot(segments[:, :, None], dual).reshape(-1, 2)
+    lines = matmul(coefficients, basis.astype(segments.dtype)).reshape(segments.shape)
+    return np.asarray(np.subtract(segments, lines, out=lines))
 
 
 @dataclass(frozen=True)
@@ -142,7 +153,7 @@ class _WelchPlan(Plan):
                 "values, past the size limit. Pass a smaller overlap or fft_length."
             )
         self.redundancy = self.divisions / self.hop
-        self.baseline = Baseline(self.segment, request.detrend)
+        self.detrend = request.detrend
         #: The number of later segments that one overlaps.
         self.neighbours = min((self.segment - 1) // self.hop, self.count - 1)
         self.reach = self.segment - 1 + request.skip * self.neighbours * self.hop
@@ -187,13 +198,13 @@ class _WelchPlan(Plan):
         return len(range(-series.start % self.hop, series.own, self.hop))
 
     def transform(self, series: Series) -> Array:
-        segments = self._segments(series.values, series.start)[:, : self._owned(series)].copy()
-        flat = segments.reshape(-1, self.segment)
-        if self.baseline.removes_mean:
-            moments = self.baseline.moments(flat, 0)
-            coefficients = self.baseline.solve(moments, moments[:, 0], None)
-            self.baseline.subtract(flat, coefficients, 0, flat.dtype)
-        flat *= _window(self.window, self.segment).astype(flat.dtype)
+        raw = self._segments(series.values, series.start)[:, : self._owned(series)]
+        window = _window(self.window, self.segment).astype(raw.dtype)
+        if self.detrend is None:
+            segments = raw * window
+        else:
+            segments = _detrended(raw, self.detrend)
+            segments *= window
         if series.present is not None:
             complete = self._complete(series)
             segments[~complete[:, : segments.shape[1]]] = 0
