@@ -102,6 +102,14 @@ def test_input_that_fits_is_read_once():
     assert set(archive.reads.values()) == {1}
 
 
+def test_pieces_end_as_the_equal_chunks_that_zarr_needs():
+    field = daily(noise(100, 14))
+    with xrs.set_options(memory="7kB"):
+        result = field.chunk(time=10, lat=7).tsa.spectrum("periodogram")
+    assert result.chunks[1] == (3, 3, 3, 3, 2)
+    same(result, field.tsa.spectrum("periodogram"))
+
+
 def test_chunks_across_space_are_kept():
     field = daily(noise(100, 6, 4)).chunk(lat=(1, 5), lon=3)
     assert field.tsa.acf(3).chunks == ((4,), (1, 5), (3, 1))
@@ -129,8 +137,8 @@ def test_a_plan_that_is_far_too_costly_warns_at_the_call():
 
 @pytest.mark.filterwarnings("ignore:Consolidated metadata")
 def test_zarr_to_zarr_on_a_cluster(tmp_path):
-    field = daily(noise(800, 6, 5).astype("f4"), units="K").rename("t")
-    field.chunk(time=50, lat=4).to_zarr(tmp_path / "in.zarr")
+    field = daily(noise(800, 10, 5).astype("f4"), units="K").rename("t")
+    field.chunk(time=50, lat=5).to_zarr(tmp_path / "in.zarr")
 
     def analyses(x):
         return xr.Dataset(
@@ -152,8 +160,7 @@ def test_zarr_to_zarr_on_a_cluster(tmp_path):
         source = xr.open_zarr(tmp_path / "in.zarr").t
         result = analyses(source)
         for name, variable in result.data_vars.items():
-            # Zarr needs even chunks.
-            variable.chunk(lat=4, lon=-1).to_zarr(tmp_path / f"{name}.zarr")
+            variable.to_zarr(tmp_path / f"{name}.zarr")
         persisted = analyses(source.persist()).compute()
     same(persisted, expected, 1e-3, 1e-5)
     for name in expected:

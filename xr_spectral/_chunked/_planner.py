@@ -144,6 +144,7 @@ def run(job: Job, arrays: Sequence[Any], budget: int) -> dict[str, da.Array]:
     tasks, grid, held = planner.route()
     shared = HighLevelGraph.from_collections(planner.name, tasks, dependencies=held)
     pieces = [piece.block for piece in grid]
+    equal = {axis: max(sizes) for axis, sizes in enumerate(grid.chunks)}
     results = {}
     for key, empty in planner.meta.items():
         name, tail = f"{key}-{planner.name}", empty.shape[1:]
@@ -155,5 +156,7 @@ def run(job: Job, arrays: Sequence[Any], budget: int) -> dict[str, da.Array]:
             {**shared.layers, name: layer}, {**shared.dependencies, name: {planner.name}}
         )
         chunks = (*grid.chunks, *((size,) for size in tail))
-        results[key] = da.Array(graph, name, chunks, meta=np.empty((0,) * len(chunks), empty.dtype))
+        array = da.Array(graph, name, chunks, meta=np.empty((0,) * len(chunks), empty.dtype))
+        # Zarr takes only equal chunks, and the last piece of each column may be short.
+        results[key] = array.rechunk(equal, method="tasks") if grid.cuts > 1 else array
     return results

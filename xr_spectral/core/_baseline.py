@@ -36,7 +36,7 @@ class Cycle:
         return np.column_stack([np.ones(len(position)), np.cos(angle), np.sin(angle)])
 
 
-@functools.lru_cache(maxsize=64)
+@functools.lru_cache(maxsize=256)
 def _basis(n: int, cycle: Cycle | None, start: int, stop: int, dtype: Any) -> Array:
     position = np.arange(start, stop)
     level = np.ones(stop - start) if cycle is None else cycle.columns(position)

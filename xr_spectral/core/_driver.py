@@ -51,9 +51,9 @@ def tile_shape(shape: Sequence[int], rows: int) -> list[int]:
 
 
 def even_slices(length: int, most: int) -> list[slice]:
-    """Cut `length` into the fewest near-equal slices of at most `most`."""
-    count = max(1, -(-length // most))
-    return [slice(length * i // count, length * (i + 1) // count) for i in range(count)]
+    """Cut `length` into the fewest slices of at most `most`, all equal but the last."""
+    size = -(-length // -(-length // most)) if length else 1
+    return [slice(start, min(start + size, length)) for start in range(0, max(length, 1), size)]
 
 
 def leading_shape(arrays: Sequence[Any]) -> tuple[int, ...]:
