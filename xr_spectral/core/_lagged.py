@@ -106,7 +106,9 @@ class LaggedProducts(Form):
             return total
         if y is x:
             circle = scipy.fft.idct(total, 1, overwrite_x=True)
-            return np.take(circle, np.minimum(lags, x.length - np.array(lags)), -1).astype(float)
+            sums = np.zeros((len(circle), len(lags)))  # a short stretch may not reach every lag
+            sums[:, : circle.shape[-1]] = circle[:, : len(lags)]
+            return sums
         circle = scipy.fft.irfft(total, x.length, overwrite_x=True)
         return np.take(circle, -np.array(lags), -1, mode="wrap").astype(float)
 

@@ -113,7 +113,12 @@ class Pipeline:
         inputs = self._matched(arrays)
         shared = self._shared(inputs, fits, window)
         tile = functools.partial(self._measure, window, shared, len(inputs))
-        return map_rows(tile, [*inputs, *fits], self._tile_rows(window.length, inputs))
+        sums = map_rows(tile, [*inputs, *fits], self._tile_rows(window.length, inputs))
+        # The totals last all through the record, so an index keeps one row of them, not one a cell.
+        lone = (1,) * (inputs[0].ndim - 1)
+        for side in shared.values():
+            sums |= {key: part.reshape(lone + part.shape[1:]) for key, part in side.sums.items()}
+        return sums
 
     def conclude(self, fits: Sequence[Array], sums: Results) -> Results:
         """Return the results from the sums of the whole record."""
