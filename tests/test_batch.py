@@ -25,6 +25,7 @@ def test_runs_on_the_sample(tmp_path, sample):
     assert (run.returncode, run.stderr) == (0, "")
     assert "100%" in run.stdout
     assert "u: 286 of 286 series" in run.stdout
+    assert "peaks at a period of 1 year" in run.stdout
     assert names(tmp_path) == ["sample_spectrum.nc", "sample_spectrum.png"]
     same(xr.load_dataset("sample_spectrum.nc"), sample.tsa.spectrum(), 1e-4, 1e-6)
 

@@ -94,7 +94,7 @@ VALUE_ERRORS = [
     ("needs a spectrum", lambda: X.tsa.band_variance()),
     ("needs a spectrum", lambda: X.tsa.coherency(X).tsa.limits()),
     ("dof attribute", lambda: SPECTRUM.drop_attrs().tsa.limits()),
-    ("converted", lambda: SPECTRUM.assign_coords(frequency=SPECTRUM.frequency * 9).tsa.limits()),
+    ("converted", lambda: SPECTRUM.assign_coords(frequency=SPECTRUM.frequency / 9).tsa.limits()),
     ("both name a band", lambda: SPECTRUM.tsa.band_variance(period=(1, 2), frequency=(1, 2))),
     ("period=.*not a band", lambda: SPECTRUM.tsa.band_variance(period=(-1, 2))),
     ("outside the spectrum", lambda: SPECTRUM.tsa.band_variance(frequency=(7, 9))),
@@ -107,6 +107,9 @@ VALUE_ERRORS = [
     ("one by one", lambda: xrs.spectrum_from_covariance(COV[::2])),
     ("lags=10.*5 samples", lambda: xrs.spectrum_from_covariance(COV, n_samples=5)),
     ("taper=0.2 differs", lambda: xrs.spectrum_from_covariance(COV, xrs.LagWindow(taper=0.2))),
+    ("kind 'autocovariance'", lambda: xrs.cross_spectrum_from_covariance(COV)),
+    ("kind 'pacf'", lambda: xrs.ar_fit_from_acf(X.tsa.pacf())),
+    ("it has 0 to 9", lambda: xrs.cross_spectrum_from_covariance(COV.drop_attrs())),
     ("lag 0 cannot be found", lambda: xrs.cross_spectrum_from_covariance([1.0, 2.0])),
     ("syy is logged", lambda: spectra(log=True)),
     ("scaling='density'.*'angular'", lambda: spectra(scaling="angular")),
@@ -143,8 +146,10 @@ TYPE_ERRORS = [
     ("neither dates nor numbers", lambda: series([1, 2], ["a", "b"]).tsa.spectrum()),
     ("other is a ndarray", lambda: X.tsa.coherency(noise(60))),
     ("real values", lambda: CROSS.tsa.band_variance()),
+    ("period='27'", lambda: SPECTRUM.tsa.band_variance(period="27")),
+    ("step=.*timedelta.*not a number", lambda: X.tsa.spectrum(step=np.timedelta64(1, "D"))),
     ("period=4", lambda: SPECTRUM.tsa.band_variance(period=4)),
-    ("sxy is float64", lambda: xrs.cross_analysis_from_spectra(SPECTRUM, SPECTRUM, SPECTRUM)),
+    ("sxy is float64", lambda: xrs.cross_analysis_from_spectra(SPECTRUM, SPECTRUM, CROSS.real)),
 ]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import scipy.signal
 import scipy.stats
+import xrft
 from helpers import DATA, NAG, close, noise, printed, series
 from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa import stattools
@@ -141,6 +142,16 @@ def test_welch_equals_scipy(segment, overlap, window, padded, detrend):
 def test_periodogram_equals_scipy():
     x = noise(101)
     close(series(x).tsa.spectrum("periodogram"), scipy.signal.periodogram(x)[1])
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+def test_periodogram_equals_xrft():
+    x = series(noise(100, 2), 0.5 * np.arange(100))
+    theirs = xrft.power_spectrum(x, dim="time", real_dim="time", detrend="linear")
+    ours = x.tsa.spectrum("periodogram", detrend="linear")
+    close(ours.frequency, theirs.freq_time)
+    close(ours[1:-1], theirs[1:-1])
+    close(ours[-1], 2 * theirs[-1])
 
 
 @pytest.mark.parametrize("lags", [3, 25, 199])

@@ -84,6 +84,8 @@ STEPS = {
     "float32": (numbers((100 + 0.1 * COUNT).astype("f4"), "s"), 0.1, "second"),
     "own unit": (numbers(COUNT, "months"), 1, "month"),
     "metres": (numbers(2.5 * COUNT, "m"), 2.5, "m"),
+    "decimal seasons": (1980 + COUNT / 4, 0.25, "year"),
+    "large integers": (10**18 + 3 * COUNT, 3, "1"),
     "no units": (0.5 * COUNT, 0.5, "1"),
     "no coordinate": (None, 1, "sample"),
 }  # fmt: skip

@@ -131,13 +131,19 @@ def _mean(spectrum: xr.DataArray) -> xr.DataArray:
 def _summary(spectrum: xr.DataArray, mean: xr.DataArray, valid: int) -> str:
     attrs = spectrum.attrs
     unit = "" if attrs["time_unit"] == "1" else f" {attrs['time_unit']}"
-    peak = float((mean * mean["frequency"]).tsa.peak_period())  # as in the figure
+    peak = float(mean.tsa.peak_period())
+    if not peak > 0:
+        shape = "has no peak"
+    elif mean.sel(frequency=1 / peak, method="nearest") < mean.max() / 2:
+        shape = "is highest at the longest periods"  # and the peak is only a ripple on the slope
+    else:
+        shape = f"peaks at a period of {peak:.3g}{unit}"
     return (
         f"{spectrum.name}: {valid} of {spectrum.size // mean.size} series, "
         f"{attrs['n_samples']} samples every {attrs['time_step']:.4g}{unit}\n"
         f"  {attrs['estimator']}: {attrs['dof']:g} degrees of freedom, 95% limits "
         f"x{attrs['ci_lower']:.2f} to x{attrs['ci_upper']:.2f}\n"
-        + (f"  most variance lies near a period of {peak:.3g}{unit}" if peak > 0 else "  no peak")
+        f"  the mean spectrum {shape}"
     )
 
 

@@ -1,6 +1,6 @@
 """Speed against other libraries, and how it scales. Run ``python tests/benchmarks/speed.py``.
 
-It needs the `bench` extra, and about 6 GB of memory. Each time is the best of several runs, and
+It needs the `test` extra, and about 6 GB of memory. Each time is the best of several runs, and
 ours alternate with the peer's so that both meet the same load.
 """
 
@@ -16,6 +16,8 @@ import pandas as pd
 import scipy.fft
 import scipy.signal
 import xarray as xr
+import xrft
+from statsmodels.tsa import stattools
 
 import xr_spectral as xrs
 
@@ -71,8 +73,6 @@ def cell_by_cell(function, field):
 
 def comparisons(field, other):
     """Yield a title, the peer's, our call, the peer's calls, a check, the minimum and the aim."""
-    import xrft
-    from statsmodels.tsa import stattools
 
     def power_spectrum(x):
         settings = {"detrend": "linear", "window": "hann", "window_correction": True}

@@ -224,7 +224,7 @@ def encoded_dates(coordinate: xr.DataArray) -> Dates | None:
     in_years = time_unit_named(units) == "year" or units in ("decimal years", "decimal year")
     typical = 12 * np.median(np.abs(np.diff(values)))
     likely = in_years or (not units and values.min() >= 1000 and values.max() <= 3000)
-    if likely and (abs(typical - 1) < 0.15 or (in_years and abs(typical - 3) < 0.15)):
+    if likely and min(abs(typical - 1), abs(typical - 3)) < 0.15:
         return _from_fractional_months(values * 12, calendar)
     return None
 

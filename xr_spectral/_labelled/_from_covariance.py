@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -25,9 +25,12 @@ _INHERITED = ("n_samples", "detrend", "deseason", "missing", "max_gap")
 
 
 def supplied(
-    name: str, values: Any, dim: Hashable | None, usual: str
+    name: str, values: Any, dim: Hashable | None, usual: str, kinds: Sequence[str]
 ) -> tuple[xr.DataArray, Hashable]:
-    """Return an input as a DataArray, with its `usual` dimension or the only one."""
+    """Return an input as a DataArray, with its `usual` dimension or the only one.
+
+    If it is one of our results, it must be of one of `kinds`.
+    """
     if isinstance(values, xr.Dataset):
         raise TypeError(f"{name} is a Dataset. Pass one of its variables.")
     if not isinstance(values, xr.DataArray):
@@ -37,6 +40,8 @@ def supplied(
                 f"Pass one series, or a DataArray with a {usual!r} dimension."
             )
         values = xr.DataArray(np.asarray(values), dims=[dim or usual])
+    if (kind := values.attrs.get("tsa_result", kinds[0])) not in kinds:
+        raise ValueError(f"{name} is a result of the kind {kind!r}. Pass one of .tsa.{kinds[0]}().")
     if dim is None:
         dim = values.dims[0] if values.ndim == 1 else usual
     if dim not in values.dims:
@@ -87,7 +92,8 @@ class _Covariances:
     def __init__(
         self, cov: Any, method: Any, shift: Any, n_samples: Any, dim: Hashable | None, cross: bool
     ) -> None:
-        cov, self.dim = supplied("cov", cov, dim, "lag")
+        kinds = ["cross_covariance", "ccf"] if cross else ["autocovariance", "acf"]
+        cov, self.dim = supplied("cov", cov, dim, "lag", kinds)
         self.dtype = _checks.working_dtype("cov", cov.dtype)
         self.attrs, self.cross = _format.recorded(cov), cross
         window = as_estimator(method)
@@ -112,7 +118,9 @@ class _Covariances:
         first = -(count // 2) * cross if first is None else first
         last = first + count - 1
         most = min(last - shift, shift - first) + 1 if cross else (last + 1) * (first <= 0)
-        lags = window.lags or max(1, min(most, ((window.divisions or 4 * count) + 1) // 2))
+        lags = window.lags or max(
+            min(count, 2), min(most, ((window.divisions or 4 * count) + 1) // 2)
+        )
         if lags > most:
             raise ValueError(
                 f"lags={lags} needs cov at lags {shift - (lags - 1) * cross} to "
@@ -272,7 +280,7 @@ def ar_fit_from_acf(
     >>> xrs.ar_fit_from_acf([0.5, 0.25, 0.125]).pacf.values
     array([0.5, 0. , 0. ])
     """
-    acf, dim = supplied("acf", acf, dim, "lag")
+    acf, dim = supplied("acf", acf, dim, "lag", ["acf", "autocovariance"])
     dtype = _checks.working_dtype("acf", acf.dtype)
     first = _first_lag("acf", acf, dim)
     if first is None and acf.chunks is None:

@@ -51,7 +51,11 @@ class _Spectra:
     ) -> None:
         self.spectra: list[xr.DataArray] = []
         for name, values in zip(_NAMES, given, strict=True):
-            spectrum, own = supplied(name, values, dim, "frequency")
+            # Arithmetic on a cospectrum and a quadrature spectrum may keep their kind.
+            kinds = (
+                ["cross_spectrum", "density"] if name == "sxy" else ["spectrum", "cross_spectrum"]
+            )
+            spectrum, own = supplied(name, values, dim, "frequency", kinds)
             if (spectrum.dtype.kind == "c") != (name == "sxy"):
                 raise TypeError(
                     f"{name} is {spectrum.dtype}. Pass the two real spectra first, and then the "

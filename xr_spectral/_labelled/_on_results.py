@@ -65,12 +65,14 @@ def limits(spectrum: xr.DataArray, confidence: float | None) -> xr.Dataset:
     plan, cycles = _format.recorded_plan(attrs), _format.cycles_per_sample(spectrum)
     overlap = np.zeros(1)
     if plan is not None and cycles is not None:
-        if cycles.size and cycles.max() > 0.5001:
+        index = np.rint(cycles * plan.divisions).astype(int)
+        on_grid = np.allclose(cycles * plan.divisions, index, 1e-6, 1e-3)
+        if not on_grid or np.any((index < 0) | (index >= plan.size)):
             raise ValueError(
-                f"frequency reaches past Nyquist for time_step={attrs['time_step']:g}, so it has "
-                "been converted. Call limits first, or choose the unit with time_unit=."
+                "frequency is not the coordinate that the spectrum was estimated on: it has been "
+                "converted or interpolated. Call limits first, or choose the unit with time_unit=."
             )
-        overlap = np.interp(cycles, plan.frequencies, plan.mirror_overlap())
+        overlap = plan.mirror_overlap()[index]
     own = _format.series_coordinate(spectrum, "dof")
     dof = xr.Variable((), attrs["dof"]) if own is None else own.variable - attrs.get("dof_lost", 0)
     function = functools.partial(
@@ -98,7 +100,8 @@ def _band(data: xr.DataArray, period: Any, frequency: Any) -> tuple[float, float
     name, band = ("frequency", frequency) if period is None else ("period", period)
     if band is None:
         return 0.0, np.inf, {}
-    edges = (band.start, band.stop) if isinstance(band, slice) else band
+    edges: Any = (band.start, band.stop) if isinstance(band, slice) else band
+    edges = [edges] if isinstance(edges, str) else edges
     try:
         first, second = edges
         low, high = sorted(

@@ -248,8 +248,9 @@ def _from_coordinate(axis: TimeAxis, coordinate: xr.DataArray) -> TimeAxis:
     unit = time_unit_named(units) or units or time_unit_named(dim) or UNKNOWN
     if not units and len(str(dim)) < 3:
         unit = UNKNOWN  # a dimension called d, h or s need not be days, hours or seconds
+    numbers = coordinate.values.astype(float if kind == "f" else np.int64)
     axis = replace(axis, calendar=_dates.calendar_named(coordinate.attrs.get("calendar")))
-    return _counted(axis, coordinate.values.astype(float), unit, _dates.rounding(coordinate.values))
+    return _counted(axis, numbers, unit, _dates.rounding(coordinate.values))
 
 
 def checked_unit(time_unit: Any) -> str | None:

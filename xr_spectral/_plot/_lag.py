@@ -14,8 +14,8 @@ from ._axes import Options, axis_label, ink, quantity, set_title
 
 def stems(data: xr.DataArray, options: Options, error: Any = None) -> Any:
     """Draw a function of lag as stems, over the band in which noise would keep it."""
-    ax, unit = options.axes(), data.attrs.get("time_unit")
-    lag = data.coords["lag_time" if "lag_time" in data.coords else "lag"].values
+    ax, axis = options.axes(), data.coords["lag_time" if "lag_time" in data.coords else "lag"]
+    lag = axis.values
     size = float(np.clip(250 / len(lag), 1.5, 4))
     style = {"marker": "o", "linestyle": "none", "markersize": size}
     aliases = {"ls": "linestyle", "ms": "markersize"}
@@ -36,7 +36,7 @@ def stems(data: xr.DataArray, options: Options, error: Any = None) -> Any:
         ax.fill_between(lag, -half, half, color=color, alpha=0.2, lw=0, label=label)
         ax.legend(frameon=False)
     ax.set(xscale=options.xscale or "linear", yscale=options.yscale or "linear")
-    ax.set_xlabel(axis_label("lag", unit))
+    ax.set_xlabel(axis_label("lag", axis.attrs.get("units")))
     ax.set_ylabel(axis_label(quantity(data), data.attrs.get("units")))
     set_title(ax, data)
     return lines

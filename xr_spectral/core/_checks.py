@@ -36,7 +36,7 @@ def warn(message: str) -> None:
 
 def whole(name: str, value: Any, low: int = 1) -> int:
     """Return `value` as an int between `low` and the size limit."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Integral):
         raise TypeError(f"{name}={value!r} is not an integer. Pass a whole number.")
     if int(value) < low:
         raise ValueError(f"{name}={value} is too small. Pass at least {low}.")
@@ -52,7 +52,7 @@ def optional_whole(name: str, value: Any, low: int = 1) -> int | None:
 
 def real(name: str, value: Any) -> float:
     """Return `value` as a finite float."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name}={value!r} is not a number. Pass a real number.")
     if not math.isfinite(value):
         raise ValueError(f"{name}={value} is not finite. Pass a finite number.")
