@@ -116,7 +116,7 @@ def test_chunking_and_budget_do_not_matter(
 
 @pytest.mark.parametrize("workers", [1, 3])
 def test_many_tiles_give_what_each_series_gives_alone(workers):
-    field = monthly(noise(4000, 21, 37).astype("f4"))
+    field = series(noise(4000, 21, 37).astype("f4"))
     field[:, :5] = field[:, 9, ::3] = np.nan
     before, index = field.copy(), field.isel(lat=7, lon=7, drop=True)
     with xrs.set_options(workers=workers):

@@ -19,7 +19,7 @@ import xarray as xr
 from dask.diagnostics import ProgressBar
 
 from . import __version__
-from ._labelled._time_axis import find_dim, series_variables, time_dims
+from ._labelled._find import find_dim, series_variables, time_dims
 from ._sample import load_sample
 from .core._checks import SpectralWarning
 

@@ -7,7 +7,7 @@ from typing import Any, Unpack
 import xarray as xr
 
 from .. import _plot
-from .._labelled import _lag_results, _on_results, _pair_results, _spectral
+from .._labelled import _bands, _lag_results, _limits, _pair_results, _spectral
 from .._labelled._record import Record
 from ..core._estimators import Method
 from ._keywords import PairKeywords, SeriesKeywords, documented, reads_series
@@ -509,7 +509,7 @@ class DataArrayAccessor:
         >>> bool(((limits.lower < spectrum) & (spectrum < limits.upper)).all())
         True
         """
-        return _on_results.limits(self._data, confidence)
+        return _limits.limits(self._data, confidence)
 
     @documented
     def band_variance(self, *, period: Band = None, frequency: Band = None) -> xr.DataArray:
@@ -533,7 +533,7 @@ class DataArrayAccessor:
         >>> enso.dims, enso.attrs["units"]
         (('lat', 'lon'), 'm^2 s^-2')
         """
-        return _on_results.band_variance(self._data, period, frequency)
+        return _bands.band_variance(self._data, period, frequency)
 
     @documented
     def peak_period(self, *, period: Band = None, frequency: Band = None) -> xr.DataArray:
@@ -556,7 +556,7 @@ class DataArrayAccessor:
         >>> float(u.sel(lat=15, lon=150).tsa.spectrum().tsa.peak_period())
         1.0
         """
-        return _on_results.peak_period(self._data, period, frequency)
+        return _bands.peak_period(self._data, period, frequency)
 
     def plot(
         self,

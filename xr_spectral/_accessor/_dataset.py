@@ -10,8 +10,8 @@ from typing import Any
 import xarray as xr
 
 from .. import _plot
+from .._labelled._find import find_dim, series_variables
 from .._labelled._format import DENSITIES
-from .._labelled._time_axis import find_dim, series_variables
 from ._array import DataArrayAccessor
 
 

@@ -12,7 +12,7 @@ import xarray as xr
 from .. import _chunked
 from .._options import SETTINGS
 from ..core._driver import Job
-from ._pairing import shared_grid
+from ._grid import shared_grid
 
 
 class Output(NamedTuple):

@@ -7,7 +7,7 @@ raise `FORMAT` and translate the older form in `recorded`.
 from __future__ import annotations
 
 import ast
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -187,3 +187,28 @@ def cycles_per_sample(result: xr.DataArray) -> Array | None:
         return None
     turn = 2 * np.pi if is_angular(result) else 1
     return np.asarray(result["frequency"].values * float(result.attrs["time_step"]) / turn)
+
+
+def spectral_attrs(data: xr.DataArray, caller: str, kinds: Iterable[str] | None) -> Attrs:
+    """Return the attributes of a real function of frequency, which must be one of `kinds`."""
+    attrs = recorded(data)
+    if "frequency" not in data.coords:
+        raise ValueError(
+            f"{caller} needs a spectrum, and these data, on {data.dims}, have no frequency "
+            "coordinate. Call .tsa.spectrum() first."
+        )
+    if data.dtype.kind == "c":
+        raise TypeError(f"{caller} needs real values, not {data.dtype}. Take .real or abs() first.")
+    if kinds is not None and attrs.get("tsa_result", "spectrum") not in kinds:
+        raise ValueError(
+            f"{caller} needs a spectrum, and this is {attrs.get('long_name', 'not one')}. "
+            "Call it on the result of .tsa.spectrum(); cross_analysis has limits of its own."
+        )
+    return attrs
+
+
+def periods(result: xr.DataArray) -> Array:
+    """Return the period at each frequency. The coordinate may be absent, or lazy."""
+    with np.errstate(divide="ignore"):
+        turn = 2 * np.pi if is_angular(result) else 1.0
+        return np.asarray(turn / result["frequency"].values)

@@ -14,8 +14,8 @@ from ..core._row_job import RowJob
 from . import _format, _pair_results
 from ._apply import apply
 from ._format import Attrs
-from ._from_covariance import recorded_scaling, supplied
 from ._pair_results import Pair, Statistic
+from ._supplied import recorded_scaling, supplied
 
 _NAMES = ("sxx", "syy", "sxy")
 

@@ -16,8 +16,9 @@ from ..core._pipeline import Pipeline
 from ..core._prepare import Preparation
 from . import _pairing, _units
 from ._apply import Output, apply
+from ._find import find_dim
 from ._format import Attrs, Scaling
-from ._time_axis import TimeAxis, checked_unit, find_dim, read_axis
+from ._time_axis import TimeAxis, checked_unit, read_axis
 
 _FILLS = ("_FillValue", "missing_value")
 

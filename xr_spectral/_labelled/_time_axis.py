@@ -1,4 +1,4 @@
-"""Find the time dimension and read its step."""
+"""Read the step of a time axis."""
 
 from __future__ import annotations
 
@@ -12,63 +12,10 @@ import xarray as xr
 from ..core import _checks
 from ..core._baseline import Cycle
 from ..core._driver import Array
-from . import _dates, _spacing
-from ._dates import DAY, YEAR_DAYS, Dates
+from . import _decode, _spacing
+from ._dates import DAY, YEAR_DAYS, Dates, calendar_named
+from ._find import time_coordinate
 from ._units import TIME_UNITS, UNKNOWN, seconds_in, time_unit_named
-
-Labelled = xr.DataArray | xr.Dataset
-
-
-def _coordinate(data: Labelled, dim: Hashable) -> xr.DataArray | None:
-    """Return the dimension's own coordinate, or else its only datetime coordinate."""
-    if dim in data.coords:
-        return data.coords[dim]
-    others = [
-        name
-        for name, variable in data.coords.variables.items()
-        if variable.dims == (dim,) and variable.chunks is None and _dates.is_datetime(variable)
-    ]
-    return data.coords[others[0]] if len(others) == 1 else None
-
-
-def time_dims(data: Labelled) -> list[Hashable]:
-    """Return the dimensions with the best claim to be time."""
-    dims = list(data.sizes)
-    if len(dims) == 1:
-        return dims
-    claims: dict[int, list[Hashable]] = {}
-    for dim in dims:
-        name, coordinate = str(dim).lower(), _coordinate(data, dim)
-        attrs = {} if coordinate is None else coordinate.attrs
-        marked = (
-            str(attrs.get("axis")).upper() == "T"
-            or str(attrs.get("standard_name")) == "time"
-            or " since " in str(attrs.get("units"))
-        )
-        if name == "time" or marked or (coordinate is not None and _dates.is_datetime(coordinate)):
-            claims.setdefault(0, []).append(dim)
-        elif coordinate is not None and coordinate.dtype.kind == "m":
-            claims.setdefault(1, []).append(dim)
-        elif name in ("t", "valid_time"):
-            claims.setdefault(2, []).append(dim)
-    return claims[min(claims)] if claims else []
-
-
-def find_dim(data: Labelled, dim: Hashable | None, name: str = "the data") -> Hashable:
-    """Return the time dimension."""
-    dims = tuple(data.sizes)
-    if dim is not None:
-        if not isinstance(dim, Hashable) or dim not in dims:
-            raise ValueError(f"dim={dim!r} is not a dimension of {name}. Pass one of {dims}.")
-        return dim
-    found = time_dims(data)
-    if len(found) == 1:
-        return found[0]
-    if found:
-        raise ValueError(f"any of {tuple(found)} could be time in {name}. Choose one with dim=.")
-    if not dims:
-        raise ValueError(f"there is no dimension in {name}. Pass a series along time.")
-    raise ValueError(f"none of {dims} looks like time in {name}. Name the dimension with dim=.")
 
 
 @dataclass(frozen=True)
@@ -226,9 +173,9 @@ def _from_coordinate(axis: TimeAxis, coordinate: xr.DataArray) -> TimeAxis:
             f"{absent.argmax()}. Drop them with .sel({dim}=data.{dim}.notnull()) and reindex to "
             "the full range, or state step=."
         )
-    if _dates.is_datetime(coordinate):
+    if _decode.is_datetime(coordinate.variable):
         errors = []
-        for dates in _dates.decoded_dates(coordinate):
+        for dates in _decode.decoded_dates(coordinate):
             try:
                 return _dated(axis, dates)
             except ValueError as error:
@@ -242,15 +189,15 @@ def _from_coordinate(axis: TimeAxis, coordinate: xr.DataArray) -> TimeAxis:
             f"{dim} holds neither dates nor numbers: it starts with {coordinate.values[0]!r}. "
             "Convert it to dates, for instance with pandas.to_datetime, or state step=."
         )
-    if (encoded := _dates.encoded_dates(coordinate)) is not None:
+    if (encoded := _decode.encoded_dates(coordinate)) is not None:
         return _dated(axis, encoded)
     units = str(coordinate.attrs.get("units", "")).partition(" since ")[0].strip()
     unit = time_unit_named(units) or units or time_unit_named(dim) or UNKNOWN
     if not units and len(str(dim)) < 3:
         unit = UNKNOWN  # a dimension called d, h or s need not be days, hours or seconds
     numbers = coordinate.values.astype(float if kind == "f" else np.int64)
-    axis = replace(axis, calendar=_dates.calendar_named(coordinate.attrs.get("calendar")))
-    return _counted(axis, numbers, unit, _dates.rounding(coordinate.values))
+    axis = replace(axis, calendar=calendar_named(coordinate.attrs.get("calendar")))
+    return _counted(axis, numbers, unit, _decode.rounding(coordinate.values))
 
 
 def checked_unit(time_unit: Any) -> str | None:
@@ -275,29 +222,7 @@ def read_axis(data: xr.DataArray, dim: Hashable, step: Any, time_unit: str | Non
     n = data.sizes[dim]
     if step is not None:
         return stated_axis(dim, n, step, time_unit)
-    coordinate = _coordinate(data, dim)
+    coordinate = time_coordinate(data, dim)
     if coordinate is None or n < 2:
         return TimeAxis(dim, n)
     return _from_coordinate(TimeAxis(dim, n), coordinate)
-
-
-def series_variables(data: xr.Dataset, dim: Hashable) -> list[Hashable]:
-    """Return the numeric variables on `dim`, without those that only describe time itself."""
-    bounds = {
-        notes[key]
-        for variable in data.variables.values()
-        for notes in (variable.attrs, variable.encoding)
-        for key in ("bounds", "climatology")
-        if isinstance(notes.get(key), str)
-    }
-    return [
-        name
-        for name, variable in data.data_vars.items()
-        if dim in variable.dims
-        and getattr(variable.dtype, "kind", "O") in "fiubc"
-        and name not in bounds
-        and not str(name).lower().endswith(("_bnds", "_bounds"))
-        and not any(
-            code in str(variable.attrs.get("units")).lower() for code in (" since ", "yyyy")
-        )
-    ]

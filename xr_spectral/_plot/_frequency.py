@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._labelled import _format, _on_results, _units
+from .._labelled import _format, _limits, _units
 from ..core._driver import Array
 from ._axes import Options, axis_label, ink, plain_log_ticks, pyplot, quantity, set_title
 
@@ -21,7 +21,7 @@ class _Abscissa:
         self.keep = (frequency.values > 0) | (self.scale != "log" and options.x == "frequency")
         self.frequency = frequency.values[self.keep]
         if options.x == "period":
-            self.values = _on_results.periods(data)[self.keep]
+            self.values = _format.periods(data)[self.keep]
             self.label = axis_label("period", data.attrs.get("time_unit"))
         else:
             self.values = self.frequency
@@ -77,7 +77,7 @@ def spectrum(data: xr.DataArray, options: Options) -> Any:
     axes = _Density(data, options)
     lines = axes.line(data, **options.style)
     if "dof" in data.attrs:
-        limits = _on_results.limits(data, options.confidence)
+        limits = _limits.limits(data, options.confidence)
         bounds = (axes.height(limits[side]) for side in ("lower", "upper"))
         axes.ax.fill_between(axes.x.values, *bounds, color=lines[0].get_color(), alpha=0.2, lw=0)
     axes.finish(data)

@@ -9,7 +9,8 @@ import numpy as np
 from .. import _checks, _taper
 from .._driver import Array
 from ._base import Estimator, Plan, Request, nearest_dof
-from ._periodogram import SmoothingPlan, checked_grid, resolve_grid
+from ._periodogram import checked_grid, resolve_grid
+from ._smoothing import SmoothingPlan
 
 
 def _trapezium(points: float, shape: float) -> Array:

@@ -12,7 +12,7 @@ from .. import _checks, _taper
 from .._driver import Array
 from .._form import product
 from ._base import Estimator, Plan, Request
-from ._periodogram import SmoothingPlan
+from ._smoothing import SmoothingPlan
 
 _WINDOWS = ("hamming", "tukey", "parzen", "bartlett", "daniell", "modified_daniell")
 
