@@ -96,6 +96,18 @@ def test_a_mean_or_an_index_of_the_same_record_costs_one_more_read(method, passe
         assert archive.most * 8000 <= 450_000
 
 
+def test_a_climatology_is_computed_once_and_not_held_with_the_record():
+    def anomalies(x):
+        months = x.groupby("time.month")
+        return (months - months.mean()).tsa.spectrum(xrs.Welch(32))
+
+    archive = Archive(40)
+    with xrs.set_options(memory="40kB"):
+        lazy = anomalies(archive.lazy)
+    same(lazy.compute(scheduler="sync"), anomalies(archive.eager))
+    assert set(archive.reads.values()) == {3}
+
+
 def test_input_that_fits_is_read_once():
     archive = Archive(20)
     archive.lazy.tsa.spectrum(detrend="linear").compute()

@@ -23,7 +23,7 @@ from ._source import Graph, Source
 from ._stream import Schedule, stream, stretches
 from ._whole import plain, slabs
 
-# Bytes of input for one task: enough to hide dask's overhead, and few enough to share out.
+# The fewest bytes of input for one task: enough to hide dask's overhead.
 _TASK_BYTES = 16_000_000
 
 # Reading a record more often than this is worse than overrunning the budget.
@@ -46,6 +46,8 @@ def _column_bytes(array: da.Array) -> int:
 class _Planner:
     def __init__(self, job: Job, arrays: Sequence[Any], budget: int) -> None:
         self.job, self.budget = job, budget
+        # A large budget means a large record, whose graph would otherwise run to millions of tasks.
+        self.task_bytes = min(max(_TASK_BYTES, budget // 25), 16 * _TASK_BYTES)
         self.arrays = unified(arrays)
         self.name = f"tsa-{tokenize(job, budget, *self.arrays)}"
         self.empty = [np.empty((0, array.shape[-1]), array.dtype) for array in arrays]
@@ -66,7 +68,7 @@ class _Planner:
         ]
         if not heavy:
             split = any(array.numblocks[-1] > 1 and self._wide(array) for array in self.arrays)
-            grid = Grid(self.arrays, _TASK_BYTES // self._series_bytes() if split else None)
+            grid = Grid(self.arrays, self.task_bytes // self._series_bytes() if split else None)
             return plain(self.job, self.arrays, grid, self.name), grid, self.arrays
 
         sources = {index: Source(self.arrays[index], f"{index}{self.name}") for index in heavy}
@@ -117,7 +119,7 @@ class _Planner:
         cells, step_bytes = Grid(self.arrays).cells, self._series_bytes(per_step=True)
 
         # Long stretches waste less on their overhang, so take what half the budget allows.
-        wanted = max(4 * reach, 256, _TASK_BYTES // (cells * step_bytes))
+        wanted = max(4 * reach, 256, self.task_bytes // (cells * step_bytes))
         affordable = (self.budget // (2 * cells) - sums) // step_bytes - reach
         timeline = Timeline(max((self.arrays[index] for index in heavy), key=lambda a: a.size))
         spans = stretches(timeline.edges, max(min(wanted, affordable), reach, 1))
@@ -126,7 +128,7 @@ class _Planner:
             chunks = timeline.covering(max(0, start - margin), min(n, stop + reach + margin))
             held = max(held, timeline.edges[chunks.stop] - timeline.edges[chunks.start])
         length = max(stop - start for start, stop in spans) + reach
-        pieces = Grid(self.arrays, _TASK_BYTES // (length * step_bytes + sums))
+        pieces = Grid(self.arrays, self.task_bytes // (length * step_bytes + sums))
         ahead = max(2, self.budget // (cells * (length * step_bytes + sums)))
         return Schedule(pieces, spans, ahead), cells * (held * step_bytes + sums)
 

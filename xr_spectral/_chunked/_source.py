@@ -80,22 +80,29 @@ class Source:
             if not needs and not dask.core.istask(self.tasks[key])
         }
         users = Counter(need for needs in self.needs.values() for need in needs)
-        wide = max(8, array.numblocks[-1] // 16)
+        reads = {
+            key
+            for key, needs in self.needs.items()
+            if key not in self.literals and self.literals.issuperset(needs)
+        }
+        # A reduction over time has many users, and draws on a good share of all the reads.
+        wide = max(4, len(reads) // 16)
         reductions = {
-            key for key, count in users.items() if count > 3 and self._ancestors(key, wide) >= wide
+            key for key, count in users.items() if count > 3 and self._draws_on(key, reads, wide)
         }
         self.anchors = self.literals | reductions
         self.reductions = [key for key in self._walk(self.outputs)[1] if key in reductions]
 
-    def _ancestors(self, key: Hashable, enough: int) -> int:
-        """Count the tasks that `key` rests on, stopping at `enough`."""
+    def _draws_on(self, key: Hashable, reads: set[Hashable], enough: int) -> bool:
+        """Whether `key` rests on `enough` of the tasks in `reads`."""
         seen: set[Hashable] = set()
         stack = list(self.needs[key])
-        while stack and len(seen) < enough:
-            if (need := stack.pop()) not in seen and need not in self.literals:
+        while stack and enough:
+            if (need := stack.pop()) not in seen:
                 seen.add(need)
+                enough -= need in reads
                 stack += self.needs[need]
-        return len(seen)
+        return not enough
 
     def _walk(
         self, keys: Iterable[Hashable], stop: set[Hashable] | None = None
