@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 import numbers
 import os
-import sys
 import warnings
 from collections.abc import Collection
-from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -25,7 +24,7 @@ class SpectralWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Issue a `SpectralWarning` that points at the call into the package."""
-    frame: FrameType | None = sys._getframe()
+    frame = inspect.currentframe()
     depth = level = 1
     while frame is not None:
         if frame.f_code.co_filename.startswith(_PACKAGE):
