@@ -21,7 +21,7 @@ from ..core._prepare import Window
 from ._layout import Grid, Timeline, unified
 from ._source import Graph, Source
 from ._stream import Schedule, stream, stretches
-from ._whole import plain, slabs
+from ._whole import whole_series
 
 # The fewest bytes of input for one task: enough to hide dask's overhead.
 _TASK_BYTES = 16_000_000
@@ -69,7 +69,7 @@ class _Planner:
         if not heavy:
             split = any(array.numblocks[-1] > 1 and self._wide(array) for array in self.arrays)
             grid = Grid(self.arrays, self.task_bytes // self._series_bytes() if split else None)
-            return plain(self.job, self.arrays, grid, self.name), grid, self.arrays
+            return whole_series(self.job, self.arrays, {}, grid, self.name), grid, self.arrays
 
         sources = {index: Source(self.arrays[index], f"{index}{self.name}") for index in heavy}
         held = [array for index, array in enumerate(self.arrays) if index not in heavy]
@@ -87,7 +87,7 @@ class _Planner:
                 return tasks, schedule.grid, held
         if grid.cuts > _MOST_PASSES and grid.cells * cell_bytes > _MOST_PASSES * _TASK_BYTES:
             self._warn(f"reads every chunk {grid.cuts} times")
-        return slabs(self.job, self.arrays, sources, grid, self.name), grid, held
+        return whole_series(self.job, self.arrays, sources, grid, self.name), grid, held
 
     def _wide(self, array: da.Array) -> bool:
         return array.size == max(other.size for other in self.arrays)

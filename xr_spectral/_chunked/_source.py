@@ -66,9 +66,9 @@ class Source:
         self._copied: dict[str, set[Hashable]] = {}
         keys = array.__dask_keys__()
         self.tasks = ensure_dict(array.__dask_optimize__(array.__dask_graph__(), keys))
-        self.outputs = list(dask.core.flatten(keys))
+        outputs = list(dask.core.flatten(keys))
         self.needs: dict[Hashable, list[Hashable]] = {}
-        stack = list(self.outputs)
+        stack = list(outputs)
         while stack:
             if (key := stack.pop()) not in self.needs:
                 self.needs[key] = list(dask.core.get_dependencies(self.tasks, key))
@@ -91,7 +91,7 @@ class Source:
             key for key, count in users.items() if count > 3 and self._draws_on(key, reads, wide)
         }
         self.anchors = self.literals | reductions
-        self.reductions = [key for key in self._walk(self.outputs)[1] if key in reductions]
+        self.reductions = [key for key in self._walk(outputs)[1] if key in reductions]
 
     def _draws_on(self, key: Hashable, reads: set[Hashable], enough: int) -> bool:
         """Whether `key` rests on `enough` of the tasks in `reads`."""

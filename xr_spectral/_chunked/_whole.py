@@ -9,35 +9,15 @@ from typing import Any
 import dask.array as da
 import numpy as np
 
-from ..core._driver import Array, Job, Results, cut
+from ..core._driver import Array, Job, cut
 from ._layout import Grid, Timeline, joined
 from ._source import Graph, Recipe, Source
-
-
-def _apply(job: Job, *arrays: Array) -> Results:
-    return job(*arrays, workers=1)
 
 
 def _direct(array: da.Array, timeline: Timeline, column: Sequence[int], tile: Any) -> Any:
     """Return a task that joins a piece of an input from its chunks."""
     keys, times = timeline.select(column, 0, array.shape[-1])
     return (functools.partial(joined, tile=tile, times=times), keys)
-
-
-def plain(job: Job, arrays: Sequence[da.Array], grid: Grid, name: str) -> Graph:
-    """Return tasks that take each piece from chunks that dask holds meanwhile."""
-    timelines = [Timeline(array) for array in arrays]
-    apply = functools.partial(_apply, job)
-    return {
-        (name, *piece.block): (
-            apply,
-            *(
-                _direct(a, t, piece.column, piece.tile)
-                for a, t in zip(arrays, timelines, strict=True)
-            ),
-        )
-        for piece in grid
-    }
 
 
 class _Reader:
@@ -63,10 +43,14 @@ class _Reader:
         return np.moveaxis(slab.pop(), 0, -1)
 
 
-def slabs(
+def whole_series(
     job: Job, arrays: Sequence[da.Array], sources: dict[int, Source], grid: Grid, name: str
 ) -> Graph:
-    """Return tasks that each read the inputs in `sources` for themselves, to keep one slab."""
+    """Return one task for each piece.
+
+    A task reads the inputs in `sources` for itself and keeps one slab of them. It takes the
+    others from chunks that dask holds meanwhile.
+    """
     graph: Graph = {}
     timelines = [Timeline(array) for array in arrays]
     for source in sources.values():
@@ -81,7 +65,6 @@ def slabs(
         graph[key] = _Reader(recipe, keys, timeline.edges)
         return key, anchors
 
-    apply = functools.partial(_apply, job)
     for piece in grid:
         inputs = [
             (functools.partial(_Reader.read, tile=piece.tile), *reader(index, piece.column))
@@ -89,5 +72,5 @@ def slabs(
             else _direct(array, timelines[index], piece.column, piece.tile)
             for index, array in enumerate(arrays)
         ]
-        graph[name, *piece.block] = (apply, *inputs)
+        graph[name, *piece.block] = (job, *inputs)
     return graph

@@ -48,7 +48,7 @@ def _band(data: xr.DataArray, period: Any, frequency: Any) -> tuple[float, float
     record = {f"{name}_min": low, f"{name}_max": high}
     record = {key: value for key, value in record.items() if np.isfinite(value)}
     if name == "period":
-        turn = 2 * np.pi if _format.is_angular(data) else 1
+        turn = _format.turn(data)
         low, high = turn / high, turn / low if low else np.inf
     grid = data["frequency"].values
     if high <= grid[0] or low >= grid[-1]:
@@ -92,13 +92,10 @@ def band_variance(spectrum: xr.DataArray, period: Any, frequency: Any) -> xr.Dat
     weights = _bands.band_weights(spectrum["frequency"].values.astype(float), low, high)
     first, last = np.flatnonzero(weights)[[0, -1]]
     used = slice(first, last + 1)
-    log, units = bool(attrs.get("log")), attrs.get("units")
-    if units is not None:
-        units = _format.unlogged_units(units) if log else units
-        units = _units.multiply((units, 1), (spectrum["frequency"].attrs.get("units"), 1))
-    # NAG's scaling is two-sided, so as much variance again lies at negative frequencies.
-    sides = 2 if _format.is_angular(spectrum) else 1
-    function = functools.partial(_bands.integral, weights=sides * weights[used], log=log)
+    units = None if attrs.get("units") is None else _format.variance_units(spectrum)
+    function = functools.partial(
+        _bands.integral, weights=_format.sides(spectrum) * weights[used], log=bool(attrs.get("log"))
+    )
     output = Output(None, label("band_variance", _band_title(band, attrs), units, band))
     job = RowJob(function, _checks.working_dtype("the spectrum", spectrum.dtype))
     result = apply(job, [spectrum.isel(frequency=used)], "frequency", {"band_variance": output}, {})

@@ -122,11 +122,6 @@ def spectrum_label(subject: str, units: str, log: bool, *groups: Mapping[str, An
     )
 
 
-def unlogged_units(units: str) -> str:
-    """Return the units whose logarithm `spectrum_label` wrote."""
-    return units.removeprefix("ln(re 1 ").removesuffix(")")
-
-
 def per_series(long_name: str, dim: str | None = None) -> Output:
     """Describe a statistic that becomes a coordinate when gaps are skipped."""
     return Output(dim, {"long_name": long_name, "units": "1"}, is_coordinate=True)
@@ -153,11 +148,29 @@ def series_coordinate(result: xr.DataArray, name: str) -> xr.DataArray | None:
     return result.coords.get(f"{result.attrs.get('tsa_prefix', '')}{name}")
 
 
-def is_angular(result: xr.DataArray) -> bool:
+def _is_angular(result: xr.DataArray) -> bool:
     """Whether the frequencies of a result are in radians."""
     if "scaling" in result.attrs:
         return bool(result.attrs["scaling"] == "angular")
     return str(result["frequency"].attrs.get("units")).startswith("rad")
+
+
+def turn(result: xr.DataArray) -> float:
+    """Return one cycle in the measure of a result's frequencies."""
+    return 2 * np.pi if _is_angular(result) else 1.0
+
+
+def sides(density: xr.DataArray) -> int:
+    """Return 2 if as much variance again lies at negative frequencies, as in NAG's scaling."""
+    return 2 if _is_angular(density) else 1
+
+
+def variance_units(density: xr.DataArray) -> str:
+    """Return the units of a density, logged or not, times those of its frequency."""
+    units = density.attrs.get("units")
+    if units and density.attrs.get("log"):
+        units = units.removeprefix("ln(re 1 ").removesuffix(")")
+    return _units.multiply((units, 1), (density["frequency"].attrs.get("units"), 1))
 
 
 def recorded_estimator(text: str) -> Estimator:
@@ -185,8 +198,7 @@ def cycles_per_sample(result: xr.DataArray) -> Array | None:
     """Return a result's frequencies in cycles per sample, if its attributes say how."""
     if "time_step" not in result.attrs:
         return None
-    turn = 2 * np.pi if is_angular(result) else 1
-    return np.asarray(result["frequency"].values * float(result.attrs["time_step"]) / turn)
+    return np.asarray(result["frequency"].values * float(result.attrs["time_step"]) / turn(result))
 
 
 def spectral_attrs(data: xr.DataArray, caller: str, kinds: Iterable[str] | None) -> Attrs:
@@ -210,5 +222,4 @@ def spectral_attrs(data: xr.DataArray, caller: str, kinds: Iterable[str] | None)
 def periods(result: xr.DataArray) -> Array:
     """Return the period at each frequency. The coordinate may be absent, or lazy."""
     with np.errstate(divide="ignore"):
-        turn = 2 * np.pi if is_angular(result) else 1.0
-        return np.asarray(turn / result["frequency"].values)
+        return np.asarray(turn(result) / result["frequency"].values)

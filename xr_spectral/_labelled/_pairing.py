@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core._driver import Array
 from ._dates import DAY, YEAR_DAYS
+from ._spacing import TOLERANCE
 from ._time_axis import TimeAxis
 from ._units import UNKNOWN, seconds_in
 
@@ -30,7 +31,7 @@ def _periods(axis: TimeAxis, origin: int) -> tuple[Array, float]:
         day = np.median(date)
         return axis.months - (0 if day < 8 else months // 2 if day < 24 else months - 1), 0.0
     seconds = ((month - origin) * 31 + date) * float(DAY) + axis.dates.second
-    tolerance = max(0.02 * axis.step, min(axis.dates.slack, axis.step / 4))
+    tolerance = max(TOLERANCE * axis.step, min(axis.dates.slack, axis.step / 4))
     if axis.step % DAY == 0 or axis.step == 3600:
         grain = min(axis.step, DAY)
         return np.floor((seconds + min(tolerance, max(axis.dates.slack, 1))) / grain), 0.0

@@ -10,7 +10,7 @@ from ..core._driver import Array
 from ._dates import DAY, YEAR_DAYS, Dates
 
 #: How far a stamp may stray, as a fraction of the step.
-_TOLERANCE = 0.02
+TOLERANCE = 0.02
 
 
 class Uneven(Exception):
@@ -37,10 +37,10 @@ def _simplest(step: float, doubt: float) -> float:
 def even_step(times: Array, rounding: float = 0.0) -> float:
     """Return the step of `times`, which may have been rounded to multiples of `rounding`."""
     steps = np.diff(times)
-    if steps[0] > 0 and steps.min() == steps.max() and steps[0] >= 1:
+    if steps.min() == steps.max() and steps[0] >= 1:
         return float(steps[0])
     typical = _typical(steps)
-    allowed = max(_TOLERANCE * typical, 1.001 * rounding if rounding <= typical / 7.5 else 0)
+    allowed = max(TOLERANCE * typical, 1.001 * rounding if rounding <= typical / 7.5 else 0)
     wrong = (np.abs(steps - typical) > allowed) | (steps == 0)
     if wrong.any():
         raise Uneven(int(wrong.argmax()), bool(steps[wrong.argmax()] == 0))

@@ -223,6 +223,6 @@ def read_axis(data: xr.DataArray, dim: Hashable, step: Any, time_unit: str | Non
     if step is not None:
         return stated_axis(dim, n, step, time_unit)
     coordinate = time_coordinate(data, dim)
-    if coordinate is None or n < 2:
+    if coordinate is None:
         return TimeAxis(dim, n)
     return _from_coordinate(TimeAxis(dim, n), coordinate)

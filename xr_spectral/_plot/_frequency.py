@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._labelled import _format, _limits, _units
+from .._labelled import _format, _limits
 from ..core._driver import Array
 from ._axes import Options, axis_label, ink, plain_log_ticks, pyplot, quantity, set_title
 
@@ -51,7 +51,7 @@ class _Density:
         values = self.x.take(density)
         if not self.options.variance_preserving:
             return values
-        sides = 2 if _format.is_angular(self.data) else 1
+        sides = _format.sides(self.data)
         return np.asarray((np.exp(values) if self.logged else values) * self.x.frequency * sides)
 
     def line(self, density: xr.DataArray, **style: Any) -> Any:
@@ -63,8 +63,7 @@ class _Density:
         self.ax.set_yscale(self.options.yscale or ("linear" if linear else "log"))
         if self.options.variance_preserving:
             name = r"frequency $\times$ density"
-            units = _format.unlogged_units(units) if self.logged and units else units
-            units = _units.multiply((units, 1), (self.data["frequency"].attrs.get("units"), 1))
+            units = _format.variance_units(self.data)
             if self.ax.get_yscale() == "linear":
                 self.ax.set_ylim(bottom=0, auto=None)
         self.ax.set_ylabel(axis_label(name, units))

@@ -9,13 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._driver import Array, matmul
+from ._driver import DOT_LENGTH, Array, matmul
 
 #: Annual harmonics fitted to data that have no calendar months or seasons to average over.
 HARMONICS = 4
-
-# Products over longer stretches than this lose digits in single precision.
-_PIECE = 4096
 
 
 @dataclass(frozen=True)
@@ -73,8 +70,8 @@ class Baseline:
         return ones
 
     def _pieces(self, start: int, length: int, dtype: Any) -> Iterator[tuple[slice, Array]]:
-        for low in range(0, length, _PIECE):
-            high = min(low + _PIECE, length)
+        for low in range(0, length, DOT_LENGTH):
+            high = min(low + DOT_LENGTH, length)
             yield slice(low, high), _basis(self.n, self.cycle, start + low, start + high, dtype)
 
     def moments(self, values: Array, start: int) -> Array:

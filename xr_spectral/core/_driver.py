@@ -28,6 +28,10 @@ BATCH_VALUES = 2**18
 SERIAL_PRODUCT = 2**18
 
 
+#: Longer dot products lose digits in single precision, and start BLAS's threads in double.
+DOT_LENGTH = 4096
+
+
 class Job(Protocol):
     """A computation along the last axis of arrays whose leading axes broadcast."""
 

@@ -10,14 +10,11 @@ import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 
 from . import _taper
-from ._driver import Array
+from ._driver import DOT_LENGTH, Array
 from ._form import Coverage, Form, Series, product
 
 # Dot products are quicker than an FFT up to this many lags times bytes in a value.
 _DIRECT = 300
-
-# Longer dot products lose digits in single precision, and start BLAS's threads in double.
-_PIECE = 4096
 
 
 class _Transform(NamedTuple):
@@ -85,8 +82,8 @@ class LaggedProducts(Form):
     def _dots(self, x: Array, y: Array, lags: range) -> Array:
         sums = np.zeros((*np.broadcast_shapes(x.shape[:1], y.shape[:1]), len(lags)))
         end = x.shape[-1] - self.reach
-        for start in range(self.reach, end, _PIECE):
-            stop = min(start + _PIECE, end)
+        for start in range(self.reach, end, DOT_LENGTH):
+            stop = min(start + DOT_LENGTH, end)
             moved = sliding_window_view(y[:, start + lags[0] : stop + lags[-1]], stop - start, -1)
             sums += np.vecdot(x[:, None, start:stop], moved)
         return sums

@@ -30,6 +30,13 @@ def local_dof(dof: Any, mirror_overlap: Array) -> Array:
     return np.asarray(np.maximum(dof / (1 + np.round(mirror_overlap, 10)), 1))
 
 
+def local_point(dof: Array, mirror_overlap: Array, upper_tail: float) -> Array:
+    """Return `chi_square_point` for each series, whose `dof` is a column, and each frequency."""
+    distinct, index = np.unique(dof[:, 0], return_inverse=True)
+    local = local_dof(distinct[:, None], mirror_overlap)
+    return np.asarray(chi_square_point(local, upper_tail)[index])
+
+
 def critical_coherency(dof: Any, confidence: float) -> Any:
     """Return the squared coherency that unrelated series stay below with `confidence`."""
     # The upper point of F(2, d - 2) has a closed form.
@@ -40,10 +47,8 @@ def spectrum_limits(
     spectrum: Array, dof: Array, *, overlap: Array, confidence: float, log: bool
 ) -> dict[str, Array]:
     """Return the limits of rows of a spectrum; `dof` is a column."""
-    distinct, index = np.unique(dof[:, 0], return_inverse=True)
-    lower, upper = (
-        m[index] for m in multipliers(local_dof(distinct[:, None], overlap), confidence)
-    )
+    tail = (1 - confidence) / 2
+    lower, upper = (1 / local_point(dof, overlap, area) for area in (tail, 1 - tail))
     if log:
         return {"lower": spectrum + np.log(lower), "upper": spectrum + np.log(upper)}
     spectrum = np.where(spectrum < 0, np.nan, spectrum)

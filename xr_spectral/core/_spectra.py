@@ -92,9 +92,7 @@ class RedNoiseTest(Analysis):
         self.point = self._point(np.full((1, 1), plan.dof))
 
     def _point(self, dof: Array) -> Array:
-        distinct, index = np.unique(dof[:, 0], return_inverse=True)
-        local = _limits.local_dof(distinct[:, None], self.overlap)
-        return np.asarray(_limits.chi_square_point(local, 1 - self.confidence)[index])
+        return _limits.local_point(dof, self.overlap, 1 - self.confidence)
 
     def conclude(self, estimates: Estimates) -> Results:
         """Compare the estimate with the background, one frequency at a time."""

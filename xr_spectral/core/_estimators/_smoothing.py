@@ -61,13 +61,14 @@ class SmoothingPlan(PeriodogramPlan):
             smooth = _correlate(extended, self.weights)[:, ::stride]
             return np.maximum(smooth, 0) if self.definite else smooth
         np.negative(extended.imag, out=extended.imag, where=bins < 0)
-        # Turning the ordinates by the shift, and the sums back, leaves the weights real.
-        turn = np.exp(-2j * np.pi * (self.shift * index % self.length) / self.length)
         if self.shift:
+            # Turning the ordinates by the shift, and the sums back, leaves the weights real.
+            turn = np.exp(-2j * np.pi * (self.shift * index % self.length) / self.length)
             extended *= turn
-        smooth = _correlate(extended, self.weights)
-        if self.shift:
+            smooth = _correlate(extended, self.weights)
             smooth *= turn[self.centre :][: smooth.shape[-1]].conj()
+        else:
+            smooth = _correlate(extended, self.weights)
         smooth = smooth[:, ::stride]
         if np.array_equal(self.weights, self.weights[::-1]) and count % 2:
             # Conjugates cancel at the ends; what rounding leaves would turn a phase of 0 to 2 pi.
