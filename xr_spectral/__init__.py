@@ -4,16 +4,16 @@ Importing this package registers ``.tsa`` on DataArray and Dataset.
 """
 
 from . import _accessor, core  # noqa: F401
-from ._labelled._fdr import fdr
-from ._labelled._from_covariance import (
+from ._io.samples import load_sample
+from ._labelled.analyses.from_covariance import (
     ar_fit_from_acf,
     cross_spectrum_from_covariance,
     spectrum_from_covariance,
 )
-from ._labelled._from_spectra import cross_analysis_from_spectra, linear_system_from_spectra
+from ._labelled.analyses.from_spectra import cross_analysis_from_spectra, linear_system_from_spectra
+from ._labelled.results.fdr import fdr
 from ._options import set_options
-from ._sample import load_sample
-from .core._checks import SpectralWarning
+from .core._base.checks import SpectralWarning
 from .core._estimators import (
     Daniell,
     LagWindow,

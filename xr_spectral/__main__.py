@@ -1,8 +1,8 @@
-"""``python -m xr_spectral``: the batch runner."""
+"""``python -m xr_spectral``: the command."""
 
 import sys
 
-from ._batch import main as _main
+from ._cli import main as _main
 
 if __name__ == "__main__":
     sys.exit(_main())

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from dask.utils import parse_bytes
-
-from .core import _checks
-from .core._driver import default_workers
+from .core._base import checks
+from .core._base.threads import default_workers
 
 _UNCHANGED: Any = type("Unchanged", (), {"__repr__": lambda self: "unchanged"})()
 
@@ -17,6 +17,7 @@ _UNCHANGED: Any = type("Unchanged", (), {"__repr__": lambda self: "unchanged"})(
 class _Settings:
     workers: int | None = None
     memory: int | None = None
+    scratch: Path | None = None
 
     @property
     def threads(self) -> int:
@@ -33,17 +34,27 @@ SETTINGS = _Settings()
 def _bytes(memory: Any) -> int | None:
     if memory is None:
         return None
+    from dask.utils import parse_bytes
+
     try:
         size = parse_bytes(memory) if isinstance(memory, str) else memory
     except ValueError:
         size = 0
-    if _checks.real("memory", size) < 1 or (isinstance(memory, str) and not memory[:1].isdigit()):
+    if checks.real("memory", size) < 1 or (isinstance(memory, str) and not memory[:1].isdigit()):
         raise ValueError(f'memory={memory!r} is not a size. Pass bytes, or a string such as "2GB".')
     return int(size)
 
 
+def _folder(scratch: Any) -> Path | None:
+    if scratch is None:
+        return None
+    if not isinstance(scratch, str | os.PathLike):
+        raise TypeError(f"scratch={scratch!r} is not a path. Pass a folder, or None.")
+    return Path(scratch).expanduser().absolute()
+
+
 class set_options:
-    """Set the threads and the memory budget, for good or within a ``with`` block.
+    """Set the threads, memory budget and scratch folder, for good or within a ``with`` block.
 
     Parameters
     ----------
@@ -54,6 +65,10 @@ class set_options:
         The bytes that one dask thread may hold of a record that is chunked along time, as a
         number or a string such as "2GB". None restores the default of 400 MB. It is read when a
         method is called, not when its result is computed.
+    scratch : path or None
+        The folder in which a large record is turned from chunks of time into whole series. It
+        needs room for the record, and holds files only during a compute. None restores the
+        default: dask's ``temporary-directory``, or else the system's. It too is read at the call.
 
     Examples
     --------
@@ -62,13 +77,19 @@ class set_options:
     """
 
     def __init__(
-        self, *, workers: int | None = _UNCHANGED, memory: int | str | None = _UNCHANGED
+        self,
+        *,
+        workers: int | None = _UNCHANGED,
+        memory: int | str | None = _UNCHANGED,
+        scratch: str | os.PathLike[str] | None = _UNCHANGED,
     ) -> None:
-        changes = {}
+        changes: dict[str, Any] = {}
         if workers is not _UNCHANGED:
-            changes["workers"] = _checks.optional_whole("workers", workers)
+            changes["workers"] = checks.optional_whole("workers", workers)
         if memory is not _UNCHANGED:
             changes["memory"] = _bytes(memory)
+        if scratch is not _UNCHANGED:
+            changes["scratch"] = _folder(scratch)
         self._before = {name: getattr(SETTINGS, name) for name in changes}
         vars(SETTINGS).update(changes)
 

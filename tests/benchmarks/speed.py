@@ -1,11 +1,14 @@
 """Speed against other libraries, and how it scales. Run ``python tests/benchmarks/speed.py``.
 
 It needs the `test` extra, and about 6 GB of memory. Each time is the best of several runs, and
-ours alternate with the peer's so that both meet the same load.
+ours alternate with the peer's so that both meet the same load. Words after the command choose
+the rows whose titles hold them, or the tables "million" and "scaling".
 """
 
+import functools
 import os
 import platform
+import sys
 import time
 import tracemalloc
 import warnings
@@ -25,6 +28,12 @@ CORES = 2
 PERIODOGRAM = xrs.Periodogram(taper=1.0)
 PARZEN = xrs.LagWindow("parzen", 96)
 WELCH = xrs.Welch(256)
+CALLS = {
+    "Periodogram": lambda x: x.tsa.spectrum(PERIODOGRAM, detrend="linear"),
+    "Parzen": lambda x: x.tsa.spectrum(PARZEN, detrend="linear"),
+    "Welch": lambda x: x.tsa.spectrum(WELCH),
+    "acf": lambda x: x.tsa.acf(40),
+}
 
 
 def make_field(n=1440, lat=180, lon=180, seed=0):
@@ -72,7 +81,7 @@ def cell_by_cell(function, field):
 
 
 def comparisons(field, other):
-    """Yield a title, the peer's, our call, the peer's calls, a check, the minimum and the aim."""
+    """Yield a title, the peer's, our call, the peer's calls, and a check."""
 
     def power_spectrum(x):
         settings = {"detrend": "linear", "window": "hann", "window_correction": True}
@@ -110,57 +119,66 @@ def comparisons(field, other):
     with_xrft = eager_and_dask(power_spectrum, field)
     yield (
         "Periodogram, linear detrend, taper", "xrft.power_spectrum",
-        periodogram, with_xrft, same_periodogram, 6, 10,
+        periodogram, with_xrft, same_periodogram,
     )  # fmt: skip
     yield (
-        "The same", "bare scipy.fft.rfft(workers=2)",
+        "Periodogram again", "bare scipy.fft.rfft(workers=2)",
         periodogram, [lambda: scipy.fft.rfft(field.values, axis=0, workers=CORES)],
-        same_transform, 0.67, 1,
+        same_transform,
     )  # fmt: skip
     yield (
         "Parzen, 96 lags, linear detrend", "that xrft call",
-        lambda: field.tsa.spectrum(PARZEN, detrend="linear"), with_xrft, same_as_direct_sum, 4, 8,
+        lambda: field.tsa.spectrum(PARZEN, detrend="linear"), with_xrft, same_as_direct_sum,
     )  # fmt: skip
     yield (
         "Welch(256)", "scipy.signal.welch in apply_ufunc",
-        lambda: field.tsa.spectrum(WELCH), eager_and_dask(welch, field), same_inside, 3, 6,
+        lambda: field.tsa.spectrum(WELCH), eager_and_dask(welch, field), same_inside,
     )  # fmt: skip
     yield (
         "Coherency of two fields, Welch(256)", "scipy.signal.coherence in apply_ufunc",
         lambda: field.tsa.coherency(other, WELCH), eager_and_dask(coherence, field, other),
-        agree, 5, 10,
+        agree,
     )  # fmt: skip
     yield (
         "acf(40)", "statsmodels, cell by cell",
         lambda: field.tsa.acf(40), cell_by_cell(lambda v: stattools.acf(v, nlags=40), field),
-        agree, 15, 30,
+        agree,
     )  # fmt: skip
     yield (
         "pacf(40)", "statsmodels (ldb), cell by cell",
         lambda: field.tsa.pacf(40),
-        cell_by_cell(lambda v: stattools.pacf(v, 40, method="ldb")[1:], field), agree, 60, 150,
+        cell_by_cell(lambda v: stattools.pacf(v, 40, method="ldb")[1:], field), agree,
     )  # fmt: skip
 
 
-def against_peers():
-    print("| Ours | Time | Against | Time | Ratio | At least | Aim |\n" + "|---" * 7 + "|")
-    for title, peer, ours, theirs, check, least, aim in comparisons(
-        make_field(), make_field(seed=1)
-    ):
+def against_peers(rows):
+    print("| Ours | Time | Against | Time | Ratio |\n" + "|---" * 5 + "|")
+    for title, peer, ours, theirs, check in rows:
+        if sys.argv[1:] and not any(word in title for word in sys.argv[1:]):
+            continue
         result = ours()
         for call in theirs:
             check(result, call())
         mine, others = [], []
-        while len(others) < 9 and sum(others) < 6:
+        while len(others) < 9 and sum(others) < 4:
             mine.append(best(ours, 3))
             others.append(min(seconds(call) for call in theirs))
-        mine = min(*mine, best(ours))
-        ratio = min(others) / mine
+        mine, other = min(*mine, best(ours, 3)), min(others)
         print(
-            f"| {title} | {mine:.2f} s | {peer} | {min(others):.2f} s | {ratio:.3g}x | "
-            f"{least}x{'' if ratio >= least else ' MISSED'} | {aim}x |",
-            flush=True,
+            f"| {title} | {mine:.2f} s | {peer} | {other:.2f} s | {other / mine:.3g}x |", flush=True
         )
+
+
+def one_long_series():
+    x = make_field(10**7, 1, 1).squeeze()
+    x = x.assign_coords(time=pd.date_range("2000", periods=len(x), freq="s"))
+    print("\n| One series of 10 million | One core | Two cores |\n|---|---|---|")
+    for title, call in CALLS.items():
+        times = []
+        for workers in (1, CORES):
+            with xrs.set_options(workers=workers):
+                times.append(f"{best(functools.partial(call, x), 3):.2f} s")
+        print(f"| {title} | {' | '.join(times)} |", flush=True)
 
 
 def overhead(call):
@@ -196,19 +214,12 @@ def scaling():
         "A prime length, 1439": lambda: make_field(1439),
         "Ten times the series": lambda: make_field(lat=1800),
         "Ten times the length": lambda: make_field(14_400),
-        "One series of 10 million": lambda: dated(10**7, "s"),
         "One series of 300": lambda: dated(300, "MS"),
     }
-    calls = {
-        "Periodogram": lambda x: x.tsa.spectrum(PERIODOGRAM, detrend="linear"),
-        "Parzen": lambda x: x.tsa.spectrum(PARZEN, detrend="linear"),
-        "Welch": lambda x: x.tsa.spectrum(WELCH),
-        "acf": lambda x: x.tsa.acf(40),
-    }
-    print(f"\n| Input | {' | '.join(calls)} | Most extra memory |\n" + "|---" * 6 + "|")
+    print(f"\n| Input | {' | '.join(CALLS)} | Most extra memory |\n" + "|---" * 6 + "|")
     for title, make in cases.items():
         x = make()
-        bound = [lambda call=call, x=x: call(x) for call in calls.values()]
+        bound = [lambda call=call, x=x: call(x) for call in CALLS.values()]
         times = " | ".join(
             f"{1000 * best(call, 3 if x.size > 1e8 else 7):.4g} ms" for call in bound
         )
@@ -220,5 +231,8 @@ if __name__ == "__main__":
     print(f"{platform.machine()}, {os.cpu_count()} cores ({CORES} used), numpy {np.__version__}, "
           f"scipy {scipy.__version__}\n")  # fmt: skip
     with xrs.set_options(workers=CORES), dask.config.set(num_workers=CORES):
-        against_peers()
-        scaling()
+        against_peers(comparisons(make_field(), make_field(seed=1)))
+        if not sys.argv[1:] or "million" in sys.argv:
+            one_long_series()
+        if not sys.argv[1:] or "scaling" in sys.argv:
+            scaling()

@@ -1,6 +1,6 @@
 """The ``.tsa`` accessors. Importing this package registers them."""
 
-from ._array import DataArrayAccessor
-from ._dataset import DatasetAccessor
+from .array import DataArrayAccessor
+from .dataset import DatasetAccessor
 
 __all__ = ["DataArrayAccessor", "DatasetAccessor"]

@@ -6,18 +6,18 @@ from typing import Any
 
 import xarray as xr
 
-from .._labelled._format import recorded
-from . import _frequency, _lag
-from ._axes import Options
+from .._labelled.results.attributes import recorded
+from . import frequency, lag
+from .axes import Options
 
 __all__ = ["Options", "plot"]
 
 _DATASETS = {
-    "red_noise_test": _frequency.red_noise_test,
-    "cross_analysis": _frequency.cross_analysis,
-    "linear_system": _lag.linear_system,
-    "ar_fit": lambda fit, options: _lag.stems(fit["pacf"], options),
-    "fourier_coefficients": lambda fit, options: _frequency.spectrum(fit["periodogram"], options),
+    "red_noise_test": frequency.red_noise_test,
+    "cross_analysis": frequency.cross_analysis,
+    "linear_system": lag.linear_system,
+    "ar_fit": lambda fit, options: lag.stems(fit["pacf"], options),
+    "fourier_coefficients": lambda fit, options: frequency.spectrum(fit["periodogram"], options),
 }
 
 
@@ -57,9 +57,9 @@ def plot(result: xr.DataArray | xr.Dataset, options: Options) -> Any:
         return result.plot(ax=options.ax, **scales, **options.style)
     series = _one_series(result, along)
     if "lag" in along:
-        return _lag.stems(series, options)
+        return lag.stems(series, options)
     if kind == "squared_coherency":
-        return _frequency.coherency(series, options)
+        return frequency.coherency(series, options)
     if kind in ("spectrum", "periodogram", None) and series.dtype.kind != "c":
-        return _frequency.spectrum(series, options)
-    return _frequency.curve(series, options)
+        return frequency.spectrum(series, options)
+    return frequency.curve(series, options)

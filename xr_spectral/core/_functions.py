@@ -9,14 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _pairs
-from ._analysis import Analysis
-from ._correlations import Covariance, checked_lags
-from ._driver import Array, Results, default_workers
-from ._estimators import Method, Plan, Request, make_plan
-from ._pipeline import Pipeline
-from ._prepare import Preparation
-from ._spectra import CrossSpectrum, Spectrum, density_scale
+from ._analyses import pairs
+from ._analyses.correlations import Covariance, checked_lags
+from ._analyses.spectra import CrossSpectrum, Spectrum, density_scale
+from ._base import checks
+from ._base.threads import default_workers
+from ._base.tiles import Array
+from ._engine.analysis import Analysis
+from ._engine.driver import reported
+from ._engine.pipeline import Pipeline
+from ._estimators import Method, Plan, Sampling, make_plan
+from ._preparation.cleaning import Preparation
 
 
 class Estimate(NamedTuple):
@@ -38,7 +41,7 @@ class _Inputs:
         dtypes = []
         for name, values in zip("xy", inputs, strict=False):
             array = np.atleast_1d(np.asanyarray(values))
-            dtypes.append(_checks.working_dtype(name, array.dtype))
+            dtypes.append(checks.working_dtype(name, array.dtype))
             if isinstance(array, np.ma.MaskedArray):
                 array = np.ma.filled(array.astype(dtypes[-1]), np.nan)
             self.arrays.append(np.asarray(array))
@@ -52,10 +55,9 @@ class _Inputs:
         self.preparation = Preparation.checked(self.n, detrend, "propagate", None)
 
     def run(self, analysis: Analysis, workers: int | None) -> Array:
-        workers = _checks.optional_whole("workers", workers) or default_workers()
-        results: Results = Pipeline(analysis, self.preparation, self.dtype)(
-            *self.arrays, workers=workers
-        )
+        workers = checks.optional_whole("workers", workers) or default_workers()
+        job = Pipeline(analysis, self.preparation, self.dtype)
+        results = reported(job(*self.arrays, workers=workers))
         return next(iter(results.values()))
 
     def estimate(
@@ -66,13 +68,13 @@ class _Inputs:
         shift: int,
         workers: int | None,
     ) -> Estimate:
-        step = _checks.positive("step", step)
-        plan = make_plan(method, Request(self.n, shift, self.preparation.baseline.detrend))
+        step = checks.positive("step", step)
+        plan = make_plan(method, Sampling(self.n, shift, self.preparation.baseline.detrend))
         values = self.run(build(plan, density_scale("density", step)), workers)
         return Estimate(plan.frequencies / step, values, plan.dof, plan.bandwidth / step)
 
     def covariance(self, lags: Any, taper: float, workers: int | None) -> Array:
-        lags, taper = checked_lags("lags", lags, self.n, 0), _checks.proportion("taper", taper)
+        lags, taper = checked_lags("lags", lags, self.n, 0), checks.proportion("taper", taper)
         return self.run(Covariance(self.n, lags, taper, len(self.arrays) == 2), workers)
 
 
@@ -166,8 +168,8 @@ def coherency(
         Without units. NaN where either spectrum is not positive.
     """
     inputs = _Inputs([x, y], detrend)
-    function = functools.partial(_pairs.coherency, dtype=inputs.dtype)
-    build = functools.partial(_pairs.PairAnalysis, function=function, confidence=0.95)
+    function = functools.partial(pairs.coherency, dtype=inputs.dtype)
+    build = functools.partial(pairs.PairAnalysis, function=function, confidence=0.95)
     return inputs.estimate(build, method, step, shift, workers)
 
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from .. import _checks
-from ._base import Estimator, Plan, Request
-from ._daniell import Daniell
-from ._lag_window import WINDOWS, LagWindow, LagWindowPlan
-from ._multitaper import Multitaper
-from ._periodogram import Periodogram
-from ._smoothed import SmoothedPeriodogram
-from ._welch import Welch
+from .._base import checks
+from .base import Estimator, Plan, Sampling
+from .daniell import Daniell
+from .lag_window import WINDOWS, LagWindow, LagWindowPlan
+from .multitaper import Multitaper
+from .periodogram import Periodogram
+from .smoothed import SmoothedPeriodogram
+from .welch import Welch
 
 __all__ = [
     "Daniell",
@@ -22,7 +22,7 @@ __all__ = [
     "Multitaper",
     "Periodogram",
     "Plan",
-    "Request",
+    "Sampling",
     "SmoothedPeriodogram",
     "Welch",
     "as_estimator",
@@ -53,19 +53,19 @@ def as_estimator(method: Any) -> Estimator:
     )
 
 
-def make_plan(method: Any, request: Request) -> Plan:
+def make_plan(method: Any, sampling: Sampling) -> Plan:
     """Return the plan of `method` for a record, or say why there is none."""
     estimator = as_estimator(method)
     name = type(estimator).__name__
-    shift = _checks.whole("shift", request.shift, -_checks.MAX_SIZE)
+    shift = checks.whole("shift", sampling.shift, -checks.MAX_SIZE)
     if shift and not estimator._shifts:
         raise ValueError(
             f"shift={shift} cannot be used by {name}. Use LagWindow, Daniell or "
             "SmoothedPeriodogram, or leave shift out."
         )
-    if request.skip and not estimator._skips:
+    if sampling.skip and not estimator._skips:
         raise ValueError(
             f'missing="skip" cannot be used by {name}, which needs every sample. '
             'Use LagWindow or Welch, or pass missing="interpolate".'
         )
-    return estimator._plan(request._replace(shift=shift))
+    return estimator._plan(sampling._replace(shift=shift))

@@ -1,0 +1,37 @@
+"""The accessor of a Dataset."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import close, monthly, noise, same, series
+
+
+def test_a_dataset_maps_over_its_series_only():
+    a, b = monthly(noise(48, 2)), monthly(noise(48, seed=1))
+    data = xr.Dataset(
+        {
+            "a": a,
+            "b": b,
+            "edges": (("time", "nv"), noise(48, 2)),
+            "time_bnds": (("time", "nv"), noise(48, 2)),
+            "date": ("time", np.arange(48), {"units": "YYYYMM"}),
+            "note": ("time", ["x"] * 48),
+            "area": ("lat", [1.0, 2.0]),
+        }
+    )
+    data.time.attrs["bounds"] = "edges"
+    spectra = data.tsa.spectrum("welch", detrend="linear")
+    assert list(spectra) == ["a", "b"]
+    same(spectra.a, a.tsa.spectrum("welch", detrend="linear"))
+    same(spectra.tsa.band_variance(period=(0.5, 2)).b, spectra.b.tsa.band_variance(period=(0.5, 2)))
+    same(data.tsa.ccf("b", "a", 4), b.tsa.ccf(a, 4))
+    with pytest.raises(AttributeError, match="one variable"):
+        data.tsa.red_noise_test()
+
+
+def test_each_variable_of_a_dataset_keeps_its_own_dof():
+    a = series(noise(200))
+    b = a.where(np.arange(200) < 90)
+    spectra = xr.Dataset({"a": a, "b": b}).tsa.spectrum(missing="skip")
+    assert spectra["b_dof"] < spectra["a_dof"]
+    close(spectra.b.tsa.limits().upper, b.tsa.spectrum(missing="skip").tsa.limits().upper)

@@ -1,0 +1,111 @@
+"""Time and peak memory on a compressed archive of yearly files, on Linux or macOS.
+
+``python tests/benchmarks/archive.py FOLDER [CASE ...]`` writes 2.3 GB of values into FOLDER, once.
+Each case runs in its own process, and its time is counted in plain reads of the same files.
+"""
+
+import json
+import resource
+import runpy
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import dask
+import numpy as np
+import xarray as xr
+
+import xr_spectral as xrs
+
+YEARS, GRID = 24, (180, 360)
+
+
+def write_archive(folder):
+    folder.mkdir(parents=True, exist_ok=True)
+    encoding = {"t": {"zlib": True, "complevel": 1, "chunksizes": (1, *GRID)}}
+    for year in range(1980, 1980 + YEARS):
+        if not (path := folder / f"{year}.nc").exists():
+            days = xr.date_range(str(year), periods=365, calendar="noleap")
+            values = 280 + np.random.default_rng(year).standard_normal((365, *GRID), dtype="f4")
+            data = xr.Dataset({"t": (("time", "lat", "lon"), values)}, {"time": days})
+            data.to_netcdf(path, encoding=encoding)
+
+
+def peak_memory():
+    scale = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * scale
+
+
+def opened(paths):
+    return xr.open_mfdataset(paths, chunks={"time": 73}).t
+
+
+def spectra(paths, method):
+    opened(paths).tsa.spectrum(method, detrend="linear").integrate("frequency").compute()
+
+
+def command(paths):
+    with tempfile.TemporaryDirectory() as folder:
+        sys.argv = ["", *map(str, paths), "--detrend", "linear", "-o", folder]
+        try:
+            runpy.run_module("xr_spectral", run_name="__main__")
+        except SystemExit as stop:
+            assert not stop.code
+
+
+def on_a_cluster(paths):
+    from distributed import Client
+
+    settings = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "2GB"}
+    with Client(host="127.0.0.1", dashboard_address=None, **settings) as client:
+        workers = set(client.nthreads())
+        spectra(paths, xrs.Multitaper(2))
+        assert set(client.nthreads()) == workers, "a worker was lost"
+        return max(client.run(peak_memory).values())
+
+
+CASES = {
+    "read": lambda paths: opened(paths).mean("time").compute().close(),
+    "default": lambda paths: spectra(paths, "parzen"),
+    "welch": lambda paths: spectra(paths, xrs.Welch(256)),
+    "multitaper": lambda paths: spectra(paths, xrs.Multitaper(2)),
+    "command": command,
+    "cluster": on_a_cluster,
+}
+
+
+def run_case(cases, folder, name, files):
+    """Run one case in this process, and print its seconds and bytes."""
+    start = time.perf_counter()
+    with dask.config.set(num_workers=2):
+        peak = cases[name](sorted(folder.glob("*.nc"))[:files])
+    print("\n", json.dumps([time.perf_counter() - start, peak or peak_memory()]))
+
+
+def measured(script, folder, name, files):
+    arguments = [sys.executable, script, "--one", str(folder), name, str(files)]
+    output = subprocess.run(arguments, check=True, stdout=subprocess.PIPE, text=True).stdout
+    return json.loads(output.splitlines()[-1])
+
+
+def main(script, cases, write, files):
+    if sys.argv[1:2] == ["--one"]:
+        return run_case(cases, Path(sys.argv[2]), sys.argv[3], int(sys.argv[4]))
+    if len(sys.argv) < 2:
+        sys.exit(f"usage: {script} FOLDER [{' '.join(cases)}]")
+    folder = Path(sys.argv[1])
+    write(folder)
+    read = min(measured(script, folder, "read", files)[0] for _ in range(2))
+    print(f"A plain read takes {read:.1f} s.\n")
+    print("| Job | Reads | Peak memory | At a tenth of the length |\n|---|---|---|---|", flush=True)
+    for name in sys.argv[2:] or cases:
+        seconds, peak = measured(script, folder, name, files)
+        short = measured(script, folder, name, max(1, round(files / 10)))[1]
+        cells = f"{seconds / read:.2f} | {peak / 1e6:.0f} MB | {short / 1e6:.0f} MB"
+        print(f"| {name} | {cells} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(__file__, CASES, write_archive, YEARS)

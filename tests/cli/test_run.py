@@ -1,0 +1,99 @@
+"""The batch runner, as a user calls it."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import xarray as xr
+from helpers import monthly, noise, same, series
+
+from xr_spectral._cli import main
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def names(folder):
+    return sorted(path.name for path in folder.iterdir())
+
+
+def test_runs_on_the_sample(tmp_path, sample):
+    run = subprocess.run([sys.executable, "-m", "xr_spectral"], capture_output=True, text=True)
+    assert (run.returncode, run.stderr) == (0, "")
+    assert "100%" in run.stdout
+    assert "u: 286 of 286 series" in run.stdout
+    assert "peaks at a period of 1 year" in run.stdout
+    assert names(tmp_path) == ["sample_spectrum.nc", "sample_spectrum.png"]
+    same(xr.load_dataset("sample_spectrum.nc"), sample.tsa.spectrum(), 1e-4, 1e-6)
+
+
+def test_needs_no_optional_package(tmp_path):
+    absent = ("matplotlib", "netCDF4", "h5netcdf", "cftime", "zarr", "distributed")
+    script = (
+        f"import runpy, sys; sys.modules.update(dict.fromkeys({absent}));"
+        "runpy.run_module('xr_spectral', run_name='__main__')"
+    )
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    assert names(tmp_path) == ["sample_spectrum.nc"]
+
+
+@pytest.mark.filterwarnings("ignore:Consolidated metadata")
+def test_many_files_or_a_zarr_store(tmp_path):
+    data = xr.Dataset({"a": monthly(noise(48, 3)), "b": monthly(noise(48, seed=1))})
+    for year, part in data.groupby("time.year"):
+        part.to_netcdf(f"{year}.nc")
+    data.to_zarr("all.zarr")
+    assert main(["1983.nc", "198[012].nc", "--var", "a", "-o", "out.nc"]) == 0
+    same(xr.load_dataset("out.nc"), data[["a"]].tsa.spectrum())
+    assert main(["all.zarr/"]) == 0
+    same(xr.load_dataset("all_spectrum.nc"), data.tsa.spectrum())
+
+
+def test_times_that_xarray_cannot_decode_and_gaps(capsys):
+    x = series(noise(48, 2), ("time", np.arange(48), {"units": "months since 1960-01-01"}))
+    x[3, 0] = np.nan
+    x.to_dataset(name="x").to_netcdf("in.nc")
+    assert main(["in.nc"]) == 0
+    output = capsys.readouterr()
+    assert "1 of 2 series, 48 samples every 0.08333 year" in output.out
+    assert output.err.startswith("warning: missing values")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["absent.nc"], "does not exist"),
+        (["text.nc"], "cannot be read"),
+        (["good.nc", "--var", "z"], "--var z"),
+        (["good.nc", "--var", "x", "--var", "word"], "text"),
+        (["good.nc", "--dim", "z"], "'z' is not a dimension"),
+        (["good.nc", "-o", "./good.nc"], "overwrite"),
+        (["good.nc", "-o", "link.nc"], "overwrite"),
+        (["good.nc", "-o", "nowhere/out.nc"], "folder"),
+        (["uneven.nc"], "1980-02 is followed by 1980-04"),
+    ],
+)
+def test_a_failure_is_one_line_and_leaves_nothing(arguments, message, tmp_path, capsys):
+    data = xr.Dataset({"x": monthly(noise(48)), "word": ("time", ["a"] * 48)})
+    data.to_netcdf("good.nc")
+    data.drop_isel(time=2).to_netcdf("uneven.nc")
+    (tmp_path / "text.nc").write_text("not netCDF")
+    (tmp_path / "link.nc").symlink_to("good.nc")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    assert main(arguments) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.startswith("error: ")
+    assert message in line
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_failure_midway_keeps_the_earlier_output(tmp_path, monkeypatch):
+    (tmp_path / "sample_spectrum.nc").write_text("earlier")
+    monkeypatch.setattr("scipy.fft.rfft", lambda x, *a: 1 / 0 if len(x) else np.fft.rfft(x, *a))
+    assert main([]) == 1
+    assert names(tmp_path) == ["sample_spectrum.nc"]
+    assert (tmp_path / "sample_spectrum.nc").read_text() == "earlier"

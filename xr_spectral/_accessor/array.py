@@ -1,0 +1,20 @@
+"""``DataArray.tsa``, put together from the families of methods."""
+
+from __future__ import annotations
+
+import xarray as xr
+
+from .correlations import Correlations
+from .pairs import Pairs
+from .register import tsa_of
+from .results import OnResults
+from .spectra import Spectra
+
+
+@tsa_of(xr.DataArray)
+class DataArrayAccessor(Spectra, Pairs, Correlations, OnResults):
+    """Spectra and correlations along time, for every series of a DataArray.
+
+    In ``x.tsa.anything(y)``, x is the input. When x leads y, phase, lag and shift are positive.
+    Dask input gives a lazy result, and float32 gives float32.
+    """

@@ -1,0 +1,153 @@
+"""``Dataset.tsa``, whose methods are derived from those of ``DataArray.tsa``."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import xarray as xr
+
+from .. import _plot
+from .._labelled.results.attributes import DENSITIES
+from .._labelled.time.find import find_dim, series_variables
+from .array import DataArrayAccessor
+from .register import tsa_of
+
+
+def _collected(results: dict[Hashable, xr.DataArray], source: xr.Dataset) -> xr.Dataset:
+    """Gather the variables' results, keeping apart the coordinates that gaps give to each."""
+    for name, result in results.items():
+        if result.attrs.get("missing") == "skip":
+            own = [key for key in ("dof", "n_valid", "standard_error") if key in result.coords]
+            renamed = result.rename({key: f"{name}_{key}" for key in own})
+            results[name] = renamed.assign_attrs(tsa_prefix=f"{name}_")
+    coordinates = xr.Dataset()
+    for result in results.values():
+        coordinates = coordinates.assign_coords(result.coords)
+    variables = {name: result.variable for name, result in results.items()}
+    return coordinates.assign(variables).assign_attrs(source.attrs)
+
+
+def _derived(method: Callable[..., Any], original: Any, summary: str) -> Callable[..., Any]:
+    functools.update_wrapper(method, original, ("__name__",), ())
+    method.__doc__ = f"{summary}\n\nSee :py:meth:`xarray.DataArray.tsa.{original.__name__}`."
+    method.__signature__ = inspect.signature(original)  # type: ignore[attr-defined]
+    return method
+
+
+def _each_series(original: Any) -> Callable[..., xr.Dataset]:
+    def method(self: DatasetAccessor, *args: Any, **keywords: Any) -> xr.Dataset:
+        data = self._data
+        dim = find_dim(data, keywords.pop("dim", None), "the Dataset")
+        names = series_variables(data, dim)
+        if not names:
+            raise ValueError(
+                f"the Dataset has no numeric variable on {dim!r}, only {list(data.data_vars)}. "
+                "Name another dimension with dim=."
+            )
+        return _collected(
+            {name: original(data[name].tsa, *args, dim=dim, **keywords) for name in names}, data
+        )
+
+    summary = f"Apply ``{original.__name__}`` to every numeric variable on the time dimension."
+    return _derived(method, original, summary)
+
+
+def _each_spectrum(original: Any) -> Callable[..., xr.Dataset]:
+    def method(self: DatasetAccessor, **keywords: Any) -> xr.Dataset:
+        results = {
+            name: original(variable.tsa, **keywords)
+            for name, variable in self._data.data_vars.items()
+            if "frequency" in variable.dims
+            and variable.attrs.get("tsa_result", "spectrum") in DENSITIES
+        }
+        if not results:
+            raise ValueError(
+                f"{original.__name__} finds no spectrum among {list(self._data.data_vars)}. "
+                "Call .tsa.spectrum() first."
+            )
+        return _collected(results, xr.Dataset())
+
+    return _derived(method, original, f"Apply ``{original.__name__}`` to every spectrum.")
+
+
+def _two_names(original: Any) -> Callable[..., Any]:
+    def method(self: DatasetAccessor, x: Hashable, y: Hashable, *args: Any, **keywords: Any) -> Any:
+        for argument, name in (("x", x), ("y", y)):
+            if not isinstance(name, Hashable) or name not in self._data.variables:
+                shown = repr(name) if isinstance(name, Hashable) else type(name).__name__
+                raise ValueError(
+                    f"{argument}={shown} does not name a variable of the Dataset. "
+                    f"Pass two of {list(self._data.data_vars)}."
+                )
+        return original(self._data[x].tsa, self._data[y], *args, **keywords)
+
+    summary = f"Apply ``{original.__name__}`` to the variables named `x` (the input) and `y`."
+    _derived(method, original, summary)
+    signature = inspect.signature(original)
+    first, other, *rest = signature.parameters.values()
+    names = [other.replace(name=name, annotation="Hashable") for name in "xy"]
+    method.__signature__ = signature.replace(parameters=[first, *names, *rest])  # type: ignore[attr-defined]
+    return method
+
+
+@tsa_of(xr.Dataset)
+class DatasetAccessor:
+    """The methods of ``DataArray.tsa``, for each variable of a Dataset or for a named pair.
+
+    Examples
+    --------
+    >>> list(sample.tsa.spectrum().data_vars)
+    ['u', 'soi']
+    >>> sample.tsa.coherency("soi", "u").name
+    'squared_coherency'
+    """
+
+    def __init__(self, data: xr.Dataset) -> None:
+        self._data = data
+
+    spectrum = _each_series(DataArrayAccessor.spectrum)
+    autocovariance = _each_series(DataArrayAccessor.autocovariance)
+    acf = _each_series(DataArrayAccessor.acf)
+    pacf = _each_series(DataArrayAccessor.pacf)
+    effective_sample_size = _each_series(DataArrayAccessor.effective_sample_size)
+
+    band_variance = _each_spectrum(DataArrayAccessor.band_variance)
+    peak_period = _each_spectrum(DataArrayAccessor.peak_period)
+
+    cross_spectrum = _two_names(DataArrayAccessor.cross_spectrum)
+    coherency = _two_names(DataArrayAccessor.coherency)
+    cross_analysis = _two_names(DataArrayAccessor.cross_analysis)
+    linear_system = _two_names(DataArrayAccessor.linear_system)
+    cross_covariance = _two_names(DataArrayAccessor.cross_covariance)
+    ccf = _two_names(DataArrayAccessor.ccf)
+
+    def plot(self, **options: Any) -> Any:
+        """Draw a red-noise test, cross analysis, linear system or autoregression.
+
+        Parameters
+        ----------
+        **options
+            As for :py:meth:`xarray.DataArray.tsa.plot`. A cross analysis has three panels
+            (coherency, gain and phase), so its `ax` is a sequence of three axes.
+
+        Returns
+        -------
+        list of matplotlib.lines.Line2D
+            The main line of each panel.
+
+        Examples
+        --------
+        >>> wind = u.sel(lat=0, lon=180)
+        >>> len(soi.tsa.cross_analysis(wind).tsa.plot())
+        3
+        """
+        return _plot.plot(self._data, _plot.Options.from_keywords(options))
+
+    def __getattr__(self, name: str) -> Any:
+        hint = ""
+        if not name.startswith("_") and hasattr(DataArrayAccessor, name):
+            hint = f" It returns a Dataset, so call it on one variable: ds[name].tsa.{name}()."
+        raise AttributeError(f"Dataset.tsa has no {name!r}.{hint}")

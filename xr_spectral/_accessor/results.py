@@ -1,0 +1,134 @@
+"""``DataArray.tsa``: methods on a finished result."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import xarray as xr
+
+from .. import _plot
+from .._labelled.results import bands
+from .._labelled.results import limits as result_limits
+from .keywords import Band, Family, documented
+
+
+class OnResults(Family):
+    """Methods on a finished result."""
+
+    def limits(self, confidence: float | None = None) -> xr.Dataset:
+        """Return the confidence limits of this spectrum.
+
+        Unlike the attributes `ci_lower` and `ci_upper`, they widen towards zero and Nyquist, where
+        the degrees of freedom fall to half. Where gaps were skipped they use each series' own.
+
+        Parameters
+        ----------
+        confidence : float, optional
+            The level. By default the one that the spectrum was made with.
+
+        Returns
+        -------
+        Dataset
+            `lower` and `upper`, in the spectrum's units, and logged if it is.
+
+        Examples
+        --------
+        >>> spectrum = soi.tsa.spectrum()
+        >>> limits = spectrum.tsa.limits(0.9)
+        >>> bool(((limits.lower < spectrum) & (spectrum < limits.upper)).all())
+        True
+        """
+        return result_limits.limits(self._data, confidence)
+
+    @documented
+    def band_variance(self, *, period: Band = None, frequency: Band = None) -> xr.DataArray:
+        """Return the variance that this spectrum has in a band, or in all.
+
+        The spectrum is taken as linear between its frequencies, so the edges may lie anywhere, and
+        adjacent bands add up. Either scaling, logged or not, gives the same answer.
+
+        Parameters
+        ----------
+        {band}
+
+        Returns
+        -------
+        DataArray
+            In the series' units squared. A cospectrum gives the covariance in the band.
+
+        Examples
+        --------
+        >>> enso = u.tsa.spectrum(deseason=True).tsa.band_variance(period=(2, 7))
+        >>> enso.dims, enso.attrs["units"]
+        (('lat', 'lon'), 'm^2 s^-2')
+        """
+        return bands.band_variance(self._data, period, frequency)
+
+    @documented
+    def peak_period(self, *, period: Band = None, frequency: Band = None) -> xr.DataArray:
+        """Return the period of this spectrum's highest peak, within a band if one is given.
+
+        A peak is a local maximum above zero frequency. A spectrum that only slopes through the
+        band has none, and gives NaN.
+
+        Parameters
+        ----------
+        {band}
+
+        Returns
+        -------
+        DataArray
+            One of the spectrum's own periods, in its unit of time.
+
+        Examples
+        --------
+        >>> float(u.sel(lat=15, lon=150).tsa.spectrum().tsa.peak_period())
+        1.0
+        """
+        return bands.peak_period(self._data, period, frequency)
+
+    def plot(
+        self,
+        *,
+        ax: Any = None,
+        x: str = "frequency",
+        variance_preserving: bool = False,
+        confidence: float | None = None,
+        xscale: str | None = None,
+        yscale: str | None = None,
+        **style: Any,
+    ) -> Any:
+        """Draw the figure that suits this result. It needs matplotlib.
+
+        A spectrum has its confidence band, coherency its critical value, and a function of lag is
+        drawn as stems with their null band. A result with no frequency or lag, such as a map of
+        band variance, goes to xarray's own ``plot``.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default the current axes.
+        x : {"frequency", "period"}
+            The horizontal axis of a function of frequency.
+        variance_preserving : bool
+            Whether to draw frequency times density against log frequency, so that area is variance.
+        confidence : float, optional
+            The level of a spectrum's band, or of a null band. By default the result's, or 0.95.
+        xscale, yscale : {"linear", "log"}, optional
+            By default a spectrum is on logarithmic axes.
+        **style
+            Passed on for the main line, such as `color` or `label`.
+
+        Returns
+        -------
+        list of matplotlib.lines.Line2D
+            The main line, as from xarray's line plots.
+
+        Examples
+        --------
+        >>> (line,) = soi.tsa.spectrum().tsa.plot(x="period", variance_preserving=True)
+        >>> line.axes.get_xlabel()
+        'period [year]'
+        """
+        options = _plot.Options(ax, x, variance_preserving, confidence, xscale, yscale, style)
+        return _plot.plot(self._data, options)

@@ -1,0 +1,156 @@
+"""A scratch file that lasts as long as dask holds it, and no longer."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import os
+import sys
+import tempfile
+import threading
+import uuid
+import weakref
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, Any
+
+from dask.callbacks import Callback
+
+from ..core._base.tiles import Array
+
+if sys.platform != "win32":
+    import fcntl
+
+_PREFIX = "xr_spectral-"
+
+
+def _open_shared(path: Path, create: bool) -> IO[bytes]:
+    """Open a named file, so that it goes when the last process that holds it lets go."""
+    flags = os.O_RDWR | (os.O_CREAT if create else 0)
+    if sys.platform == "win32":
+        return open(os.open(path, flags | os.O_TEMPORARY | os.O_BINARY, 0o600), "r+b", buffering=0)
+    while True:
+        file = open(os.open(path, flags, 0o600), "r+b", buffering=0)  # noqa: SIM115
+        fcntl.flock(file, fcntl.LOCK_SH)
+        if os.fstat(file.fileno()).st_nlink:
+            return file
+        file.close()  # another process swept it away before we held it
+
+
+def _remove_if_unheld(path: Path) -> None:
+    if sys.platform != "win32":
+        with contextlib.suppress(OSError), open(path, "r+b") as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            path.unlink()
+
+
+def _release(file: IO[bytes], path: Path | None) -> None:
+    file.close()
+    if path is not None:
+        _remove_if_unheld(path)
+
+
+def sweep(folder: Path) -> None:
+    """Remove the scratch files that only killed processes held."""
+    for path in folder.glob(f"{_PREFIX}*.scratch"):
+        _remove_if_unheld(path)
+
+
+class ScratchFile:
+    """Raw bytes in `folder`, written and read at stated offsets.
+
+    Among threads the file has no name, so even a killed process leaves nothing. One that passes
+    between processes has a name, and a lock from each of them.
+    """
+
+    def __init__(self, folder: Path, named: bool) -> None:
+        self.folder, self.name = folder, f"{_PREFIX}{uuid.uuid4().hex}.scratch"
+        self._start(named, create=True)
+
+    def _start(self, named: bool, create: bool) -> None:
+        self._lock, self._closed, self._named = threading.RLock(), False, named
+        self._file: IO[bytes] | None = None
+        if named:
+            with self._errors():
+                path = self.folder / self.name
+                self._hold(_open_shared(path, create), path)
+            if create:
+                sweep(self.folder)
+
+    def _hold(self, file: IO[bytes], path: Path | None) -> None:
+        self._file, self._release = file, weakref.finalize(self, _release, file, path)
+
+    def __getstate__(self) -> tuple[Path, str, bool]:
+        return self.folder, self.name, self._file is not None
+
+    def __setstate__(self, state: tuple[Path, str, bool]) -> None:
+        self.folder, self.name, exists = state
+        # The first task to use it fails instead, which dask passes on to the user.
+        with contextlib.suppress(OSError):
+            self._start(named=True, create=not exists)
+
+    @contextlib.contextmanager
+    def _errors(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            shared = " On a cluster that does not share it, make the Client before the call."
+            raise OSError(
+                f"the scratch folder {self.folder} cannot be used ({error.strerror or error}). "
+                "Name one with room for the record in xr_spectral.set_options(scratch=)."
+                + shared
+                * self._named
+            ) from error
+
+    def _opened(self) -> IO[bytes]:
+        if self._closed:
+            raise OSError("its file was closed after an error")
+        if self._file is None:
+            if self._named:
+                raise OSError("its file has gone, or is not shared with this worker")
+            self._hold(tempfile.TemporaryFile(buffering=0, prefix=_PREFIX, dir=self.folder), None)  # noqa: SIM115
+        assert self._file is not None
+        return self._file
+
+    def _transfer(self, action: str, offset: int, values: Array) -> None:
+        left = values.reshape(-1).view("u1").data
+        with self._lock, self._errors():
+            file = self._opened()
+            file.seek(offset)
+            while left:
+                if not (count := getattr(file, action)(left)):
+                    raise OSError("its file ended early")
+                left = left[count:]
+
+    def write(self, offset: int, values: Array) -> None:
+        """Write the bytes of a contiguous array."""
+        self._transfer("write", offset, values)
+
+    def read(self, offset: int, values: Array) -> None:
+        """Fill a contiguous array."""
+        self._transfer("readinto", offset, values)
+
+    def close(self) -> None:
+        """Give up the file for good."""
+        with self._lock:
+            self._closed = True
+            if self._file is not None:
+                self._release()
+
+
+def _close_after_failure(graph: Any, state: dict[str, Any], failed: bool) -> None:
+    # A notebook keeps the last traceback, and with it all that dask was holding.
+    if failed:
+        for value in list(state.get("cache", {}).values()):
+            if isinstance(value, ScratchFile):
+                value.close()
+
+
+@functools.cache
+def _callback() -> Callback:
+    return Callback(finish=_close_after_failure)
+
+
+def close_after_failures() -> None:
+    """Have dask's local schedulers close every scratch file of a compute that fails."""
+    _callback().register()

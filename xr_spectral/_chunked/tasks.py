@@ -1,0 +1,59 @@
+"""The end of every route: one task that runs the job on a slab, and tells the user its notes."""
+
+from __future__ import annotations
+
+import functools
+import sys
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import dask.array as da
+from dask.task_spec import Task
+
+from ..core._base import checks
+from ..core._base.notes import Outcome
+from ..core._base.tiles import Array, Results
+from ..core._engine.driver import Job
+from .layout import Slabs, TimeChunks, joined
+
+Graph = dict[Hashable, Any]
+
+
+def on_a_worker() -> bool:
+    """Whether this runs in a task on a cluster."""
+    try:
+        return sys.modules["distributed"].get_worker() is not None
+    except (KeyError, AttributeError, ValueError):
+        return False
+
+
+def told(outcome: Outcome) -> Results:
+    """Return the results of a job, having sent its warnings to the user."""
+    for message in outcome.warnings():
+        if on_a_worker():
+            sys.modules["distributed"].warn(message, checks.SpectralWarning)
+        else:
+            checks.warn(message)
+    return outcome.results
+
+
+def _run(
+    job: Job, sum_over: int, cells: Sequence[slice], times: Sequence[Any], *chunks: Sequence[Array]
+) -> Results:
+    arrays = [joined(own, cells, steps) for own, steps in zip(chunks, times, strict=True)]
+    return told(job(*arrays, sum_over=sum_over))
+
+
+def whole_series(
+    job: Job, arrays: Sequence[da.Array], slabs: Slabs, sum_over: int, name: str
+) -> Graph:
+    """Return one task for each slab, which joins it from the chunks of its column."""
+    graph: Graph = {}
+    inputs = [TimeChunks(array) for array in arrays]
+    for block, column, cells in slabs:
+        chunks, times = zip(
+            *(each.select(column, 0, each.edges[-1]) for each in inputs), strict=True
+        )
+        run = functools.partial(_run, job, sum_over, cells, times)
+        graph[name, *block] = Task((name, *block), run, *chunks)
+    return graph

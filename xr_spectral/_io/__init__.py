@@ -1,0 +1,1 @@
+"""Read series from files, and load the samples."""

@@ -1,0 +1,1 @@
+"""Each family of methods: labels in, labels out."""

@@ -1,0 +1,46 @@
+"""Combine the coordinates that several inputs have away from time."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+import xarray as xr
+
+
+def shared_grid(grids: list[xr.Dataset], sizes: list[dict[Hashable, int]]) -> xr.Dataset:
+    """Return the coordinates of several inputs as one set, or refuse grids that differ.
+
+    The first grid takes precedence. Lazy coordinates are not compared, as that would read them.
+    """
+    merged, known = grids[0], dict(sizes[0])
+    for grid, own in zip(grids[1:], sizes[1:], strict=True):
+        for dim, size in own.items():
+            if known.setdefault(dim, size) != size:
+                raise _misaligned(
+                    dim, f"has {known[dim]} points in one input and {size} in another"
+                )
+        for name in set(grid.variables) & set(merged.variables):
+            mine, theirs = merged.variables[name], grid.variables[name]
+            lazy = mine.chunks is not None or theirs.chunks is not None
+            if mine.ndim and set(mine.dims) == set(theirs.dims):
+                if not lazy and not mine.equals(theirs.transpose(*mine.dims)):
+                    raise _misaligned(name, "has different values, or another order, in the inputs")
+            elif not mine.ndim and (theirs.ndim or lazy or not mine.equals(theirs)):
+                merged = merged.drop_vars([name])  # where an index was taken no longer applies
+                if not theirs.ndim:
+                    grid = grid.drop_vars([name])
+        new = grid.drop_vars([name for name in grid.variables if name in merged.variables])
+        merged = merged.assign_coords(new.coords)
+    for name in [name for name, v in merged.variables.items() if "bounds" in v.attrs | v.encoding]:
+        merged = merged.copy()  # the bounds themselves are not carried over
+        merged.variables[name].attrs.pop("bounds", None)
+        merged.variables[name].encoding.pop("bounds", None)
+    # A scalar coordinate cannot outlive the arrival of a dimension with its name.
+    return merged.drop_vars([d for d in known if d in merged.variables and not merged[d].ndim])
+
+
+def _misaligned(name: Hashable, how: str) -> ValueError:
+    return ValueError(
+        f"the grids do not align: {name} {how}. Put them on one grid with xarray.align or "
+        f".interp_like(), or rename {name} in one to pair every point with every other."
+    )

@@ -1,0 +1,1 @@
+"""The attributes of results, and what can be done with a finished one."""

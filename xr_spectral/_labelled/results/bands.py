@@ -1,0 +1,133 @@
+"""The variance and the peak in a band of a finished spectrum."""
+
+from __future__ import annotations
+
+import functools
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...core._base import checks
+from ...core._engine.row_job import RowJob
+from ...core._statistics import bands as band_formulas
+from .. import units as udunits
+from ..apply import Output, apply
+from . import attributes
+from .attributes import Attrs, label
+
+
+def _ascending(data: xr.DataArray, caller: str) -> xr.DataArray:
+    if data["frequency"].ndim == 1 and "frequency" not in data.dims:
+        data = data.swap_dims({data["frequency"].dims[0]: "frequency"})
+    if data.sizes.get("frequency", 1) < 2:
+        raise ValueError(f"{caller} needs two frequencies or more. Call it before selecting one.")
+    return data if data.indexes["frequency"].is_monotonic_increasing else data.sortby("frequency")
+
+
+def _band(data: xr.DataArray, period: Any, frequency: Any) -> tuple[float, float, Attrs]:
+    """Return a band's edges in the unit of the frequency coordinate, and a record of it."""
+    if period is not None and frequency is not None:
+        raise ValueError(
+            f"period={period!r} and frequency={frequency!r} both name a band. Pass one."
+        )
+    name, band = ("frequency", frequency) if period is None else ("period", period)
+    if band is None:
+        return 0.0, np.inf, {}
+    edges: Any = (band.start, band.stop) if isinstance(band, slice) else band
+    edges = [edges] if isinstance(edges, str) else edges
+    try:
+        first, second = edges
+        low, high = sorted(
+            [float(0 if first is None else first), float(np.inf if second is None else second)]
+        )
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"{name}={band!r} is not a band. Pass two numbers, such as (2, 7)."
+        ) from None
+    if not 0 <= low < high:
+        raise ValueError(f"{name}={band!r} is not a band. Pass two different numbers, from 0 up.")
+    record = {f"{name}_min": low, f"{name}_max": high}
+    record = {key: value for key, value in record.items() if np.isfinite(value)}
+    if name == "period":
+        turn = attributes.turn(data)
+        low, high = turn / high, turn / low if low else np.inf
+    grid = data["frequency"].values
+    if high <= grid[0] or low >= grid[-1]:
+        raise ValueError(
+            f"{name}={band!r} lies outside the spectrum, whose frequencies run from {grid[0]:g} to "
+            f"{grid[-1]:g} {data['frequency'].attrs.get('units', '')}. Give the band in that unit "
+            "of time."
+        )
+    return low, high, record
+
+
+def _require_whole_band(spectrum: xr.DataArray, low: float, high: float) -> None:
+    """Refuse a band that reaches into frequencies which were selected away."""
+    cycles, divisions = attributes.cycles_per_sample(spectrum), spectrum.attrs.get("divisions")
+    if cycles is None or divisions is None:
+        return
+    grid = spectrum["frequency"].values
+    short_below = low < grid[0] * (1 - 1e-9)
+    short_above = high > grid[-1] * (1 + 1e-9) and cycles[-1] * divisions < divisions // 2 - 0.5
+    if short_below or short_above:
+        raise ValueError(
+            f"the band, {low:g} to {high:g} in frequency, reaches past the {grid[0]:g} to "
+            f"{grid[-1]:g} that was selected. Call band_variance on the whole spectrum."
+        )
+
+
+def band_variance(spectrum: xr.DataArray, period: Any, frequency: Any) -> xr.DataArray:
+    """Return the integral of a spectrum over a band."""
+    attrs = attributes.spectral_attrs(
+        spectrum, "band_variance", (*attributes.DENSITIES, "cross_spectrum")
+    )
+    if "normalize=False" in attrs.get("estimator", ""):
+        raise ValueError(
+            "band_variance needs a density, and this spectrum was smoothed with normalize=False. "
+            "Estimate it again with normalize=True."
+        )
+    spectrum = _ascending(spectrum, "band_variance")
+    low, high, band = _band(spectrum, period, frequency)
+    if band:
+        _require_whole_band(spectrum, low, high)
+    weights = band_formulas.band_weights(spectrum["frequency"].values.astype(float), low, high)
+    first, last = np.flatnonzero(weights)[[0, -1]]
+    used = slice(first, last + 1)
+    units = None if attrs.get("units") is None else attributes.variance_units(spectrum)
+    function = functools.partial(
+        band_formulas.integral,
+        weights=attributes.sides(spectrum) * weights[used],
+        log=bool(attrs.get("log")),
+    )
+    output = Output(None, label("band_variance", _band_title(band, attrs), units, band))
+    job = RowJob(function, checks.working_dtype("the spectrum", spectrum.dtype))
+    result = apply(job, [spectrum.isel(frequency=used)], "frequency", {"band_variance": output}, {})
+    return result["band_variance"]
+
+
+def _band_title(band: Attrs, attrs: Attrs) -> str:
+    if {"period_min", "period_max", "time_unit"} <= {*band, *attrs}:
+        unit = "" if attrs["time_unit"] == udunits.UNKNOWN else f" {attrs['time_unit']}"
+        return f"{band['period_min']:g}-{band['period_max']:g}{unit} variance"
+    return "band variance" if band else "variance"
+
+
+def peak_period(spectrum: xr.DataArray, period: Any, frequency: Any) -> xr.DataArray:
+    """Return the period of the highest local maximum within a band."""
+    attrs = attributes.spectral_attrs(spectrum, "peak_period", None)
+    spectrum = _ascending(spectrum, "peak_period")
+    low, high, band = _band(spectrum, period, frequency)
+    grid = spectrum["frequency"].values.astype(float)
+    inside = (grid > 0) & (grid >= low * (1 - 1e-12)) & (grid <= high * (1 + 1e-12))
+    if not inside.any():
+        raise ValueError(
+            f"the band, {low:g} to {high:g} in frequency, holds none of the spectrum's "
+            "frequencies. Widen it, or estimate the spectrum with more divisions."
+        )
+    function = functools.partial(
+        band_formulas.peak, period=attributes.periods(spectrum), inside=inside
+    )
+    output = Output(None, label("peak_period", "peak period", attrs.get("time_unit"), band))
+    job = RowJob(function, checks.working_dtype("the spectrum", spectrum.dtype))
+    return apply(job, [spectrum], "frequency", {"peak_period": output}, {})["peak_period"]

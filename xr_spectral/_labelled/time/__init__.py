@@ -1,0 +1,1 @@
+"""Find, decode and check time axes, and match those of a pair."""

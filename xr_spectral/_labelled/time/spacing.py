@@ -1,0 +1,98 @@
+"""Decide whether ascending times are evenly spaced, and by how much."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import numpy as np
+
+from ...core._base.tiles import Array
+from .dates import DAY, YEAR_DAYS, Dates
+
+#: How far a stamp may stray, as a fraction of the step.
+TOLERANCE = 0.02
+
+
+class Uneven(Exception):
+    """The time at `index` is not followed by the one expected."""
+
+    def __init__(self, index: int, repeated: bool, monthly: bool = False) -> None:
+        self.index, self.repeated, self.monthly = index, repeated, monthly
+
+
+def _typical(steps: Array) -> float:
+    """Return the lower median of the steps that are not repeats."""
+    steps = steps[steps > 0]
+    middle = (len(steps) - 1) // 2
+    return float(np.partition(steps, middle)[middle]) if len(steps) else 0.0
+
+
+def _simplest(step: float, doubt: float) -> float:
+    """Return the simplest number within `doubt` of `step`."""
+    guesses: list[float | Fraction] = [round(step / grain) * grain for grain in (DAY, 3600, 60)]
+    guesses += [Fraction(step).limit_denominator(10**digits) for digits in range(10)]
+    return next((float(guess) for guess in guesses if guess and abs(guess - step) <= doubt), step)
+
+
+def even_step(times: Array, rounding: float = 0.0) -> float:
+    """Return the step of `times`, which may have been rounded to multiples of `rounding`."""
+    steps = np.diff(times)
+    if steps.min() == steps.max() and steps[0] >= 1:
+        return float(steps[0])
+    typical = _typical(steps)
+    allowed = max(TOLERANCE * typical, 1.001 * rounding if rounding <= typical / 7.5 else 0)
+    wrong = (np.abs(steps - typical) > allowed) | (steps == 0)
+    if wrong.any():
+        raise Uneven(int(wrong.argmax()), bool(steps[wrong.argmax()] == 0))
+    step = float(times[-1] - times[0]) / len(steps)
+    drift = np.abs(times - times[0] - step * np.arange(len(times)))
+    if drift.max() > allowed:
+        raise Uneven(int(np.argmax(drift > allowed)) - 1, False)
+    return _simplest(step, 2 * (drift.max() + np.spacing(np.abs(times).max())) / len(steps))
+
+
+def _on_lattice(days: Array, step: float) -> bool:
+    """Whether times keep to a mean step as closely as calendar months do."""
+    drift = np.abs(days - days[0] - step * np.arange(len(days)))
+    return bool(np.all(drift <= 3.6 + 1e-3 * (days - days[0])))
+
+
+def _check_months(steps: Array, months: int) -> None:
+    if (wrong := steps != months).any():
+        raise Uneven(int(wrong.argmax()), bool(steps[wrong.argmax()] == 0), monthly=True)
+
+
+def months_in_days(days: Array) -> int | None:
+    """Return the months in each step, if a count of days follows the calendar's months."""
+    steps, month = np.diff(days), YEAR_DAYS["standard"] / 12
+    counts = np.round(steps / month)
+    months = round(_typical(counts))
+    if months not in (1, 2, 3, 4, 6, 12) or np.abs(steps - counts * month).max() > 2.6:
+        return None
+    if np.ptp(steps[counts == months]) < 0.4:
+        return None
+    _check_months(counts, months)
+    return months if _on_lattice(days, months * month) else None
+
+
+def calendar_months(dates: Dates, elapsed: Array) -> Array | None:
+    """Return each stamp's month if the dates step by whole months, and None for a fixed step."""
+    month = YEAR_DAYS[dates.calendar] / 12
+    if elapsed[-1] < 14 * DAY * (len(elapsed) - 1):
+        return None
+    steps = np.diff(elapsed) / DAY
+    typical = _typical(steps)
+    count = round(typical / month)
+    if count == 0:
+        return None
+    index, date = dates.civil
+    near = abs(typical - count * month) <= 3.1
+    # Steps of 30 days are not months, though a few in a row may fall in consecutive ones.
+    fixed = np.ptp(steps) < 1e-3 and abs(typical - count * month) > 2e-3 * typical
+    if not near or (fixed and np.ptp(date) > 0):
+        return None
+    offsets = count * np.arange(len(index))
+    if not _on_lattice(elapsed / DAY, count * month):
+        _check_months(np.diff(index), count)
+    # Stamps on the turn of a month can fall on either side of it.
+    return np.asarray(np.sort(index - offsets)[len(index) // 2] + offsets)

@@ -1,0 +1,1 @@
+"""What each method needs of the series, and what it concludes."""

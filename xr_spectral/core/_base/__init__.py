@@ -1,0 +1,1 @@
+"""What every stage uses: tiles, threads, checks, notes and the quadratic form."""

@@ -1,0 +1,111 @@
+"""Argument checks and the package's warning."""
+
+from __future__ import annotations
+
+import inspect
+import math
+import numbers
+import os
+import warnings
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+#: The largest length, lag count or FFT size accepted: eight years of one-second samples.
+MAX_SIZE = 2**28
+
+_PACKAGE = os.path.dirname(os.path.dirname(os.path.dirname(__file__))) + os.sep
+
+
+class SpectralWarning(UserWarning):
+    """A result needs a second look: it has gaps, negative estimates or failed frequencies."""
+
+
+def warn(message: str) -> None:
+    """Issue a `SpectralWarning` that points at the call into the package."""
+    frame = inspect.currentframe()
+    depth = level = 1
+    while frame is not None:
+        if frame.f_code.co_filename.startswith(_PACKAGE):
+            level = depth + 1
+        frame, depth = frame.f_back, depth + 1
+    warnings.warn(message, SpectralWarning, stacklevel=level)
+
+
+def whole(name: str, value: Any, low: int = 1) -> int:
+    """Return `value` as an int between `low` and the size limit."""
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name}={value!r} is not an integer. Pass a whole number.")
+    if int(value) < low:
+        raise ValueError(f"{name}={value} is too small. Pass at least {low}.")
+    if int(value) > MAX_SIZE:
+        raise ValueError(f"{name}={value} is past the size limit. Pass at most {MAX_SIZE}.")
+    return int(value)
+
+
+def optional_whole(name: str, value: Any, low: int = 1) -> int | None:
+    """Like `whole`, but let None through."""
+    return None if value is None else whole(name, value, low)
+
+
+def real(name: str, value: Any) -> float:
+    """Return `value` as a finite float."""
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name}={value!r} is not a number. Pass a real number.")
+    if not math.isfinite(value):
+        raise ValueError(f"{name}={value} is not finite. Pass a finite number.")
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    """Return `value` as a float above zero."""
+    if real(name, value) <= 0:
+        raise ValueError(f"{name}={value} is not positive. Pass a number above 0.")
+    return float(value)
+
+
+def proportion(name: str, value: Any) -> float:
+    """Return `value` as a float in [0, 1]."""
+    if not 0 <= real(name, value) <= 1:
+        raise ValueError(f"{name}={value} is not a proportion. Pass a number from 0 to 1.")
+    return float(value)
+
+
+def probability(name: str, value: Any) -> float:
+    """Return `value` as a float in (0, 1)."""
+    if not 0 < real(name, value) < 1:
+        raise ValueError(
+            f"{name}={value} is not a probability. Pass a number between 0 and 1, not a percentage."
+        )
+    return float(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    """Return `value` as a bool, refusing strings and other merely truthy things."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name}={value!r} is not a boolean. Pass True or False.")
+    return bool(value)
+
+
+def choice(name: str, value: Any, options: Collection[str | None]) -> Any:
+    """Return the option that `value` names, ignoring case."""
+    key = value.lower() if isinstance(value, str) else value
+    if (key is None or isinstance(key, str)) and key in options:
+        return key
+    error = ValueError if isinstance(value, str) else TypeError
+    raise error(f"{name}={value!r} is not known. Use one of {', '.join(map(repr, options))}.")
+
+
+def working_dtype(name: str, dtype: Any) -> np.dtype[Any]:
+    """Return the precision in which values of `dtype` are analysed."""
+    kind = getattr(dtype, "kind", "O")
+    if kind == "c":
+        raise TypeError(
+            f"{name} is complex ({dtype}). Analyse its .real and .imag parts; "
+            "their cross spectrum gives the rotary components."
+        )
+    if kind not in "fiub":
+        what = {"M": "dates", "m": "time differences", "O": "objects"}.get(kind, "text")
+        raise TypeError(f"{name} holds {what} ({dtype}), not numbers. Convert it to float first.")
+    return np.dtype(np.float32 if kind == "f" and dtype.itemsize <= 4 else np.float64)

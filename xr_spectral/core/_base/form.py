@@ -1,0 +1,98 @@
+"""What all estimators and covariances share: each is a quadratic form in prepared series."""
+
+from __future__ import annotations
+
+import threading
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .threads import LONG, in_pieces
+from .tiles import Array
+
+
+@dataclass
+class Series:
+    """A tile of prepared series. Numbers for each series are columns, so that they broadcast."""
+
+    #: Without their baseline. A skipped gap is zero, and an unusable series is all NaN.
+    values: Array
+    #: Samples that are present, or were filled.
+    count: Array
+    #: Of the raw series.
+    mean: Array
+    #: The mean square of the samples that count.
+    variance: Array
+    #: False in the gaps that are skipped; None unless gaps are skipped.
+    present: Array | None = None
+
+    _transforms: dict[QuadraticForm, Any] = field(default_factory=dict, init=False)
+    _lock: threading.Lock = field(default_factory=threading.Lock, init=False)
+
+    def transformed(self, form: QuadraticForm) -> Any:
+        """Return ``form.transform(self)``, made once though an index serves every tile."""
+        with self._lock:
+            if form not in self._transforms:
+                self._transforms[form] = form.transform(self)
+            return self._transforms[form]
+
+
+class Coverage(NamedTuple):
+    """What gaps leave of each series."""
+
+    #: Pairs of samples present at each lag, or pairs of complete segments at each number of hops.
+    pairs: Array
+    #: Samples from the first present one to the last, over which a taper lies.
+    span: Array | None = None
+
+
+class QuadraticForm(ABC):
+    """A sum of products of two series of one length, such as a covariance or a periodogram."""
+
+    #: Working values for each sample of a series, which sets the size of a tile.
+    redundancy: float = 1
+
+    @abstractmethod
+    def transform(self, series: Series) -> Any:
+        """Return what `combine` needs to know of a tile, which it must leave unchanged."""
+
+    @abstractmethod
+    def combine(self, x: Any, y: Any) -> Array:
+        """Return each row's sums from two transforms; `y is x` for a series with itself."""
+
+    def coverage(self, present: Array) -> Coverage:
+        """Count the terms that gaps leave in the sums."""
+        raise NotImplementedError(f"{type(self).__name__} cannot skip gaps")
+
+    @abstractmethod
+    def estimate(self, sums: Array, coverage: Coverage | None, scale: float, cross: bool) -> Array:
+        """Return the estimate times `scale`, leaving `sums` unchanged."""
+
+
+def product(x: Array, y: Array) -> Array:
+    """Return X conj(Y), which is real when `y is x`."""
+    if y is not x:
+        return np.asarray(x * y.conj())
+    power = np.empty(x.shape, x.real.dtype)
+
+    def square(piece: slice) -> None:
+        np.square(np.abs(x[..., piece], out=power[..., piece]), out=power[..., piece])
+
+    in_pieces(square, x.shape[-1])
+    return power
+
+
+def summed_product(x: Array, y: Array) -> Array:
+    """Return `product` summed over the middle of three axes: over segments, or over tapers."""
+
+    def total(piece: slice) -> Array:
+        if y is not x:
+            return np.asarray(product(x[:, piece], y[:, piece]).sum(1))
+        parts = x[:, piece].view(x.real.dtype)
+        squares = np.einsum("rkf,rkf->rf", parts, parts)
+        return np.asarray(squares[:, ::2] + squares[:, 1::2])
+
+    first, *rest = in_pieces(total, x.shape[1], max(16, min(LONG // x.shape[-1], 1024)))
+    return sum(rest, first.astype(np.result_type(first, float))) if rest else first

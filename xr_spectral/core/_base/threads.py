@@ -1,0 +1,77 @@
+"""Share the work on a few very long series among the cores that tiles leave idle."""
+
+from __future__ import annotations
+
+import contextlib
+import contextvars
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import numpy as np
+import scipy.fft
+from numpy.typing import NDArray
+
+T = TypeVar("T")
+
+#: A series is worth cutting into pieces of time from this many samples.
+LONG = 2**18
+
+_THREADS = contextvars.ContextVar("threads", default=1)
+
+
+def default_workers() -> int:
+    """Return the cores this process may use, up to 16; more only queue for the GIL."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 16)
+
+
+@contextlib.contextmanager
+def lend(threads: int) -> Iterator[None]:
+    """Let `in_pieces` and the FFTs use `threads` within the block."""
+    before = _THREADS.set(threads)
+    try:
+        with scipy.fft.set_workers(threads):
+            yield
+    finally:
+        _THREADS.reset(before)
+
+
+def in_pieces(function: Callable[[slice], T], length: int, size: int | None = None) -> list[T]:
+    """Apply `function` to consecutive slices of `length`, on the threads that were lent."""
+    size = size or LONG
+    pieces = [slice(start, min(start + size, length)) for start in range(0, length or 1, size)]
+    threads = min(_THREADS.get(), len(pieces))
+    if threads == 1:
+        return [function(piece) for piece in pieces]
+
+    def run(piece: slice) -> T:
+        with np.errstate(all="ignore"):
+            return function(piece)
+
+    with ThreadPoolExecutor(threads, "xr_spectral") as pool:
+        return list(pool.map(run, pieces))
+
+
+def rfft(values: NDArray[Any], length: int) -> NDArray[Any]:
+    """Return the FFT of rows padded to `length`.
+
+    scipy gives each thread whole rows, so a lone long one is split into its even and odd samples,
+    which one step of Cooley and Tukey's recursion joins again.
+    """
+    if _THREADS.get() == 1 or len(values) != 1 or length % 4 or values.shape[-1] < 4 * LONG:
+        return np.asarray(scipy.fft.rfft(values, length))
+    half = length // 2
+    even, odd = in_pieces(lambda at: scipy.fft.rfft(values[0, at.start :: 2], half), 2, 1)
+    whole = np.empty(half + 1, even.dtype)
+    turn = np.exp(-2j * np.pi * np.arange(LONG) / length)
+
+    def join(piece: slice) -> None:
+        twiddle = turn[: piece.stop - piece.start] * np.exp(-2j * np.pi * piece.start / length)
+        turned = odd[piece] * twiddle.astype(odd.dtype)
+        whole[piece] = even[piece] + turned
+        whole[::-1][piece] = (even[piece] - turned).conj()
+
+    in_pieces(join, len(even))
+    return whole[None]

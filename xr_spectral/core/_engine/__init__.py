@@ -1,0 +1,1 @@
+"""The way of a tile from raw arrays to results."""

@@ -1,0 +1,81 @@
+"""What a method gives the engine: a function of prepared series, or of their sums."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._base.form import Coverage, QuadraticForm, Series
+from .._base.notes import Note, mark
+from .._base.tiles import Array, Results
+
+#: Which two inputs a sum of products combines.
+Pair = tuple[int, int]
+XX, YY, XY = (0, 0), (1, 1), (0, 1)
+
+
+class Analysis(ABC):
+    """A method, as a function of one tile of each input."""
+
+    #: Working values for each sample of a series, which sets the size of a tile.
+    redundancy: float = 1
+
+    @abstractmethod
+    def __call__(self, *series: Series) -> Results:
+        """Return the named results, and the notes."""
+
+
+@dataclass
+class Sums:
+    """The sums of a quadratic form over whole records."""
+
+    form: QuadraticForm
+    pairs: Sequence[Pair]
+    #: One array for each pair.
+    products: list[Array]
+    #: The samples in each series of the first input, as a column.
+    count: Array
+    #: None unless gaps are skipped.
+    coverage: Coverage | None
+
+    @classmethod
+    def of(cls, form: QuadraticForm, series: Sequence[Series], pairs: Sequence[Pair]) -> Sums:
+        """Transform each series once, and combine the transforms."""
+        transforms = [each.transformed(form) for each in series]
+        products = [form.combine(transforms[i], transforms[j]) for i, j in pairs]
+        present = series[0].present
+        if present is None:
+            return cls(form, pairs, products, series[0].count, None)
+        coverage = form.coverage(present[:1] if present.all() else present)
+        return cls(form, pairs, products, series[0].count, coverage)
+
+    def estimates(self, notes: Results, scale: float = 1.0) -> list[Array]:
+        """Return the estimate of each pair times `scale`, and note those that gaps rule out."""
+        estimates = [
+            self.form.estimate(sums, self.coverage, scale, i != j)
+            for sums, (i, j) in zip(self.products, self.pairs, strict=True)
+        ]
+        for estimate in estimates:
+            if estimate.dtype.kind == "c":  # an FFT gives even an unusable series a real end
+                estimate[np.isnan(estimate[:, 0])] = complex(np.nan, np.nan)
+        if self.coverage is not None:
+            mark(notes, Note.SPARSE, np.isnan(estimates[0]) & (self.count > 0))
+        return estimates
+
+
+class AnalysisOfSums(Analysis):
+    """A method that starts from the sums of one form. With `Welch`'s it can stream."""
+
+    def __init__(self, form: QuadraticForm, pairs: Sequence[Pair]) -> None:
+        self.form, self.pairs, self.redundancy = form, pairs, form.redundancy
+
+    def __call__(self, *series: Series) -> Results:
+        """Sum the products, and conclude."""
+        return self.conclude(Sums.of(self.form, series, self.pairs), series)
+
+    @abstractmethod
+    def conclude(self, sums: Sums, series: Sequence[Series]) -> Results:
+        """Return the named results, and the notes. A stream has no `series` left to show."""

@@ -1,0 +1,113 @@
+"""The way of a tile: gather, prepare, and then the analysis's transform, combine and conclude."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._base.form import Series
+from .._base.notes import Note, Outcome, mark, merged
+from .._base.tiles import TILE_BYTES, Array, Results, gather, leading_shape, narrowed
+from .._preparation.cleaning import Preparation
+from .._preparation.gaps import Raw, screen, shared_gaps
+from .analysis import Analysis
+from .driver import map_tiles
+
+
+def narrowed_with_care(exact: Results, dtype: Any) -> Results:
+    """Return `narrowed` results, with a note for the series that leave the range of `dtype`."""
+    results, limits = narrowed(exact, dtype), np.finfo(dtype)
+    for name, value in exact.items():
+        if value.dtype != results[name].dtype and not ("p_value" in name or "_upper" in name):
+            size = np.abs(value).max(tuple(range(1, value.ndim)))
+            lost = (size > limits.max) | ((size > 0) & (size < limits.tiny))
+            mark(results, Note.RANGE, lost & np.isfinite(size))
+    return results
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    """The job that analyses whole records, of one input or more, and gives `dtype`."""
+
+    analysis: Analysis
+    preparation: Preparation
+    dtype: Any
+
+    def __call__(self, *arrays: Array, workers: int = 1, sum_over: int = 0) -> Outcome:
+        """Analyse every series."""
+        inputs = self.matched(arrays)
+        tile = functools.partial(self._tile, self.indices(inputs), not sum_over)
+        return map_tiles(tile, inputs, self.tile_rows(inputs), workers, sum_over)
+
+    def matched(self, arrays: Sequence[Array]) -> list[Array]:
+        """Give every cell its own copy of an index when gaps are skipped, as its mask is shared."""
+        return list(np.broadcast_arrays(*arrays) if self.preparation.skip else arrays)
+
+    def tile_rows(self, arrays: Sequence[Array]) -> int:
+        """Return the number of series in a tile."""
+        size = self.preparation.n * np.dtype(self.dtype).itemsize * self.analysis.redundancy
+        rows = int(TILE_BYTES // size)
+        largest = max(arrays, key=np.size)
+        if largest.strides[-1] > largest.itemsize:
+            # Gathering across time fetches whole cache lines, so use all that they hold.
+            rows = max(rows, min(16, int(4 * TILE_BYTES // size)))
+        return max(rows, 1)
+
+    def indices(self, arrays: Sequence[Array]) -> dict[int, Series]:
+        """Prepare once each lone series that is paired with many, and return them by position."""
+        if math.prod(leading_shape(arrays)) == 1:
+            return {}
+        with np.errstate(all="ignore"):
+            return {
+                position: self.preparation.prepare(
+                    screen(gather(array, (), self.dtype)), self.dtype
+                )
+                for position, array in enumerate(arrays)
+                if math.prod(array.shape[:-1]) == 1
+            }
+
+    def gathered(self, indices: dict[int, Series], views: Sequence[Array]) -> dict[int, Raw]:
+        """Return a tile of each input but the `indices`."""
+        shape = leading_shape(views)
+        positions = [position for position in range(len(views)) if position not in indices]
+        raw = [screen(gather(views[position], shape, self.dtype)) for position in positions]
+        return dict(zip(positions, shared_gaps(raw) if self.preparation.skip else raw, strict=True))
+
+    def prepared(self, indices: dict[int, Series], raw: dict[int, Raw]) -> list[Series]:
+        """Return the series of all inputs, in order."""
+        own = {i: self.preparation.prepare(rows, self.dtype) for i, rows in raw.items()}
+        return [series for _, series in sorted((indices | own).items())]
+
+    def _tile(self, indices: dict[int, Series], final: bool, *views: Array) -> Results:
+        raw, source = _without_land(self.gathered(indices, views))
+        series = self.prepared(indices, raw)
+        notes = self.preparation.notes([each.count for each in series])
+        results = merged(self.analysis(*series), notes)
+        if final:
+            widened = any(each.values.dtype != self.dtype for each in series)
+            results = (narrowed_with_care if widened else narrowed)(results, self.dtype)
+        if source is None:
+            return results
+        return {name: part if len(part) == 1 else part[source] for name, part in results.items()}
+
+
+def _without_land(raw: dict[int, Raw]) -> tuple[dict[int, Raw], Array | None]:
+    """Keep one of the rows that are wholly missing, to stand for them all.
+
+    Also return the row that now serves each of the old ones, if any was dropped.
+    """
+    rows = max(len(each.count) for each in raw.values())
+    wide = {position: each for position, each in raw.items() if len(each.count) == rows}
+    land = np.logical_and.reduce([each.count == 0 for each in wide.values()])
+    if np.count_nonzero(land) < 2:
+        return raw, None
+    keep = ~land
+    keep[land.argmax()] = True
+    source = np.cumsum(keep) - 1
+    source[land] = source[land.argmax()]
+    return raw | {position: each.take(keep) for position, each in wide.items()}, source

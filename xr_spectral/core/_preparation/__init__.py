@@ -1,0 +1,1 @@
+"""From raw rows to series that an estimator can use."""

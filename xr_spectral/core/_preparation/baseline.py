@@ -1,0 +1,148 @@
+"""The baseline: a series' mean, trend and annual cycle, as one least-squares fit."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.threads import in_pieces
+from .._base.tiles import DOT_LENGTH, Array, dot, matmul
+from .cycle import Cycle
+
+
+class _NormalEquations(NamedTuple):
+    """The normal equations with the trend eliminated, for each series or for all."""
+
+    inverse: Array  # of the Gram matrix of the cycle's regressors
+    trend_on_cycle: Array  # the trend regressed on them
+    trend_left: Array  # the sum of squares that this leaves of the trend
+    trend_mean: Array
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """What is removed from a record of `n` samples.
+
+    The regressors are those of the cycle, or else a constant, and last the trend.
+    """
+
+    n: int
+    detrend: str | None
+    cycle: Cycle | None = None
+
+    @property
+    def removes_mean(self) -> bool:
+        """Whether anything is removed at all."""
+        return self.detrend is not None or self.cycle is not None
+
+    @functools.cached_property
+    def _constant(self) -> Array:
+        """The coefficients that give a constant 1."""
+        return np.array([1.0, 0]) if self.cycle is None else np.r_[self.cycle.constant, 0]
+
+    @property
+    def _piece(self) -> int:
+        """The samples for which regressors are held at once."""
+        return 2**16 if self.cycle is None else DOT_LENGTH
+
+    def _regressors(self, piece: slice, dtype: Any) -> Array:
+        return _regressors(self, piece.start, piece.stop, np.dtype(dtype))
+
+    def _moments(self, values: Array) -> Array:
+        """Return each row's products with the regressors."""
+
+        def moments(piece: slice) -> Array:
+            regressors = self._regressors(piece, values.dtype)
+            if self.cycle is None:  # a matrix product has too much overhead for two columns
+                return dot(values[:, None, piece], regressors.T)
+            return matmul(values[:, piece], regressors).astype(float)
+
+        return np.asarray(sum(in_pieces(moments, self.n, self._piece)))
+
+    def _gram(self, present: Array) -> Array:
+        """Return each row's Gram matrix of the regressors, over the samples present."""
+        size = len(self._constant)
+
+        def gram(piece: slice) -> Array:
+            regressors = self._regressors(piece, float)
+            if size > 14 or len(present) == 1:
+                used = (regressors[row] for row in present[:, piece])
+                return np.array([matmul(part.T, part) for part in used]).reshape(-1, size, size)
+            products = (regressors[:, :, None] * regressors[:, None]).reshape(-1, size**2)
+            return matmul(present[:, piece].astype(float), products).reshape(-1, size, size)
+
+        return np.asarray(sum(in_pieces(gram, self.n, self._piece)))
+
+    def _normal_equations(self, present: Array) -> _NormalEquations:
+        gram = self._gram(present)
+        # A month that is never present leaves the matrix singular.
+        inverse = np.linalg.pinv(gram[:, :-1, :-1], 1e-11, hermitian=True)
+        trend_on_cycle = np.vecdot(inverse, gram[:, None, -1, :-1])
+        trend_left = gram[:, -1, -1] - np.vecdot(trend_on_cycle, gram[:, -1, :-1])
+        trend_left[trend_left <= 1e-11 * gram[:, -1, -1]] = np.inf
+        totals = gram @ self._constant
+        trend_mean = totals[:, -1] / np.vecdot(totals, self._constant)
+        return _NormalEquations(inverse, trend_on_cycle, trend_left, trend_mean)
+
+    @functools.cached_property
+    def _without_gaps(self) -> _NormalEquations:
+        if self.cycle is not None:
+            return self._normal_equations(np.ones((1, self.n), bool))
+        trend_squares = np.array([(self.n**2 - 1) / (12 * self.n)])
+        return _NormalEquations(
+            np.full((1, 1, 1), 1 / self.n), np.zeros((1, 1)), trend_squares, np.zeros(1)
+        )
+
+    def _coefficients(self, values: Array, moments: Array, present: Array | None) -> Array:
+        normal = self._without_gaps if present is None else self._normal_equations(present)
+        level = np.vecdot(normal.inverse, moments[:, None, :-1])
+        slope = np.zeros(len(values))
+        if self.detrend == "linear" or self.cycle is not None:
+            slope = moments[:, -1] - np.vecdot(normal.trend_on_cycle, moments[:, :-1])
+            slope /= normal.trend_left
+        if self.detrend == "linear" or self.cycle is None:
+            return np.column_stack([level - normal.trend_on_cycle * slope[:, None], slope])
+        # The trend stays in the data, but a strong one would turn the calendar means into a
+        # sawtooth. So it is allowed for as its share of the anomalies' variance rises from 10%
+        # to 20%; below that, the cycle is the plain calendar means.
+        anomalies = dot(values, values) - np.vecdot(level, moments[:, :-1])
+        share = np.nan_to_num(slope**2 * normal.trend_left / anomalies)
+        slope *= np.clip(10 * share - 1, 0, 1)
+        level += np.outer(np.nan_to_num(slope * normal.trend_mean), self._constant[:-1])
+        return np.column_stack([level - normal.trend_on_cycle * slope[:, None], 0 * slope])
+
+    def remove(self, values: Array, present: Array | None) -> tuple[Array, Array]:
+        """Remove the baseline in place from rows that are zero wherever nothing is `present`.
+
+        Return the sum of each row before, and the sum of squares of its baseline.
+        """
+        moments = self._moments(values)
+        total = np.vecdot(moments, self._constant)
+        if not self.removes_mean:
+            return total, np.zeros(len(values))
+        coefficients = self._coefficients(values, moments, present)
+        rounded = coefficients.astype(values.dtype)
+
+        def subtract(piece: slice) -> None:
+            if self.detrend == "mean" and self.cycle is None:
+                values[:, piece] -= rounded[:, :1]
+            else:
+                values[:, piece] -= matmul(rounded, self._regressors(piece, values.dtype).T)
+
+        in_pieces(subtract, self.n, self._piece)
+        if present is not None:
+            values *= present
+        return total, np.abs(np.vecdot(coefficients, moments))
+
+
+@functools.lru_cache(maxsize=96)
+def _regressors(baseline: Baseline, start: int, stop: int, dtype: np.dtype[Any]) -> Array:
+    position = np.arange(start, stop)
+    cycle = np.ones((stop - start, 1)) if baseline.cycle is None else baseline.cycle.at(position)
+    regressors = np.empty((stop - start, cycle.shape[1] + 1), dtype, order="F")
+    regressors[:, :-1] = cycle
+    regressors[:, -1] = (position - (baseline.n - 1) / 2) / baseline.n
+    return regressors

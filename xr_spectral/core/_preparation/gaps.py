@@ -1,0 +1,106 @@
+"""Find missing values, and fill short gaps."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._base.tiles import Array, dot
+
+#: What netCDF stores in a float that was never written. No attribute announces it.
+NETCDF_FILL = 9.969209968386869e36
+
+
+# Products of single-precision transforms are safe for magnitudes within these bounds.
+_SMALL, _LARGE = 1e-10, 1e10
+
+
+@dataclass(frozen=True)
+class Raw:
+    """Rows as they came, but for zero in place of what is missing."""
+
+    values: Array
+    #: Samples present in each row.
+    count: Array
+    #: None if no row is partly missing.
+    present: Array | None
+
+    def take(self, rows: Array) -> Raw:
+        """Return a copy of some rows."""
+        present = None if self.present is None else self.present[rows]
+        return Raw(self.values[rows], self.count[rows], present)
+
+    def count_within(self, piece: slice) -> Array:
+        """Return the samples present in a piece of each row, as a column."""
+        if self.present is not None:
+            return np.asarray(self.present[:, piece].sum(-1, keepdims=True))
+        return np.asarray((self.count[:, None] > 0) * self.values[:, piece].shape[-1])
+
+    def mask(self) -> Array:
+        """Return where samples are present."""
+        if self.present is not None:
+            return self.present
+        return np.broadcast_to(self.count[:, None] > 0, self.values.shape)
+
+
+def screen(values: Array) -> Raw:
+    """Zero in place what is NaN, infinite or netCDF's default fill.
+
+    Rows of extreme magnitude turn the tile to double precision.
+    """
+    n = values.shape[-1]
+    count = np.full(len(values), n)
+    # One cheap pass finds the rows that need a closer look: gaps fail both comparisons.
+    square = dot(values, values) / n
+    (odd,) = np.nonzero(~((square > _SMALL**2) & (square < _LARGE**2)))
+    if not len(odd):
+        return Raw(values, count, None)
+    rows = values[odd]
+    gaps = ~np.isfinite(rows) | (rows == values.dtype.type(NETCDF_FILL))
+    count[odd] -= np.count_nonzero(gaps, -1)
+    values[count == 0] = 0
+    some = count[odd] > 0
+    odd, gaps = odd[some], gaps[some]
+    values[odd] = rows = np.where(gaps, 0, rows[some])
+    peak = np.abs(rows).max(-1)
+    if np.any((peak > 0) & ((peak < _SMALL) | (peak > _LARGE))):
+        values = values.astype(float, copy=False)
+    if not gaps.any():
+        return Raw(values, count, None)
+    present = np.repeat(count[:, None] > 0, n, 1)
+    present[odd] = ~gaps
+    return Raw(values, count, present)
+
+
+def shared_gaps(inputs: list[Raw]) -> list[Raw]:
+    """Keep only the times at which every input is present, or coherency could pass 1."""
+    if len(inputs) == 1 or all((raw.count == raw.values.shape[-1]).all() for raw in inputs):
+        return inputs
+    present = np.logical_and.reduce([raw.mask() for raw in inputs])
+    return [Raw(raw.values * present, present.sum(-1), present) for raw in inputs]
+
+
+def interpolate(values: Array, gaps: Array, max_gap: int | None) -> None:
+    """Fill gaps linearly, in place, and clear them in `gaps`.
+
+    A gap longer than `max_gap` is left. A gap at either end has one neighbour, so it is filled,
+    with that neighbour's value, only under a stated `max_gap`.
+    """
+    length = values.shape[-1]
+    row, at = np.nonzero(gaps)
+    if not len(row):
+        return
+    opens = np.r_[True, (np.diff(at) != 1) | (np.diff(row) != 0)]
+    run = np.cumsum(opens) - 1
+    before = at[opens][run] - 1
+    after = at[np.r_[opens[1:], True]][run] + 1
+    if max_gap is None:
+        fill = (before >= 0) & (after < length)
+    else:
+        fill = (after - before - 1 <= max_gap) & ((before >= 0) | (after < length))
+    row, at, before, after = row[fill], at[fill], before[fill], after[fill]
+    left = values[row, np.where(before >= 0, before, after)]
+    right = values[row, np.where(after < length, after, before)]
+    values[row, at] = left + (right - left) * ((at - before) / (after - before))
+    gaps[row, at] = False

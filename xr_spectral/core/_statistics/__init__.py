@@ -1,0 +1,1 @@
+"""Sampling distributions, null models and other formulas, as plain functions."""

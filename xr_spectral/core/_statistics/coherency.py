@@ -1,0 +1,80 @@
+"""Limits and tests of coherency, gain and phase (Jenkins and Watts 1968; Bloomfield 2000).
+
+W is the squared coherency, and d the degrees of freedom.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import scipy.fft
+from scipy import special
+
+from .._base.tiles import Array
+
+
+def normal_point(confidence: float) -> float:
+    """Return the two-sided point of the standard normal distribution."""
+    return float(special.ndtri((1 + confidence) / 2))
+
+
+def student_point(dof: Any, confidence: float) -> Array:
+    """Return the two-sided point of Student's t."""
+    # The inversion is slow, and a grid mostly holds few distinct values.
+    distinct, index = np.unique(dof, return_inverse=True)
+    return np.asarray(special.stdtrit(distinct, (1 + confidence) / 2)[index]).reshape(np.shape(dof))
+
+
+def critical_coherency(dof: Any, confidence: float) -> Any:
+    """Return the W that unrelated series stay below: 1 - alpha^(2 / (d - 2))."""
+    return 1 - (1 - confidence) ** (2 / np.maximum(dof - 2, 1e-3))
+
+
+def coherency_limits(squared: Array, variance: Any, confidence: float) -> tuple[Array, Array]:
+    """Return the limits of W, where atanh(sqrt(W)) is normal with `variance`, usually 1/d."""
+    fisher, error = np.arctanh(np.sqrt(squared)), normal_point(confidence) * np.sqrt(variance)
+    return np.tanh(np.maximum(fisher - error, 0)) ** 2, np.tanh(fisher + error) ** 2
+
+
+def amplitude_error(spread: Array, dof: Any, confidence: float) -> Array:
+    """Return the half-width of the limits of the log cross amplitude; `spread` is 1/W + 1."""
+    return np.asarray(normal_point(confidence) * np.sqrt(spread / dof))
+
+
+def phase_error(noise_to_signal: Array, residual_dof: Any, confidence: float) -> Array:
+    """Return the half-width of the limits of phase, and of log gain.
+
+    `noise_to_signal` is 1/W - 1, and with one input `residual_dof` is d - 2.
+    """
+    point = student_point(residual_dof, confidence)
+    return np.asarray(point * np.sqrt(noise_to_signal / residual_dof))
+
+
+def phase_of(cross: Array, signed: bool, dtype: Any) -> Array:
+    """Return the angle of a cross spectrum, in (-pi, pi] or [0, 2 pi) once rounded to `dtype`."""
+    phase = np.arctan2(cross.imag + 0.0, cross.real)
+    if not signed:
+        phase[phase < 0] += 2 * np.pi
+    open_end = np.array(-np.pi if signed else 2 * np.pi, dtype)
+    phase[phase.astype(dtype) == open_end] = np.pi if signed else 0
+    return np.asarray(phase)
+
+
+def response_lags(divisions: int) -> Array:
+    """Return the lags of an impulse response found at `divisions` frequencies."""
+    return np.arange(divisions) - (divisions - 1) // 2
+
+
+def impulse_response(transfer: Array, divisions: int) -> Array:
+    """Return h at `response_lags` from the transfer function Sxy / Sxx, up to Nyquist."""
+    return np.asarray(scipy.fft.irfft(transfer.conj(), divisions)[:, response_lags(divisions)])
+
+
+def impulse_response_error(noise_over_input: Array, divisions: int, dof: Any, n: Any) -> Array:
+    """Return the standard error of h: sqrt(mean(noise / Sxx) d / (n (d - 2))), as a column."""
+    # Every frequency but zero and Nyquist stands for its negative too.
+    index = np.arange(noise_over_input.shape[-1])
+    weight = np.where((index == 0) | (2 * index == divisions), 1, 2) / divisions
+    mean = np.sum(noise_over_input * weight, -1, keepdims=True)
+    return np.asarray(np.sqrt(mean * dof / (n * (dof - 2))))
