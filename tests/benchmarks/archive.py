@@ -6,7 +6,6 @@ Each case runs in its own process, and its time is counted in plain reads of the
 
 import json
 import resource
-import runpy
 import subprocess
 import sys
 import tempfile
@@ -18,6 +17,7 @@ import numpy as np
 import xarray as xr
 
 import xr_spectral as xrs
+from xr_spectral._cli import main as main_of_command
 
 YEARS, GRID = 24, (180, 360)
 
@@ -48,11 +48,7 @@ def spectra(paths, method):
 
 def command(paths):
     with tempfile.TemporaryDirectory() as folder:
-        sys.argv = ["", *map(str, paths), "--detrend", "linear", "-o", folder]
-        try:
-            runpy.run_module("xr_spectral", run_name="__main__")
-        except SystemExit as stop:
-            assert not stop.code
+        assert main_of_command([*map(str, paths), "--detrend", "linear", "-o", folder]) == 0
 
 
 def on_a_cluster(paths):

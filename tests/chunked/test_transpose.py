@@ -68,7 +68,10 @@ def test_a_damaged_file_or_an_interrupt_frees_the_space(folder, error):
 
 def test_a_named_folder_must_exist_and_have_room(folder, monkeypatch):
     lazy = FIELD.chunk(time=50)
-    with xrs.set_options(scratch=folder / "no"), pytest.raises(OSError, match="scratch.*not exist"):
+    with (
+        xrs.set_options(scratch=folder / "no"),
+        pytest.raises(OSError, match=r"scratch.*not exist"),
+    ):
         lazy.tsa.spectrum(THOMSON)
     monkeypatch.setattr("shutil.disk_usage", lambda _: collections.namedtuple("Disk", "free")(9))
     with pytest.raises(OSError, match=r"9 B free.*scratch="):

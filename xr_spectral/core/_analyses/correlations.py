@@ -49,8 +49,6 @@ class Covariance(AnalysisOfSums):
     def __init__(self, n: int, lags: int, taper: float = 0.0, cross: bool = False) -> None:
         super().__init__(LaggedProducts(n, lags, taper), [XY if cross else XX])
         self.lags, self.cross = lags, cross
-        # Results are short, and the recursions pay Python's overhead once for each tile.
-        self.redundancy = 0.6
 
     def conclude(self, sums: Sums, series: Sequence[Series]) -> Results:
         """Return the covariances, and the count of each series if gaps are skipped."""

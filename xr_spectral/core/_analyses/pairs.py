@@ -64,6 +64,15 @@ def _coherency(sxx: Array, syy: Array, sxy: Array, dof: Array, dtype: Any) -> _C
 
 def coherency(sxx: Array, syy: Array, sxy: Array, dof: Array, *, dtype: Any) -> Results:
     """Return the squared coherency of rows of spectra."""
+    amplitude = np.abs(sxy)
+    squared = (amplitude / sxx) * (amplitude / syy)
+    if (
+        squared.size
+        and 0 < squared.min() <= squared.max() <= 1
+        and sxx.min() > 0
+        and dof.min() >= 3
+    ):
+        return {"squared_coherency": squared}  # the usual case, in which nothing has failed
     result = _coherency(sxx, syy, sxy, dof, dtype)
     return {"squared_coherency": result.squared, **result.notes}
 

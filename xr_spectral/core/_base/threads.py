@@ -41,7 +41,9 @@ def lend(threads: int) -> Iterator[None]:
 def in_pieces(function: Callable[[slice], T], length: int, size: int | None = None) -> list[T]:
     """Apply `function` to consecutive slices of `length`, on the threads that were lent."""
     size = size or LONG
-    pieces = [slice(start, min(start + size, length)) for start in range(0, length or 1, size)]
+    if length <= size:
+        return [function(slice(0, length))]
+    pieces = [slice(start, min(start + size, length)) for start in range(0, length, size)]
     threads = min(_THREADS.get(), len(pieces))
     if threads == 1:
         return [function(piece) for piece in pieces]

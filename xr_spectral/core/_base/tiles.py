@@ -18,7 +18,7 @@ Results = dict[Any, Array]
 
 #: Bytes of series in one tile. With its temporaries it stays in a core's share of the last-level
 #: cache; much smaller tiles leave the threads waiting on each other for the GIL.
-TILE_BYTES = 2_400_000
+TILE_BYTES = 4_400_000
 
 # OpenBLAS starts threads of its own, which fight ours, above this many multiplications.
 _SERIAL_PRODUCT = 2**18
@@ -91,11 +91,11 @@ def matmul(a: Array, b: Array) -> Array:
 
 def dot(x: Array, y: Array) -> Array:
     """Return the sums of products along the last axis, as doubles."""
+    if x.shape[-1] <= DOT_LENGTH:
+        return np.asarray(np.vecdot(x, y), float)
 
     def total(piece: slice) -> Array:
         a, b = x[..., piece], y[..., piece]
-        if a.shape[-1] <= DOT_LENGTH:
-            return np.asarray(np.vecdot(a, b), float)
         runs = a.shape[-1] // DOT_LENGTH
         whole = runs * DOT_LENGTH
         heads = (v[..., :whole].reshape(*v.shape[:-1], runs, DOT_LENGTH) for v in (a, b))

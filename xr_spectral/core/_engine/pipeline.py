@@ -23,7 +23,7 @@ def narrowed_with_care(exact: Results, dtype: Any) -> Results:
     """Return `narrowed` results, with a note for the series that leave the range of `dtype`."""
     results, limits = narrowed(exact, dtype), np.finfo(dtype)
     for name, value in exact.items():
-        if value.dtype != results[name].dtype and not ("p_value" in name or "_upper" in name):
+        if value.dtype != results[name].dtype and not str(name).endswith(("p_value", "_upper")):
             size = np.abs(value).max(tuple(range(1, value.ndim)))
             lost = (size > limits.max) | ((size > 0) & (size < limits.tiny))
             mark(results, Note.RANGE, lost & np.isfinite(size))

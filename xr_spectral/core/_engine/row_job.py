@@ -30,7 +30,7 @@ class RowJob:
             return results if sum_over else narrowed(results, self.dtype)
 
         width = np.dtype(self.precision).itemsize * max(array.shape[-1] for array in arrays)
-        return map_tiles(tile, arrays, max(1, TILE_BYTES // width), workers, sum_over)
+        return map_tiles(tile, arrays, max(1, TILE_BYTES // 2 // width), workers, sum_over)
 
     def _rows(self, view: Array, shape: tuple[int, ...]) -> Array:
         dtype = self.precision

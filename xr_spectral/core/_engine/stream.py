@@ -129,7 +129,7 @@ class Stream:
             results = merged(self.analysis.conclude(sums, ()), preparation.notes(own.counts))
             return results if sum_over else narrowed_with_care(results, self.pipeline.dtype)
 
-        rows = max(1, TILE_BYTES // (8 * self.plan.size))
+        rows = max(1, TILE_BYTES // (16 * self.plan.size))
         return map_tiles(tile, totals.arrays, rows, sum_over=sum_over)
 
 

@@ -15,20 +15,6 @@ from . import tapers
 _DIRECT = 300
 
 
-def autocorrelate(power: Array, lags: int) -> Array:
-    """Return the inverse FFT of a real power spectrum, of even length, at lags 0 to `lags`."""
-    half = power.shape[-1] - 1
-    if half % 2 or half < 2 * lags or half < 4:
-        return np.asarray(scipy.fft.idct(power, 1)[:, : lags + 1])
-    # Folding about half of Nyquist parts even lags from odd ones, whose transform is cheaper.
-    low, high = power[:, : half // 2 + 1], power[:, : half // 2 - 1 : -1]
-    sums = np.empty((len(power), lags + 1), power.dtype)
-    sums[:, ::2] = autocorrelate(low + high, lags // 2) / 2
-    odd = scipy.fft.dct(low[:, :-1] - high[:, :-1], 3, overwrite_x=True)
-    sums[:, 1::2] = odd[:, : (lags + 1) // 2] / (2 * half)
-    return sums
-
-
 class LaggedProducts(QuadraticForm):
     """C(k), the sum of x[t] y[t + k] over n.
 
@@ -91,7 +77,7 @@ class LaggedProducts(QuadraticForm):
         if self.precise:
             spectrum = spectrum.astype(np.result_type(spectrum, float), copy=False)
         if y is x:
-            return autocorrelate(spectrum, lags[-1]).astype(float, copy=False)
+            return scipy.fft.idct(spectrum, 1, overwrite_x=True)[:, : len(lags)].astype(float)
         circle = scipy.fft.irfft(spectrum, self.length, overwrite_x=True)
         return np.take(circle, -np.array(lags), -1, mode="wrap").astype(float, copy=False)
 

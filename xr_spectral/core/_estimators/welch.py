@@ -158,6 +158,7 @@ class WelchPlan(Plan):
             )
         self.redundancy = self.divisions / self.hop
         self.detrend = sampling.detrend
+        self._leaks = scipy.fft.rfft(unit_window(self.window, self.segment))[:2].real.tolist()
         #: The number of later segments that one overlaps.
         self.neighbours = min((self.segment - 1) // self.hop, self.count - 1)
 
@@ -203,7 +204,7 @@ class WelchPlan(Plan):
             # Under this window a constant reaches only the first two frequencies.
             transform = scipy.fft.rfft(segments * window)
             mean = np.vecdot(segments, np.full_like(window, 1 / self.segment))
-            for index, leak in enumerate(scipy.fft.rfft(window)[:2].real):
+            for index, leak in enumerate(self._leaks):
                 transform.real[..., index] -= leak * mean
             return np.asarray(transform)
         if self.detrend is None:
