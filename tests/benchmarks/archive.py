@@ -13,6 +13,7 @@ import time
 from pathlib import Path
 
 import dask
+import netCDF4
 import numpy as np
 import xarray as xr
 
@@ -38,7 +39,13 @@ def peak_memory():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * scale
 
 
+def small_chunk_cache():
+    """netCDF keeps up to 64 MB of each open file, whoever reads it, unless it is told not to."""
+    netCDF4.set_chunk_cache(2**20)
+
+
 def opened(paths):
+    small_chunk_cache()
     return xr.open_mfdataset(paths, chunks={"time": 73}).t
 
 
@@ -56,6 +63,7 @@ def on_a_cluster(paths):
 
     settings = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "2GB"}
     with Client(host="127.0.0.1", dashboard_address=None, **settings) as client:
+        client.run(small_chunk_cache)
         workers = set(client.nthreads())
         spectra(paths, xrs.Multitaper(2))
         assert set(client.nthreads()) == workers, "a worker was lost"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import xarray as xr
 
+from .bands import Bands
 from .correlations import Correlations
 from .pairs import Pairs
 from .register import tsa_of
@@ -12,7 +13,7 @@ from .spectra import Spectra
 
 
 @tsa_of(xr.DataArray)
-class DataArrayAccessor(Spectra, Pairs, Correlations, OnResults):
+class DataArrayAccessor(Spectra, Pairs, Bands, Correlations, OnResults):
     """Spectra and correlations along time, for every series of a DataArray.
 
     In ``x.tsa.anything(y)``, x is the input. When x leads y, phase, lag and shift are positive.

@@ -8,7 +8,12 @@ import xarray as xr
 
 from .._labelled.analyses import correlations
 from .._labelled.record import Record
-from .keywords import Family, PairKeywords, SeriesKeywords, reads_series
+from .keywords import (
+    Family,
+    PairKeywords,
+    SeriesKeywords,
+    reads_series,
+)
 
 
 class Correlations(Family):
@@ -24,7 +29,7 @@ class Correlations(Family):
         ----------
         {lags}
         {taper}
-        {series}
+        {keywords}
 
         Returns
         -------
@@ -54,7 +59,7 @@ class Correlations(Family):
         {other}
         {lags}
         {taper}
-        {pair}
+        {keywords}
 
         Returns
         -------
@@ -75,7 +80,7 @@ class Correlations(Family):
         Parameters
         ----------
         {lags}
-        {series}
+        {keywords}
 
         Returns
         -------
@@ -97,7 +102,7 @@ class Correlations(Family):
         Parameters
         ----------
         {lags}
-        {series}
+        {keywords}
 
         Returns
         -------
@@ -121,7 +126,7 @@ class Correlations(Family):
         ----------
         {other}
         {lags}
-        {pair}
+        {keywords}
 
         Returns
         -------
@@ -151,7 +156,7 @@ class Correlations(Family):
         {lags}
         statistic : {"box-pierce", "ljung-box"}
             ``n sum(r**2)``, or ``n (n + 2) sum(r**2 / (n - k))``, which suits short series better.
-        {series}
+        {keywords}
 
         Returns
         -------
@@ -177,7 +182,7 @@ class Correlations(Family):
         ----------
         order : int, optional
             The highest order, below the length n. By default 10 log10(n).
-        {series}
+        {keywords}
 
         Returns
         -------
@@ -201,7 +206,7 @@ class Correlations(Family):
 
         Parameters
         ----------
-        {series}
+        {keywords}
 
         Returns
         -------
@@ -214,3 +219,38 @@ class Correlations(Family):
         79
         """
         return correlations.effective_sample_size(Record(self._data, **keywords))
+
+    @reads_series
+    def ccf_test(
+        self,
+        other: xr.DataArray,
+        lags: int | None = None,
+        *,
+        confidence: float = 0.95,
+        **keywords: Unpack[PairKeywords],
+    ) -> xr.Dataset:
+        """Test the cross correlation of two series that are each autocorrelated.
+
+        Each lag counts as a correlation among an effective number of independent pairs (Bartlett
+        1935; Pyper and Peterman 1998). The lag is positive when x leads.
+
+        Parameters
+        ----------
+        {other}
+        {lags}
+        {confidence}
+        {keywords}
+
+        Returns
+        -------
+        Dataset
+            On `lag`, without units: `correlation` as from `ccf`, the `threshold` that its size
+            stays below by chance, and the two-sided `p_value`. Also `effective_sample_size`.
+
+        Examples
+        --------
+        >>> test = soi.tsa.ccf_test(u.sel(lat=0, lon=180), 12, deseason=True)
+        >>> bool(test.p_value.sel(lag=0) < 0.01), bool(test.effective_sample_size < 348 / 3)
+        (True, True)
+        """
+        return correlations.ccf_test(Record(self._data, other, **keywords), lags, confidence)

@@ -10,6 +10,7 @@ from typing import Any
 import xarray as xr
 
 from .. import _plot
+from .._labelled.results import needs
 from .._labelled.results.attributes import DENSITIES
 from .._labelled.time.find import find_dim, series_variables
 from .array import DataArrayAccessor
@@ -19,10 +20,15 @@ from .register import tsa_of
 def _collected(results: dict[Hashable, xr.DataArray], source: xr.Dataset) -> xr.Dataset:
     """Gather the variables' results, keeping apart the coordinates that gaps give to each."""
     for name, result in results.items():
+        own = [key for key in (*needs.OWN, "order") if key in result.coords]
         if result.attrs.get("missing") == "skip":
-            own = [key for key in ("dof", "n_valid", "standard_error") if key in result.coords]
-            renamed = result.rename({key: f"{name}_{key}" for key in own})
-            results[name] = renamed.assign_attrs(tsa_prefix=f"{name}_")
+            own += [key for key in ("n_valid", "standard_error") if key in result.coords]
+        if own:
+            result = result.rename({key: f"{name}_{key}" for key in own})
+            result = result.assign_attrs(tsa_prefix=f"{name}_")
+            if "tsa_needs" in result.attrs:
+                result.attrs |= needs.needed(result)
+            results[name] = result
     coordinates = xr.Dataset()
     for result in results.values():
         coordinates = coordinates.assign_coords(result.coords)
@@ -55,10 +61,17 @@ def _each_series(original: Any) -> Callable[..., xr.Dataset]:
     return _derived(method, original, summary)
 
 
+def _with_own_coordinates(data: xr.Dataset, name: Hashable) -> xr.DataArray:
+    """Return a variable without the coordinates on frequency that belong to the others."""
+    others = [f"{other}_{key}" for other in data.data_vars if other != name for key in needs.OWN]
+    stale = [key for key in others if key in data.coords and "frequency" in data[key].dims]
+    return data[name].drop_vars(stale, errors="ignore")
+
+
 def _each_spectrum(original: Any) -> Callable[..., xr.Dataset]:
-    def method(self: DatasetAccessor, **keywords: Any) -> xr.Dataset:
+    def method(self: DatasetAccessor, *args: Any, **keywords: Any) -> xr.Dataset:
         results = {
-            name: original(variable.tsa, **keywords)
+            name: original(_with_own_coordinates(self._data, name).tsa, *args, **keywords)
             for name, variable in self._data.data_vars.items()
             if "frequency" in variable.dims
             and variable.attrs.get("tsa_result", "spectrum") in DENSITIES
@@ -109,11 +122,13 @@ class DatasetAccessor:
         self._data = data
 
     spectrum = _each_series(DataArrayAccessor.spectrum)
+    mean_spectrum = _each_series(DataArrayAccessor.mean_spectrum)
     autocovariance = _each_series(DataArrayAccessor.autocovariance)
     acf = _each_series(DataArrayAccessor.acf)
     pacf = _each_series(DataArrayAccessor.pacf)
     effective_sample_size = _each_series(DataArrayAccessor.effective_sample_size)
 
+    mean = _each_spectrum(DataArrayAccessor.mean)
     band_variance = _each_spectrum(DataArrayAccessor.band_variance)
     peak_period = _each_spectrum(DataArrayAccessor.peak_period)
 
@@ -122,6 +137,8 @@ class DatasetAccessor:
     cross_analysis = _two_names(DataArrayAccessor.cross_analysis)
     linear_system = _two_names(DataArrayAccessor.linear_system)
     cross_covariance = _two_names(DataArrayAccessor.cross_covariance)
+    band_coherency = _two_names(DataArrayAccessor.band_coherency)
+    ccf_test = _two_names(DataArrayAccessor.ccf_test)
     ccf = _two_names(DataArrayAccessor.ccf)
 
     def plot(self, **options: Any) -> Any:

@@ -6,8 +6,8 @@ import functools
 import inspect
 import re
 import textwrap
-from collections.abc import Callable, Hashable
-from typing import Any, TypedDict, TypeVar, cast
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, TypedDict, TypeVar, cast, get_args, get_type_hints
 
 import xarray as xr
 
@@ -32,7 +32,7 @@ class SeriesKeywords(TypedDict, total=False):
     time_unit: str | None
     step: float | None
     detrend: str | None
-    deseason: bool
+    deseason: bool | str
     missing: str
     max_gap: int | None
 
@@ -41,6 +41,29 @@ class PairKeywords(SeriesKeywords, total=False):
     """How to read, match and prepare two series."""
 
     join: str
+
+
+class GapKeywords(SeriesKeywords, total=False):
+    """The same for a spectral method of one series."""
+
+    gap_limits: bool
+
+
+class MeanKeywords(GapKeywords, total=False):
+    """The same with prewhitening."""
+
+    prewhiten: bool | int
+
+
+class SpectrumKeywords(MeanKeywords, total=False):
+    """The same with pools."""
+
+    pool: Hashable | Iterable[Hashable] | None
+    season: str | Sequence[int] | None
+
+
+class CrossKeywords(SpectrumKeywords, PairKeywords, total=False):
+    """All of them, for a spectral method of a pair."""
 
 
 _SERIES = """\
@@ -54,19 +77,35 @@ step : float, optional
     The spacing in `time_unit`. The time coordinate is then not read.
 detrend : {"mean", "linear", None}
     What to remove from each series.
-deseason : bool
-    Whether to remove each series' mean annual cycle, and with it the mean.
+deseason : bool, "daily" or "standardize"
+    Whether to remove each series' mean annual cycle, and with it the mean. "daily" removes the
+    daily cycle too. "standardize" also divides by the size of the anomalies at that time of year.
 missing : {"propagate", "raise", "interpolate", "skip"}
     What gaps do: give NaN and a warning, stop, get filled linearly, or get left out of the sums.
 max_gap : int, optional
     The longest run of steps that "interpolate" fills."""
 
-_TEXTS = {
-    "series": _SERIES,
-    "pair": _SERIES
-    + """
+_OPTIONAL = {
+    "join": """
 join : {"exact", "inner"}
     Whether records with different spans are refused, or cut to their overlap.""",
+    "gap_limits": """
+gap_limits : bool
+    Whether to add the coordinates that `limits` and the critical value need to allow for gaps.
+    Variables that hold limits or p-values allow for them in any case.""",
+    "prewhiten": """
+prewhiten : bool or int
+    The order of an autoregressive filter that flattens each series first, and is divided out
+    after. It stops leakage on a steep spectrum. True is order 2, or 1 if gaps are skipped.""",
+    "pool": """
+pool : str or sequence of str, optional
+    Dimensions of like, independent members, as in an ensemble, whose spectra are averaged.""",
+    "season": """
+season : str or sequence of int, optional
+    Consecutive months, such as "DJF" or [12, 1, 2]. Each year's run is a member of a pool.""",
+}
+
+_TEXTS = {
     "other": """\
 other : DataArray
     The output y; this array is the input x. Their other dimensions broadcast.""",
@@ -92,17 +131,17 @@ taper : float
     The proportion under the split cosine bell. The result is not corrected for it.""",
     "band": """\
 period : pair of float, optional
-    The edges of the band, in the result's unit of time. Either may be 0 or infinite.
+    The edges of the band, in the unit of time. Either may be 0 or infinite.
 frequency : pair of float, optional
     The same in the unit of the frequency coordinate.""",
 }
 
 
-def documented(method: F) -> F:
+def documented(method: F, keywords: str = "") -> F:
     """Expand each docstring line such as ``{method}`` into the shared text."""
     method.__doc__ = method.__doc__ and re.sub(
         r"^( *)\{(\w+)\}$",
-        lambda match: textwrap.indent(_TEXTS[match[2]], match[1]),
+        lambda match: textwrap.indent((_TEXTS | {"keywords": keywords})[match[2]], match[1]),
         method.__doc__,
         flags=re.MULTILINE,
     )
@@ -113,11 +152,13 @@ def reads_series(method: F) -> F:
     """Spell out ``**keywords`` in a method's signature and docstring, and refuse all others."""
     signature = inspect.signature(method)
     own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
-    names = (PairKeywords if "other" in signature.parameters else SeriesKeywords).__annotations__
+    (typed,) = get_args(get_type_hints(method)["keywords"])
+    names = typed.__annotations__
+    text = _SERIES + "".join(lines for name, lines in _OPTIONAL.items() if name in names)
     shared = [p for p in inspect.signature(Record).parameters.values() if p.name in names]
     known = [p.name for p in own[1:] + shared]
 
-    @functools.wraps(documented(method))
+    @functools.wraps(documented(method, text))
     def checked(*args: Any, **keywords: Any) -> Any:
         for name in keywords.keys() - known:
             raise TypeError(

@@ -9,7 +9,11 @@ import xarray as xr
 from .._labelled.analyses import pairs, spectra
 from .._labelled.record import Record
 from ..core._estimators import Method
-from .keywords import Family, PairKeywords, reads_series
+from .keywords import (
+    CrossKeywords,
+    Family,
+    reads_series,
+)
 
 
 class Pairs(Family):
@@ -23,7 +27,7 @@ class Pairs(Family):
         *,
         shift: int = 0,
         scaling: str = "density",
-        **keywords: Unpack[PairKeywords],
+        **keywords: Unpack[CrossKeywords],
     ) -> xr.DataArray:
         """Estimate the cross spectral density X conj(Y), the conjugate of `scipy.signal.csd`.
 
@@ -33,7 +37,7 @@ class Pairs(Family):
         {method}
         {shift}
         {scaling}
-        {pair}
+        {keywords}
 
         Returns
         -------
@@ -58,7 +62,7 @@ class Pairs(Family):
         shift: int = 0,
         scaling: str = "density",
         confidence: float = 0.95,
-        **keywords: Unpack[PairKeywords],
+        **keywords: Unpack[CrossKeywords],
     ) -> xr.DataArray:
         """Estimate the squared coherency: the share of variance that two series have in common.
 
@@ -70,7 +74,7 @@ class Pairs(Family):
         scaling : {"density", "angular"}
             Whether frequency is in cycles or radians per `time_unit`.
         {confidence}
-        {pair}
+        {keywords}
 
         Returns
         -------
@@ -99,7 +103,7 @@ class Pairs(Family):
         phase_range: str = "signed",
         scaling: str = "density",
         confidence: float = 0.95,
-        **keywords: Unpack[PairKeywords],
+        **keywords: Unpack[CrossKeywords],
     ) -> xr.Dataset:
         """Estimate the spectra, coherency, gain and phase of a pair, with their limits.
 
@@ -112,15 +116,15 @@ class Pairs(Family):
             Phase in (-pi, pi], or in [0, 2 pi). Its limits are not wrapped.
         {scaling}
         {confidence}
-        {pair}
+        {keywords}
 
         Returns
         -------
         Dataset
             `spectrum_x`, `spectrum_y`, `cospectrum` and `quadrature`; `amplitude`,
             `squared_coherency`, `gain` (y per x) and `phase` (radians, positive when x leads),
-            each with `_lower` and `_upper`; `gain_reverse` (x per y); and `status`, whose bits say
-            why a frequency is NaN.
+            each with `_lower` and `_upper`; `gain_reverse` (x per y); `p_value`, against no
+            coherency; and `status`, whose bits say why a frequency is NaN.
 
         Examples
         --------
@@ -142,7 +146,7 @@ class Pairs(Family):
         shift: int = 0,
         scaling: str = "density",
         confidence: float = 0.95,
-        **keywords: Unpack[PairKeywords],
+        **keywords: Unpack[CrossKeywords],
     ) -> xr.Dataset:
         """Fit ``y[t] = sum(h[k] x[t - k]) + noise[t]`` in the frequency domain.
 
@@ -153,7 +157,7 @@ class Pairs(Family):
         {shift}
         {scaling}
         {confidence}
-        {pair}
+        {keywords}
 
         Returns
         -------

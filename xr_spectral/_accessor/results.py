@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import xarray as xr
 
 from .. import _plot
-from .._labelled.results import bands
+from .._labelled.results import bands, means
 from .._labelled.results import limits as result_limits
 from .keywords import Band, Family, documented
 
@@ -15,16 +16,21 @@ from .keywords import Band, Family, documented
 class OnResults(Family):
     """Methods on a finished result."""
 
-    def limits(self, confidence: float | None = None) -> xr.Dataset:
+    def limits(
+        self, confidence: float | None = None, *, dof: float | xr.DataArray | None = None
+    ) -> xr.Dataset:
         """Return the confidence limits of this spectrum.
 
         Unlike the attributes `ci_lower` and `ci_upper`, they widen towards zero and Nyquist, where
-        the degrees of freedom fall to half. Where gaps were skipped they use each series' own.
+        the degrees of freedom fall to half. They use each series' own, and allow for gaps if the
+        spectrum was made with ``gap_limits=True``.
 
         Parameters
         ----------
         confidence : float, optional
             The level. By default the one that the spectrum was made with.
+        dof : float or DataArray, optional
+            The degrees of freedom, at least 1. By default the coordinate, else the attribute.
 
         Returns
         -------
@@ -38,7 +44,41 @@ class OnResults(Family):
         >>> bool(((limits.lower < spectrum) & (spectrum < limits.upper)).all())
         True
         """
-        return result_limits.limits(self._data, confidence)
+        return result_limits.limits(self._data, confidence, dof)
+
+    def mean(
+        self,
+        dim: Hashable | Iterable[Hashable],
+        *,
+        weights: xr.DataArray | None = None,
+        independent: float | None = None,
+    ) -> xr.DataArray:
+        """Average these spectra, and find the degrees of freedom of the mean.
+
+        NaN is skipped, and logarithms are undone first. For neighbouring cells, which are not
+        independent, use `mean_spectrum` on the series.
+
+        Parameters
+        ----------
+        dim : str or sequence of str
+            The dimensions to average over.
+        weights : DataArray, optional
+            Never negative.
+        independent : float, optional
+            How many of the spectra count as independent. By default all.
+
+        Returns
+        -------
+        DataArray
+            In the same units, with `dof` as a coordinate (Satterthwaite 1946).
+
+        Examples
+        --------
+        >>> mean = u.sel(lat=0, lon=[150, 210, 270]).tsa.spectrum().tsa.mean("lon")
+        >>> bool((mean.dof >= 18).all())
+        True
+        """
+        return means.mean(self._data, dim, weights, independent)
 
     @documented
     def band_variance(self, *, period: Band = None, frequency: Band = None) -> xr.DataArray:
@@ -65,7 +105,9 @@ class OnResults(Family):
         return bands.band_variance(self._data, period, frequency)
 
     @documented
-    def peak_period(self, *, period: Band = None, frequency: Band = None) -> xr.DataArray:
+    def peak_period(
+        self, *, period: Band = None, frequency: Band = None, refine: bool = False
+    ) -> xr.DataArray:
         """Return the period of this spectrum's highest peak, within a band if one is given.
 
         A peak is a local maximum above zero frequency. A spectrum that only slopes through the
@@ -74,18 +116,21 @@ class OnResults(Family):
         Parameters
         ----------
         {band}
+        refine : bool
+            Whether to place the peak between frequencies, by a parabola through its logarithm.
+            It does not help `Multitaper`, whose peaks are flat.
 
         Returns
         -------
         DataArray
-            One of the spectrum's own periods, in its unit of time.
+            One of the spectrum's own periods unless refined, in its unit of time.
 
         Examples
         --------
         >>> float(u.sel(lat=15, lon=150).tsa.spectrum().tsa.peak_period())
         1.0
         """
-        return bands.peak_period(self._data, period, frequency)
+        return bands.peak_period(self._data, period, frequency, refine)
 
     def plot(
         self,

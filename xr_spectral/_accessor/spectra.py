@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterable
 from typing import Unpack
 
 import xarray as xr
@@ -9,7 +10,14 @@ import xarray as xr
 from .._labelled.analyses import spectra
 from .._labelled.record import Record
 from ..core._estimators import Method
-from .keywords import Family, SeriesKeywords, reads_series
+from .keywords import (
+    Family,
+    GapKeywords,
+    MeanKeywords,
+    SeriesKeywords,
+    SpectrumKeywords,
+    reads_series,
+)
 
 
 class Spectra(Family):
@@ -23,7 +31,7 @@ class Spectra(Family):
         log: bool = False,
         scaling: str = "density",
         confidence: float = 0.95,
-        **keywords: Unpack[SeriesKeywords],
+        **keywords: Unpack[SpectrumKeywords],
     ) -> xr.DataArray:
         """Estimate the spectral density.
 
@@ -37,7 +45,7 @@ class Spectra(Family):
             Whether to return the natural logarithm, which is NaN unless the estimate is positive.
         {scaling}
         {confidence}
-        {series}
+        {keywords}
 
         Returns
         -------
@@ -64,7 +72,7 @@ class Spectra(Family):
 
         Parameters
         ----------
-        {series}
+        {keywords}
 
         Returns
         -------
@@ -81,36 +89,89 @@ class Spectra(Family):
         return spectra.fourier_coefficients(Record(self._data, **keywords))
 
     @reads_series
+    def mean_spectrum(
+        self,
+        over: Hashable | Iterable[Hashable],
+        method: Method = "parzen",
+        *,
+        weights: xr.DataArray | None = None,
+        log: bool = False,
+        scaling: str = "density",
+        confidence: float = 0.95,
+        **keywords: Unpack[MeanKeywords],
+    ) -> xr.DataArray:
+        """Estimate the mean of the spectra of a region, whose cells may be correlated.
+
+        How many independent cells the region amounts to is found from the data, frequency by
+        frequency. Series that give NaN, such as land, are left out.
+
+        Parameters
+        ----------
+        over : str or sequence of str
+            The dimensions to average over.
+        {method}
+        weights : DataArray, optional
+            Never negative, such as the cosine of latitude.
+        log : bool
+            Whether to return the natural logarithm of the mean.
+        {scaling}
+        {confidence}
+        {keywords}
+
+        Returns
+        -------
+        DataArray
+            A density as from `spectrum`, without `over`, and with `dof` as a coordinate.
+
+        Examples
+        --------
+        >>> mean = u.tsa.mean_spectrum(["lat", "lon"], deseason=True)
+        >>> bool(18 < mean.dof.sel(frequency=3) < 18 * 286 / 10)  # far from independent
+        True
+        """
+        record = Record(self._data, **keywords)
+        return spectra.mean_spectrum(record, over, method, weights, log, scaling, confidence)
+
+    @reads_series
     def red_noise_test(
         self,
         method: Method = "parzen",
         *,
+        null: str = "ar1",
+        fit: str = "standard",
         scaling: str = "density",
         confidence: float = 0.95,
-        **keywords: Unpack[SeriesKeywords],
+        **keywords: Unpack[GapKeywords],
     ) -> xr.Dataset:
-        """Test the spectrum against an AR(1) process of the same variance and lag-1 correlation.
+        """Test the spectrum against red noise that is fitted to each series.
 
-        Each frequency is a test of its own: among many, expect ``1 - confidence`` to pass by
-        chance, and see `xr_spectral.fdr`. Remove the annual cycle and any trend first.
+        The background is what this estimator would give for that noise on average, leakage and
+        gaps included. Remove the annual cycle and any trend first.
 
         Parameters
         ----------
         {method}
+        null : {"ar1", "arma11", "power-law"}
+            The noise. "arma11" suits red noise plus white, and "power-law" long memory.
+        fit : {"standard", "robust"}
+            "robust" leaves strong peaks out of the fit, so that they do not lift the background.
         {scaling}
         {confidence}
-        {series}
+        {keywords}
 
         Returns
         -------
         Dataset
-            `spectrum`, the AR(1) `background`, and the `threshold` that red noise stays below
-            with probability `confidence`, all in one unit; the one-sided `p_value`; and `lag1`.
+            `spectrum`, `background`, and the `threshold` that the noise stays below with
+            probability `confidence`, all densities in one unit. `p_value` is one-sided, for a
+            frequency that was chosen beforehand; `p_value_global` is for any peak at all. `lag1`
+            describes the noise, with `ar_coefficient` and `ma_coefficient`, or `slope`.
 
         Examples
         --------
-        >>> test = u.sel(lat=15, lon=150).tsa.red_noise_test()
-        >>> bool(test.p_value.sel(frequency=1, method="nearest") < 0.05)  # the annual cycle
-        True
+        >>> test = u.sel(lat=15, lon=150).tsa.red_noise_test(fit="robust")
+        >>> bool(test.p_value_global < 0.05), float(test.p_value.idxmin())  # the annual cycle
+        (True, 1.0)
         """
-        return spectra.red_noise_test(Record(self._data, **keywords), method, scaling, confidence)
+        record = Record(self._data, **keywords)
+        return spectra.red_noise_test(record, method, scaling, confidence, null, fit)

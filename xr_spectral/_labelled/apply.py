@@ -2,34 +2,60 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+import functools
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from .._options import SETTINGS
+from ..core._base.tiles import Results
 from ..core._engine.driver import Job, reported
+from ..core._engine.row_job import RowJob, of_named_rows
 from .grid import shared_grid
 
 
 class Output(NamedTuple):
     """One result of a job."""
 
-    dim: Hashable | None  # what takes the place of the input's dimension
+    #: What takes the place of the input's dimension: nothing, a name, or a list of names.
+    dim: Hashable | list[Hashable] | None
     attrs: Mapping[str, Any]
     is_coordinate: bool = False
 
+    @property
+    def dims(self) -> list[Hashable]:
+        """`dim` as a list."""
+        return [] if self.dim is None else self.dim if isinstance(self.dim, list) else [self.dim]
 
-def _execute(job: Job, arrays: Sequence[Any]) -> dict[str, Any]:
+
+class Pool(NamedTuple):
+    """Dimensions over which a job's results are summed, and what is concluded from the totals."""
+
+    dims: Sequence[Hashable]
+    conclude: Callable[[Results], Results]
+    dtype: Any
+
+
+def _execute(job: Job, arrays: Sequence[Any], sum_over: int = 0) -> dict[str, Any]:
     """Run a job on numpy arrays, or add it to the graph of dask arrays."""
     lazy = [hasattr(array, "__dask_graph__") for array in arrays]
     arrays = [array if own else np.asarray(array) for array, own in zip(arrays, lazy, strict=True)]
     if not any(lazy):
-        return reported(job(*arrays, workers=SETTINGS.threads))
+        return reported(job(*arrays, workers=SETTINGS.threads, sum_over=sum_over))
     from .. import _chunked  # work in memory is spared the import of dask
 
-    return _chunked.run(job, arrays, SETTINGS.budget, SETTINGS.scratch)
+    return _chunked.run(job, arrays, SETTINGS.budget, SETTINGS.scratch, sum_over)
+
+
+def _refuse_clashes(taken: set[Hashable], dims: Sequence[Hashable], needed: Sequence[Any]) -> None:
+    for name in needed:
+        if name in taken:
+            raise ValueError(
+                f"the data already have a {'dimension' if name in dims else 'coordinate'} named "
+                f"{name!r}, which the result needs. Rename it with .rename({name}=...)."
+            )
 
 
 def apply(
@@ -39,50 +65,55 @@ def apply(
     outputs: Mapping[str, Output],
     axes: Mapping[Hashable, xr.Variable],
     columns: Sequence[xr.Variable] = (),
+    pool: Pool | None = None,
 ) -> xr.Dataset:
     """Run `job` along `dim` of the inputs, in memory or lazily.
 
-    `axes` are the coordinates of the new dimensions. `columns` hold one value for each series, and
-    are passed to the job after the inputs, with a last axis of length 1.
+    `axes` are the coordinates of the new dimensions. `columns` are passed to the job after the
+    inputs; one that is not on `dim` has a last axis of length 1.
     """
+    used = [*(pool.dims if pool else ()), dim]
     ranked = sorted(inputs, key=lambda array: -array.ndim)
     grid = shared_grid(
         [array.coords.to_dataset().drop_dims([dim], errors="ignore") for array in ranked],
         [{d: size for d, size in array.sizes.items() if d != dim} for array in ranked],
+    ).drop_dims(used, errors="ignore")
+    variables = [*(array.variable for array in inputs), *columns]
+    order = list(
+        dict.fromkeys(d for each in (*(x.variable for x in ranked), *columns) for d in each.dims)
     )
-    order = list(dict.fromkeys(d for array in ranked for d in array.dims))
-    stale = [name for name, output in outputs.items() if output.is_coordinate]
-    taken = {*grid.variables, *order} - {dim}
-    for name in (*axes, *outputs):
-        if name in taken and (name in order or name not in stale):
-            raise ValueError(
-                f"the data already have a {'dimension' if name in order else 'coordinate'} named "
-                f"{name!r}, which the result needs. Rename it with .rename({name}=...)."
-            )
+    fresh = [name for name, out in outputs.items() if name in order or not out.is_coordinate]
+    _refuse_clashes({*grid.variables, *order} - {*used}, order, [*axes, *fresh])
 
     def run(*arrays: Any) -> Any:
-        given = [*arrays[: len(inputs)], *(a[..., None] for a in arrays[len(inputs) :])]
-        results = _execute(job, given)
+        results = _execute(job, arrays, len(used) - 1)
+        if pool is not None:
+            function = functools.partial(of_named_rows, pool.conclude, list(results))
+            results = _execute(RowJob(function, pool.dtype), list(results.values()))
         values = tuple(results[name] for name in outputs)
         return values if len(values) > 1 else values[0]
 
-    variables = xr.apply_ufunc(
+    found = xr.apply_ufunc(
         run,
-        *(array.variable for array in inputs),
-        *columns,
-        input_core_dims=[[dim]] * len(inputs) + [[]] * len(columns),
-        output_core_dims=[[] if out.dim is None else [out.dim] for out in outputs.values()],
-        exclude_dims={dim},
+        *(
+            v.set_dims([*(d for d in used if d not in v.dims), *v.dims])
+            if {*used} - {*v.dims}
+            else v
+            for v in variables
+        ),
+        input_core_dims=[used] * len(variables),
+        output_core_dims=[output.dims for output in outputs.values()],
+        exclude_dims=set(used),
         dask="allowed",
         keep_attrs=False,
     )
     data: dict[Hashable, xr.Variable] = {}
     coordinates = dict(axes)
     for (name, output), variable in zip(
-        outputs.items(), variables if len(outputs) > 1 else [variables], strict=True
+        outputs.items(), found if len(outputs) > 1 else [found], strict=True
     ):
-        dims = [output.dim if d == dim else d for d in order]
-        variable = variable.transpose(*(d for d in dims if d is not None))
+        dims = [own for d in order for own in (output.dims if d == dim else [d] * (d not in used))]
+        variable = variable.transpose(*dims)
         variable.attrs = dict(output.attrs)
         (coordinates if output.is_coordinate else data)[name] = variable
     return grid.assign_coords(coordinates).assign(data)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
 
 import xarray as xr
 
@@ -44,3 +45,35 @@ def _misaligned(name: Hashable, how: str) -> ValueError:
         f"the grids do not align: {name} {how}. Put them on one grid with xarray.align or "
         f".interp_like(), or rename {name} in one to pair every point with every other."
     )
+
+
+def checked_dims(argument: str, dims: Any, sizes: Mapping[Hashable, int]) -> list[Hashable]:
+    """Return the one or more dimensions that an argument names, which must be among `sizes`."""
+    names = [dims] if isinstance(dims, str) or not isinstance(dims, Iterable) else list(dims)
+    if not names or any(not isinstance(n, Hashable) or not sizes.get(n) for n in names):
+        raise ValueError(
+            f"{argument}={dims!r} does not name dimensions to average over. "
+            f"Pass one or more of {tuple(name for name, size in sizes.items() if size)}."
+        )
+    return list(dict.fromkeys(names))
+
+
+def checked_weights(weights: Any, data: xr.DataArray, along: Hashable) -> xr.Variable:
+    """Return weights for the series of `data`, which lie `along` another dimension."""
+    if weights is None:
+        return xr.Variable((), 1.0)
+    if not isinstance(weights, xr.DataArray):
+        raise TypeError(f"weights is a {type(weights).__name__}. Pass a DataArray.")
+    if along in weights.dims or not set(weights.dims) <= set(data.dims):
+        others = tuple(dim for dim in data.dims if dim != along)
+        raise ValueError(f"weights is on {weights.dims}. Pass weights on some of {others}.")
+    shared_grid(
+        [xr.Dataset(coords=each.coords) for each in (data, weights)],
+        [dict(data.sizes), dict(weights.sizes)],
+    )
+    if weights.chunks is None and not bool((weights >= 0).all()):
+        raise ValueError(
+            f"weights has negative or missing values, the least being {float(weights.min()):g}. "
+            "Pass weights from 0 up, for instance with .fillna(0).clip(min=0)."
+        )
+    return weights.variable.astype(float)

@@ -2,48 +2,33 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Hashable, Mapping
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ..core._base import checks
+from ..core._base.tiles import Results
 from ..core._engine.analysis import Analysis
+from ..core._engine.driver import Job
 from ..core._engine.pipeline import Pipeline
+from ..core._engine.seasons import Prepared, Seasons
 from ..core._estimators import Plan, Sampling, make_plan
+from ..core._preparation.baseline import Baseline
 from ..core._preparation.cleaning import Preparation
 from . import units as udunits
-from .apply import Output, apply
+from .apply import Output, Pool, apply
+from .grid import checked_dims
 from .results.attributes import Attrs, Scaling
+from .results.needs import with_needs
 from .time import pairing
 from .time.axis import TimeAxis, checked_unit, read_axis
 from .time.find import find_dim
-
-_FILLS = ("_FillValue", "missing_value")
-
-
-def _unpacked(data: xr.DataArray, dtype: Any) -> xr.DataArray:
-    """Apply the fill value and packing that a file's reader left in the attributes."""
-    attrs = {
-        k: data.attrs[k] for k in ("scale_factor", "add_offset", "_Unsigned") if k in data.attrs
-    }
-    fills = []
-    for name in _FILLS:
-        # A fill value stated in another precision must be compared in that of the data.
-        with contextlib.suppress(KeyError, ValueError, OverflowError), np.errstate(all="ignore"):
-            stated = np.ravel(data.attrs[name])
-            stated = stated.astype(float) if stated.dtype.kind in "US" else stated
-            cast = stated.astype(data.dtype)
-            fills += list(cast[np.isfinite(cast) if data.dtype.kind == "f" else cast == stated])
-    if not fills and not attrs:
-        return data
-    raw = xr.Variable(data.dims, data.data, attrs)
-    values = xr.decode_cf(xr.Dataset({"values": raw}))["values"].variable.astype(dtype)
-    for fill in set(fills):
-        values = values.where(raw != fill)
-    return data.copy(data=values.data)
+from .time.seasons import season_runs
+from .values import unpacked
 
 
 class Record:
@@ -56,10 +41,14 @@ class Record:
         time_unit: str | None = None,
         step: float | None = None,
         detrend: str | None = "mean",
-        deseason: bool = False,
+        deseason: bool | str = False,
         missing: str = "propagate",
         max_gap: int | None = None,
         join: str = "exact",
+        gap_limits: bool = False,
+        prewhiten: bool | int = False,
+        pool: Hashable | Iterable[Hashable] | None = None,
+        season: str | Sequence[int] | None = None,
     ) -> None:
         if not isinstance(inputs[-1], xr.DataArray):
             raise TypeError(
@@ -79,13 +68,14 @@ class Record:
             own = self.dim if self.dim in data.dims else find_dim(data, None, "other")
             Preparation.checked(data.sizes[own], detrend, missing, max_gap)
             axes.append(read_axis(data, own, step, time_unit))
-            data = _unpacked(data, dtype)
+            data = unpacked(data, dtype)
             if axes[-1].order is not None:
                 data = data.isel({own: axes[-1].order})
             if own != self.dim:
                 on_time = [k for k, v in data.coords.items() if own in v.dims or k == self.dim]
                 data = data.drop_vars(on_time).rename({own: self.dim})
             self.inputs.append(data)
+        spans = slice(None), slice(None)
         if len(axes) == 2:
             spans = pairing.overlap(axes[0], axes[1], join)
             self.inputs = [
@@ -94,12 +84,57 @@ class Record:
             ]
 
         self.n = self.inputs[0].sizes[self.dim]
-        cycle = axes[0].cycle(self.n) if checks.flag("deseason", deseason) else None
+        self.axis, self.span = axes[0], spans[0]
+        cycle = axes[0].cycle(self.n, deseason)
         self.preparation = Preparation.checked(self.n, detrend, missing, max_gap, cycle)
         self.skip = self.preparation.skip
+        self.options: Attrs = {"deseason": int(cycle is not None)}
+        if isinstance(deseason, str):
+            self.options["cycle"] = deseason.lower()
+        self.pool = self.other_dims("pool", pool)
+        self.members = math.prod(self.sizes[dim] for dim in self.pool)
+        if self.pool:
+            self.options["pool"] = " ".join(map(str, self.pool))
+        self._runs = None if season is None else season_runs(self.axis, self.span, season)
+        self._anomalies: Prepared | None = None
+        if self._runs is not None:
+            self._take_season(season, *self._runs.shape)
+        self.preparation = self.preparation.prewhitened(prewhiten)
+        if self.preparation.prewhiten:
+            self.options["prewhiten"] = self.preparation.prewhiten
+        # Only the calls of the first release need to keep their coordinates as they were.
+        self.gap_limits = checks.flag("gap_limits", gap_limits) or len(self.options) > 1
         self._step = axes[0].step_in(time_unit)
         self.units = [udunits.multiply((data.attrs.get("units"), 1)) for data in inputs]
+        if cycle is not None and cycle.standardize:
+            self.units = ["1"] * len(inputs)
         self.titles = [data.attrs.get("long_name", data.name) for data in inputs]
+
+    def _take_season(self, season: Any, runs: int, length: int) -> None:
+        """Treat each run of a season as a record, once the cycle of the whole is removed."""
+        whole = self.preparation
+        if whole.baseline.cycle is not None:
+            self._anomalies = Prepared(Preparation(whole.baseline, "skip"), self.dtype)
+        self.n, self.members = length, self.members * runs
+        self.preparation = replace(whole, baseline=Baseline(length, whole.baseline.detrend))
+        named = isinstance(season, str)
+        self.options["season"] = season.upper() if named else " ".join(map(str, np.ravel(season)))
+
+    @property
+    def sizes(self) -> dict[Hashable, int]:
+        """The sizes of all the inputs' dimensions."""
+        return {dim: size for data in self.inputs for dim, size in data.sizes.items()}
+
+    @property
+    def pooled(self) -> bool:
+        """Whether spectra are averaged over members before anything is concluded."""
+        return bool(self.pool) or self._runs is not None
+
+    def other_dims(self, argument: str, dims: Any) -> list[Hashable]:
+        """Return the dimensions, other than time, that an argument names."""
+        if dims is None:
+            return []
+        return checked_dims(argument, dims, {d: n for d, n in self.sizes.items() if d != self.dim})
 
     def scaling(self, name: str = "density") -> Scaling:
         """Return the record's step, with a convention for densities."""
@@ -113,7 +148,7 @@ class Record:
             "n_samples": self.n,
             **self.scaling().attrs,
             "detrend": preparation.baseline.detrend or "none",
-            "deseason": int(preparation.baseline.cycle is not None),
+            **self.options,
             "missing": preparation.missing,
         } | ({"max_gap": preparation.max_gap} if preparation.max_gap else {})
 
@@ -130,19 +165,43 @@ class Record:
     def plan(self, method: Any, shift: int = 0) -> Plan:
         """Return the plan of `method` for this record."""
         detrend = self.preparation.baseline.detrend
-        return make_plan(method, Sampling(self.n, shift, detrend, self.skip))
+        plan = make_plan(method, Sampling(self.n, shift, detrend, self.skip))
+        for option in ("prewhiten", "pool", "season"):
+            if option in self.options:
+                self.require_classical(plan, f"{option}={self.options[option]!r}")
+        return plan
+
+    @staticmethod
+    def require_classical(plan: Plan, asked: str) -> None:
+        """Refuse an estimator that cannot do what was `asked`."""
+        if not plan.classical:
+            raise ValueError(
+                f"{asked} cannot be used with {plan.estimator!r}. "
+                "Use a lag window, Welch, or Multitaper with equal weights."
+            )
+
+    def refuse_skip(self, method: str) -> None:
+        """Refuse to skip gaps in a `method` that needs every sample."""
+        if self.skip:
+            raise ValueError(
+                f'missing="skip" cannot be used by {method}, which needs every sample. '
+                'Pass missing="interpolate".'
+            )
 
     def run(
         self,
         analysis: Analysis,
         outputs: Mapping[str, Output],
         axes: Mapping[Hashable, xr.Variable],
-        with_gaps: Mapping[str, Output] | None = None,
+        conclude_pool: Callable[[Results], Results] | None = None,
+        columns: Sequence[xr.Variable] = (),
     ) -> xr.Dataset:
-        """Return the `outputs` of an analysis, and also `with_gaps` if gaps are skipped."""
-        job = Pipeline(analysis, self.preparation, self.dtype)
-        extra = with_gaps if self.skip and with_gaps else {}
-        return apply(job, self.inputs, self.dim, {**outputs, **extra}, axes)
+        """Return the `outputs` of an analysis. That of a pool ends with `conclude_pool`."""
+        job: Job = Pipeline(analysis, self.preparation, self.dtype)
+        if self._runs is not None:
+            job = Seasons(job, self._runs, self._anomalies)
+        pool = Pool(self.pool, conclude_pool, self.dtype) if self.pooled and conclude_pool else None
+        return with_needs(apply(job, self.inputs, self.dim, outputs, axes, columns, pool))
 
 
 def of(*titles: Any) -> str:

@@ -75,3 +75,8 @@ def time_unit_named(text: Any) -> str | None:
 def seconds_in(unit: str, year_days: float) -> float | None:
     """Return the length of `unit`, or None if it is not a unit of time."""
     return (_SECONDS | {"year": year_days * 86400, "month": year_days * 7200}).get(unit)
+
+
+def of_time(time_unit: str) -> str:
+    """Return the units of a period or a lag."""
+    return time_unit

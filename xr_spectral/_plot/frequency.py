@@ -76,7 +76,7 @@ def spectrum(data: xr.DataArray, options: Options) -> Any:
     """Draw a spectrum with its confidence band."""
     axes = _Density(data, options)
     lines = axes.line(data, **options.style)
-    if "dof" in data.attrs:
+    if result_limits.has_limits(data):
         limits = result_limits.limits(data, options.confidence)
         bounds = (axes.height(limits[side]) for side in ("lower", "upper"))
         axes.ax.fill_between(axes.x.values, *bounds, color=lines[0].get_color(), alpha=0.2, lw=0)

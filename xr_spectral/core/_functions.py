@@ -9,16 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._analyses import pairs
+from ._analyses import pairs, spectra
 from ._analyses.correlations import Covariance, checked_lags
-from ._analyses.spectra import CrossSpectrum, Spectrum, density_scale
+from ._analyses.estimates import Spectra, SpectralAnalysis
+from ._analyses.spectra import density_scale
 from ._base import checks
 from ._base.threads import default_workers
-from ._base.tiles import Array
-from ._engine.analysis import Analysis
+from ._base.tiles import Array, Results
+from ._engine.analysis import XX, XY, YY, Analysis, Pair
 from ._engine.driver import reported
 from ._engine.pipeline import Pipeline
-from ._estimators import Method, Plan, Sampling, make_plan
+from ._estimators import Method, Sampling, make_plan
 from ._preparation.cleaning import Preparation
 
 
@@ -62,7 +63,8 @@ class _Inputs:
 
     def estimate(
         self,
-        build: Callable[[Plan, float], Analysis],
+        wanted: Sequence[Pair],
+        conclusion: Callable[[Spectra], Results],
         method: Method,
         step: float,
         shift: int,
@@ -70,7 +72,10 @@ class _Inputs:
     ) -> Estimate:
         step = checks.positive("step", step)
         plan = make_plan(method, Sampling(self.n, shift, self.preparation.baseline.detrend))
-        values = self.run(build(plan, density_scale("density", step)), workers)
+        if YY in wanted:
+            pairs.require_smoothing(plan.dof, f"method={plan.estimator!r}")
+        analysis = SpectralAnalysis(plan, wanted, density_scale("density", step), conclusion)
+        values = self.run(analysis, workers)
         return Estimate(plan.frequencies / step, values, plan.dof, plan.bandwidth / step)
 
     def covariance(self, lags: Any, taper: float, workers: int | None) -> Array:
@@ -113,7 +118,7 @@ def spectrum(
     >>> float(estimate.frequency[estimate.values.argmax()])
     0.25
     """
-    return _Inputs([x], detrend).estimate(Spectrum, method, step, 0, workers)
+    return _Inputs([x], detrend).estimate([XX], spectra.spectrum, method, step, 0, workers)
 
 
 def cross_spectrum(
@@ -142,7 +147,9 @@ def cross_spectrum(
     Estimate
         Complex, in the units of x times y, per cycle per unit of time.
     """
-    return _Inputs([x, y], detrend).estimate(CrossSpectrum, method, step, shift, workers)
+    return _Inputs([x, y], detrend).estimate(
+        [XY], spectra.cross_spectrum, method, step, shift, workers
+    )
 
 
 def coherency(
@@ -169,8 +176,7 @@ def coherency(
     """
     inputs = _Inputs([x, y], detrend)
     function = functools.partial(pairs.coherency, dtype=inputs.dtype)
-    build = functools.partial(pairs.PairAnalysis, function=function, confidence=0.95)
-    return inputs.estimate(build, method, step, shift, workers)
+    return inputs.estimate([XX, YY, XY], function, method, step, shift, workers)
 
 
 def autocovariance(

@@ -11,9 +11,10 @@ from ...core._analyses.correlations import checked_lags
 from ...core._base import checks
 from ..apply import Output
 from ..record import Record
-from ..results.attributes import Attrs, label, per_series
+from ..results.attributes import Attrs, label
+from ..results.needs import coordinate
 
-_ERROR = per_series("standard error under white noise", "lag")
+_ERROR = coordinate("standard_error", "lag")
 
 
 def covariance(record: Record, lags: Any, taper: float) -> xr.DataArray:
@@ -25,9 +26,8 @@ def covariance(record: Record, lags: Any, taper: float) -> xr.DataArray:
     attrs = label(name, title, record.product_units, {"taper": taper}, record.attrs)
     return record.run(
         core_correlations.Covariance(record.n, lags, taper, cross),
-        {name: Output("lag", attrs)},
+        {name: Output("lag", attrs)} | ({"n_valid": coordinate("n_valid")} if record.skip else {}),
         record.scaling().lag_axis(range(-lags * cross, lags + 1)),
-        {"n_valid": per_series("samples present")},
     )[name]
 
 
@@ -46,7 +46,9 @@ def correlation(record: Record, name: str, lags: Any) -> xr.DataArray:
     if not record.skip:
         axes["standard_error"] = xr.Variable("lag", analysis.standard_error(n), dict(_ERROR.attrs))
     output = Output("lag", label(name, title + record.subject, "1", record.attrs))
-    return record.run(analysis, {name: output}, axes, {"standard_error": _ERROR})[name]
+    return record.run(
+        analysis, {name: output} | ({"standard_error": _ERROR} if record.skip else {}), axes
+    )[name]
 
 
 def white_noise_test(record: Record, lags: Any, statistic: str) -> xr.Dataset:
@@ -84,9 +86,10 @@ def ar_fit(record: Record, order: Any) -> xr.Dataset:
     """Return the Yule-Walker fit."""
     order = checked_lags("order", order, record.n)
     axes = record.scaling().lag_axis(range(1, order + 1))
-    result = record.run(
-        core_correlations.Autoregression(record.n, order), ar_outputs(record.attrs), axes
-    )
+    outputs = ar_outputs(record.attrs)
+    if record.skip:
+        outputs["standard_error"] = _ERROR._replace(is_coordinate=False)
+    result = record.run(core_correlations.Autoregression(record.n, order), outputs, axes)
     return result.assign_attrs(
         label("ar_fit", f"autoregression{record.subject}", None, record.attrs)
     )
@@ -97,3 +100,21 @@ def effective_sample_size(record: Record) -> xr.DataArray:
     name = "effective_sample_size"
     output = Output(None, label(name, f"effective sample size{record.subject}", "1", record.attrs))
     return record.run(core_correlations.EffectiveSampleSize(record.n), {name: output}, {})[name]
+
+
+def ccf_test(record: Record, lags: Any, confidence: float) -> xr.Dataset:
+    """Return the cross correlation, with a test that allows for autocorrelation."""
+    lags = checked_lags("lags", lags, record.n, 0)
+    confidence = checks.probability("confidence", confidence)
+    attrs = {"confidence": confidence} | record.attrs
+    described = {
+        "correlation": ("ccf", f"cross correlation{record.subject}"),
+        "threshold": ("threshold", f"{100 * confidence:g}% threshold"),
+        "p_value": ("p_value", "p-value against no correlation"),
+    }
+    outputs = {name: Output("lag", label(*text, "1", attrs)) for name, text in described.items()}
+    name = "effective_sample_size"
+    outputs[name] = Output(None, label(name, "effective sample size", "1", attrs))
+    analysis = core_correlations.CrossCorrelationTest(record.n, lags, confidence)
+    result = record.run(analysis, outputs, record.scaling().lag_axis(range(-lags, lags + 1)))
+    return result.assign_attrs(label("ccf_test", f"cross correlation{record.subject}", None, attrs))

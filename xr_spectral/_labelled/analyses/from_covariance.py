@@ -17,13 +17,13 @@ from ...core._base import checks
 from ...core._engine.row_job import RowJob
 from ...core._estimators import LagWindow, LagWindowPlan, Method, Sampling, as_estimator, make_plan
 from ..apply import Output, apply
-from ..results import attributes
+from ..results import attributes, needs
 from ..results.attributes import Attrs, Scaling, label
 from .correlations import ar_outputs
 from .supplied import recorded_scaling, supplied
 
 # What a result passes on about the series that it came from.
-_INHERITED = ("n_samples", "detrend", "deseason", "missing", "max_gap")
+_INHERITED = ("n_samples", "detrend", "deseason", "cycle", "missing", "max_gap")
 
 
 def _first_lag(name: str, values: xr.DataArray, dim: Hashable) -> int | None:
@@ -111,14 +111,15 @@ class _Covariances:
             [self.cov],
             self.dim,
             {name: Output("frequency", attrs)},
-            scale.frequency_axis(self.plan.divisions),
+            scale.frequency_axis(self.plan),
         )[name]
         count = attributes.series_coordinate(self.cov, "n_valid")
         if count is None:
-            return result
+            return needs.with_needs(result.to_dataset())[name]
         dof = self.plan.dof_of(count.variable, count.variable).astype(self.dtype)
-        dof.attrs = dict(attributes.DOF.attrs)
-        return result.drop_vars([count.name]).assign_coords(dof=dof)
+        dof.attrs = dict(needs.coordinate("dof").attrs)
+        result = result.drop_vars([count.name]).assign_coords(dof=dof)
+        return needs.with_needs(result.to_dataset())[name]
 
 
 def spectrum_from_covariance(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Hashable
 from typing import Any
 
@@ -14,7 +15,7 @@ from ...core._base import checks
 from ...core._engine.row_job import RowJob
 from ...core._statistics.coherency import critical_coherency
 from ..apply import apply
-from ..results import attributes
+from ..results import attributes, needs
 from ..results.attributes import Attrs
 from . import pairs
 from .pairs import Pair, Statistic
@@ -68,7 +69,6 @@ class _Spectra:
                 spectrum.rename({own: "frequency"}) if own != "frequency" else spectrum
             )
         attrs = _agreed(self.spectra)
-        self.axes = self._frequencies()
         dtypes = [
             checks.working_dtype(n, s.real.dtype) for n, s in zip(_NAMES, self.spectra, strict=True)
         ]
@@ -84,9 +84,17 @@ class _Spectra:
         # With gaps, the cross spectrum rests on the fewest samples, and it comes last.
         self.per_series = bool(own_dof) and dof is None
         self.dof = own_dof[-1].variable if self.per_series else xr.Variable((), attrs["dof"])
+        noise = [attributes.series_coordinate(s, "gap_noise") for s in self.spectra]
+        self.gap_noise = [c.variable for c in noise if c is not None]
+        if len(self.gap_noise) < 3:
+            self.gap_noise = []
+        for spectrum in self.spectra[-1:]:
+            needs.warn_if_limits_are_in_doubt(spectrum, dof is not None)
         self.spectra = [
-            s.drop_vars([c.name for c in own_dof], errors="ignore") for s in self.spectra
+            s.drop_vars([name for name in s.coords if str(name).endswith(needs.OWN)])
+            for s in self.spectra
         ]
+        self.axes = self._frequencies()
         x, y, cross = (spectrum.attrs.get("units", "1") for spectrum in self.spectra)
         self.pair = Pair(attrs, np.result_type(*dtypes), x, y, cross)
 
@@ -133,20 +141,24 @@ class _Spectra:
             )
         return int(divisions)
 
-    def run(self, statistic: Statistic, *columns: xr.Variable) -> xr.Dataset:
+    def run(self, statistic: Statistic, count: xr.Variable | None = None) -> xr.Dataset:
         result = apply(
-            RowJob(statistic.function, self.pair.dtype),
+            RowJob(
+                functools.partial(core_pairs.from_supplied, statistic.function), self.pair.dtype
+            ),
             self.spectra,
             "frequency",
             statistic.outputs,
             {**self.axes, **(statistic.axes or {})},
-            [self.dof, *columns],
+            [self.dof, xr.Variable((), 1.0) if count is None else count, *self.gap_noise],
         )
         if self.per_series:
             critical = critical_coherency(self.dof, self.pair.attrs["confidence"])
-            critical.attrs = dict(pairs.CRITICAL.attrs)
+            if self.gap_noise and statistic.uses_gap_noise:
+                critical = critical * self.gap_noise[0] * self.gap_noise[1]
+            critical.attrs = dict(needs.coordinate("critical_value").attrs)
             result = result.assign_coords(dof=self.dof, critical_value=critical)
-        return result.assign_attrs(statistic.attrs)
+        return needs.with_needs(result).assign_attrs(statistic.attrs)
 
 
 def cross_analysis_from_spectra(

@@ -12,14 +12,24 @@ import xarray as xr
 
 from ...core._analyses import pairs as core_pairs
 from ...core._base import checks
-from ...core._base.tiles import Results
+from ...core._base.tiles import Array, Results
 from ...core._statistics.coherency import critical_coherency, response_lags
 from .. import units as udunits
 from ..apply import Output
 from ..record import Record, of
-from ..results.attributes import DOF, Attrs, Scaling, label, limit_attrs, per_series, spectrum_label
+from ..results.attributes import Attrs, Scaling, label, limit_attrs, spectrum_label
+from ..results.needs import coordinate, gaps_widen_limits
+from .spectra import estimate_attrs, own_coordinates
 
-CRITICAL = per_series("critical squared coherency")
+
+def bounded(
+    kind: str, name: str, units: str, attrs: Attrs, dim: Any = "frequency", subject: str = ""
+) -> dict[str, Output]:
+    """Describe a variable and its limits."""
+    return {kind: Output(dim, label(kind, name + subject, units, attrs))} | {
+        f"{kind}_{side}": Output(dim, label("limit", f"{side} limit of {name}", units, attrs))
+        for side in ("lower", "upper")
+    }
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,7 @@ class Pair:
     y_units: str
     cross_units: str
     titles: tuple[Any, Any] = (None, None)
+    overlap: Array | None = None  # of the spectral window with its mirror image
 
     @functools.cached_property
     def shared(self) -> Attrs:
@@ -45,16 +56,17 @@ class Pair:
 
     def bounded(self, kind: str, name: str, units: str) -> dict[str, Output]:
         """Describe a variable and its limits."""
-        return {kind: self.output(kind, name, units)} | {
-            f"{kind}_{side}": self.output("limit", f"{side} limit of {name}", units)
-            for side in ("lower", "upper")
-        }
+        return bounded(kind, name, units, self.shared)
 
     def spectrum(self, subject: str, units: str, lost: int = 0) -> Attrs:
         """Return the attributes of a spectrum that has `lost` degrees of freedom."""
         dof = self.attrs["dof"] - lost
         limits = limit_attrs(dof, self.attrs["confidence"])
         return spectrum_label(subject, units, False, self.attrs, {"dof": dof}, limits)
+
+    def prefix(self, prefix: str) -> Attrs:
+        """Return the attribute that leads one of the two spectra to its own gap coordinates."""
+        return {"tsa_prefix": prefix} if self.attrs.get("gap_limits") else {}
 
     @property
     def status(self) -> Output:
@@ -79,7 +91,8 @@ class Statistic:
     outputs: dict[str, Output]
     attrs: Attrs
     axes: Mapping[Hashable, xr.Variable] | None = None  # besides frequency
-    needs_count: bool = False
+    #: Whether its limits allow for the noise that skipping adds.
+    uses_gap_noise: bool = True
 
 
 def coherency(pair: Pair) -> Statistic:
@@ -94,8 +107,12 @@ def cross_analysis(pair: Pair, phase_range: str) -> Statistic:
     phase_range = checks.choice("phase_range", phase_range, ("signed", "positive"))
     reverse_units = udunits.multiply((pair.gain_units, -1))
     outputs = {
-        "spectrum_x": Output("frequency", pair.spectrum(of(pair.titles[0]), pair.x_units)),
-        "spectrum_y": Output("frequency", pair.spectrum(of(pair.titles[1]), pair.y_units)),
+        "spectrum_x": Output(
+            "frequency", pair.spectrum(of(pair.titles[0]), pair.x_units) | pair.prefix("x_")
+        ),
+        "spectrum_y": Output(
+            "frequency", pair.spectrum(of(pair.titles[1]), pair.y_units) | pair.prefix("y_")
+        ),
         "cospectrum": pair.output("density", "cospectrum", pair.cross_units),
         "quadrature": pair.output("density", "quadrature spectrum", pair.cross_units),
         **pair.bounded("amplitude", "cross amplitude", pair.cross_units),
@@ -103,6 +120,7 @@ def cross_analysis(pair: Pair, phase_range: str) -> Statistic:
         **pair.bounded("gain", "gain", pair.gain_units),
         "gain_reverse": pair.output("gain", "reverse gain", reverse_units),
         **pair.bounded("phase", "phase", "rad"),
+        "p_value": pair.output("p_value", "p-value against no coherency", "1"),
         "status": pair.status,
     }
     function = functools.partial(
@@ -110,6 +128,7 @@ def cross_analysis(pair: Pair, phase_range: str) -> Statistic:
         dtype=pair.dtype,
         confidence=pair.attrs["confidence"],
         signed=phase_range == "signed",
+        overlap=pair.overlap,
     )
     title, extra = f"cross analysis{of(*pair.titles)}", {"phase_range": phase_range}
     return Statistic(function, outputs, label("cross_analysis", title, None, pair.shared, extra))
@@ -136,7 +155,7 @@ def linear_system(pair: Pair, divisions: int, scaling: Scaling) -> Statistic:
     )
     attrs = label("linear_system", f"linear system{of(*pair.titles)}", None, pair.shared)
     axes = scaling.lag_axis(response_lags(divisions))
-    return Statistic(function, outputs, attrs, axes, needs_count=True)
+    return Statistic(function, outputs, attrs, axes, uses_gap_noise=False)
 
 
 class FromSeries:
@@ -147,31 +166,50 @@ class FromSeries:
     ) -> None:
         self.record, self.plan = record, record.plan(method, shift)
         self.scaling = record.scaling(scaling)
-        core_pairs.require_smoothing(self.plan.dof, f"method={self.plan.estimator!r}")
+        core_pairs.require_smoothing(
+            self.plan.dof * record.members, f"method={self.plan.estimator!r}"
+        )
         settings = {
             "confidence": checks.probability("confidence", confidence),
             "shift": int(shift),
         }
         x, y = record.units
         self.pair = Pair(
-            self.scaling.plan_attrs(self.plan) | settings | record.attrs,
+            estimate_attrs(record, self.plan, self.scaling) | settings,
             record.dtype,
             x_units=self.scaling.density_units(udunits.multiply((x, 2))),
             y_units=self.scaling.density_units(udunits.multiply((y, 2))),
             cross_units=self.scaling.density_units(record.product_units),
             titles=(record.titles[0], record.titles[1]),
+            overlap=self.plan.mirror_overlap(),
         )
 
     def run(self, statistic: Statistic) -> xr.Dataset:
         """Estimate the three spectra and apply `statistic` to them."""
+        record, plan = self.record, self.plan
+        gap_limits = record.gap_limits and (statistic.uses_gap_noise or not record.skip)
+        own = own_coordinates(record, plan, *(["x_", "y_"] if statistic.uses_gap_noise else []))
+        conclusion = statistic.function
+        if own:
+            on_frequency = "frequency" if "x_gap_noise" in own else None
+            own["critical_value"] = coordinate("critical_value", on_frequency)
+            conclusion = functools.partial(
+                core_pairs.with_coordinates,
+                statistic=conclusion,
+                confidence=self.pair.attrs["confidence"],
+                gap_limits=gap_limits,
+            )
+        # The critical value is all that a plain coherency has to go by.
+        in_doubt = gaps_widen_limits(self.pair.attrs) and not record.gap_limits
+        alone = len(statistic.outputs) == 1
         analysis = core_pairs.PairAnalysis(
-            self.plan,
+            plan,
             self.scaling.density,
-            statistic.function,
-            self.pair.attrs["confidence"],
-            statistic.needs_count,
+            conclusion,
+            gap_limits=gap_limits or not alone,
+            pooled=record.pooled,
+            warns_of_gaps=in_doubt and alone,
         )
-        axes = {**self.scaling.frequency_axis(self.plan.divisions), **(statistic.axes or {})}
-        with_gaps = {"dof": DOF, "critical_value": CRITICAL}
-        result = self.record.run(analysis, statistic.outputs, axes, with_gaps)
+        axes = {**self.scaling.frequency_axis(plan), **(statistic.axes or {})}
+        result = record.run(analysis, statistic.outputs | own, axes, analysis.conclude_pool)
         return result.assign_attrs(statistic.attrs)

@@ -20,7 +20,6 @@ from ...core._base.tiles import Array
 from ...core._estimators import Estimator, Plan, Sampling, make_plan
 from ...core._statistics import limits as chi_square
 from .. import units as udunits
-from ..apply import Output
 
 FORMAT = 1
 
@@ -70,9 +69,12 @@ class Scaling:
         frequency = udunits.per_time(self.time_unit, self.name)
         return udunits.multiply((variance_units, 1), (frequency, -1))
 
-    def frequency_axis(self, divisions: int) -> dict[Hashable, xr.Variable]:
-        """Return the coordinates for the frequencies j / `divisions` cycles per sample."""
-        cycles = np.arange(divisions // 2 + 1)
+    def frequency_axis(self, plan: Plan) -> dict[Hashable, xr.Variable]:
+        """Return the coordinates for the frequencies of a plan."""
+        return self.frequency_axis_of(plan.cycles, plan.divisions)
+
+    def frequency_axis_of(self, cycles: Array, divisions: int) -> dict[Hashable, xr.Variable]:
+        """Return the coordinates for the frequencies `cycles` / `divisions` cycles per sample."""
         length = divisions * self.step
         with np.errstate(divide="ignore"):
             period = length / cycles
@@ -98,19 +100,21 @@ class Scaling:
             ),
         }
 
-    def plan_attrs(self, plan: Plan) -> Attrs:
-        """Return what a spectral result records of its estimator."""
+    def plan_attrs(self, plan: Plan, members: int = 1) -> Attrs:
+        """Return what a spectral result records of its estimator, for a full pool of `members`."""
         return {
             "estimator": repr(plan.estimator),
             "divisions": plan.divisions,
             "scaling": self.name,
-            "dof": plan.dof,
+            "dof": plan.dof * members,
             "bandwidth": plan.bandwidth * self.frequency,
         }
 
 
-def limit_attrs(dof: float, confidence: float, log: bool = False) -> Attrs:
+def limit_attrs(dof: float | None, confidence: float, log: bool = False) -> Attrs:
     """Return the multipliers that give a spectrum's limits, or their logarithms."""
+    if dof is None:
+        return {"confidence": confidence}
     lower, upper = (float(np.log(m) if log else m) for m in chi_square.multipliers(dof, confidence))
     return {"confidence": confidence, "ci_lower": lower, "ci_upper": upper}
 
@@ -121,14 +125,6 @@ def spectrum_label(subject: str, units: str, log: bool, *groups: Mapping[str, An
     return label(
         "spectrum", name, f"ln(re 1 {units})" if log else units, *groups, {"log": int(log)}
     )
-
-
-def per_series(long_name: str, dim: str | None = None) -> Output:
-    """Describe a statistic that becomes a coordinate when gaps are skipped."""
-    return Output(dim, {"long_name": long_name, "units": "1"}, is_coordinate=True)
-
-
-DOF = per_series("degrees of freedom")
 
 
 def recorded(result: xr.DataArray | xr.Dataset) -> Attrs:
@@ -146,7 +142,8 @@ def recorded(result: xr.DataArray | xr.Dataset) -> Attrs:
 
 def series_coordinate(result: xr.DataArray, name: str) -> xr.DataArray | None:
     """Return a coordinate such as "dof". In a Dataset, each variable's has its own prefix."""
-    return result.coords.get(f"{result.attrs.get('tsa_prefix', '')}{name}")
+    own = result.coords.get(f"{result.attrs.get('tsa_prefix', '')}{name}")
+    return result.coords.get(name) if own is None else own
 
 
 def _is_angular(result: xr.DataArray) -> bool:

@@ -25,8 +25,8 @@ def _ascending(data: xr.DataArray, caller: str) -> xr.DataArray:
     return data if data.indexes["frequency"].is_monotonic_increasing else data.sortby("frequency")
 
 
-def _band(data: xr.DataArray, period: Any, frequency: Any) -> tuple[float, float, Attrs]:
-    """Return a band's edges in the unit of the frequency coordinate, and a record of it."""
+def parsed_band(period: Any, frequency: Any, turn: float = 1.0) -> tuple[float, float, Attrs]:
+    """Return a band's edges as frequencies, of which one cycle is `turn`, and a record of it."""
     if period is not None and frequency is not None:
         raise ValueError(
             f"period={period!r} and frequency={frequency!r} both name a band. Pass one."
@@ -50,8 +50,16 @@ def _band(data: xr.DataArray, period: Any, frequency: Any) -> tuple[float, float
     record = {f"{name}_min": low, f"{name}_max": high}
     record = {key: value for key, value in record.items() if np.isfinite(value)}
     if name == "period":
-        turn = attributes.turn(data)
         low, high = turn / high, turn / low if low else np.inf
+    return low, high, record
+
+
+def _band(data: xr.DataArray, period: Any, frequency: Any) -> tuple[float, float, Attrs]:
+    """Return a band's edges in the unit of the frequency coordinate, and a record of it."""
+    low, high, record = parsed_band(period, frequency, attributes.turn(data))
+    if period is None and frequency is None:
+        return low, high, record
+    name, band = ("frequency", frequency) if period is None else ("period", period)
     grid = data["frequency"].values
     if high <= grid[0] or low >= grid[-1]:
         raise ValueError(
@@ -100,20 +108,21 @@ def band_variance(spectrum: xr.DataArray, period: Any, frequency: Any) -> xr.Dat
         weights=attributes.sides(spectrum) * weights[used],
         log=bool(attrs.get("log")),
     )
-    output = Output(None, label("band_variance", _band_title(band, attrs), units, band))
+    output = Output(None, label("band_variance", band_title(band, attrs, "variance"), units, band))
     job = RowJob(function, checks.working_dtype("the spectrum", spectrum.dtype))
     result = apply(job, [spectrum.isel(frequency=used)], "frequency", {"band_variance": output}, {})
     return result["band_variance"]
 
 
-def _band_title(band: Attrs, attrs: Attrs) -> str:
+def band_title(band: Attrs, attrs: Attrs, quantity: str) -> str:
+    """Return a name such as "2-7 year variance"."""
     if {"period_min", "period_max", "time_unit"} <= {*band, *attrs}:
         unit = "" if attrs["time_unit"] == udunits.UNKNOWN else f" {attrs['time_unit']}"
-        return f"{band['period_min']:g}-{band['period_max']:g}{unit} variance"
-    return "band variance" if band else "variance"
+        return f"{band['period_min']:g}-{band['period_max']:g}{unit} {quantity}"
+    return f"band {quantity}" if band else quantity
 
 
-def peak_period(spectrum: xr.DataArray, period: Any, frequency: Any) -> xr.DataArray:
+def peak_period(spectrum: xr.DataArray, period: Any, frequency: Any, refine: bool) -> xr.DataArray:
     """Return the period of the highest local maximum within a band."""
     attrs = attributes.spectral_attrs(spectrum, "peak_period", None)
     spectrum = _ascending(spectrum, "peak_period")
@@ -126,7 +135,11 @@ def peak_period(spectrum: xr.DataArray, period: Any, frequency: Any) -> xr.DataA
             "frequencies. Widen it, or estimate the spectrum with more divisions."
         )
     function = functools.partial(
-        band_formulas.peak, period=attributes.periods(spectrum), inside=inside
+        band_formulas.peak,
+        frequency=grid / attributes.turn(spectrum),
+        inside=inside,
+        refine=checks.flag("refine", refine),
+        log=bool(attrs.get("log")),
     )
     output = Output(None, label("peak_period", "peak period", attrs.get("time_unit"), band))
     job = RowJob(function, checks.working_dtype("the spectrum", spectrum.dtype))

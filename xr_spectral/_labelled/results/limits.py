@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -13,21 +14,53 @@ from ...core._statistics import limits as chi_square
 from ..apply import Output, apply
 from . import attributes
 from .attributes import label
+from .needs import warn_if_limits_are_in_doubt
 
 
-def limits(spectrum: xr.DataArray, confidence: float | None) -> xr.Dataset:
+def recorded_dof(spectrum: xr.DataArray, caller: str, stated: Any = None) -> xr.Variable:
+    """Return the degrees of freedom that are stated, else the coordinate, else the attribute."""
+    if isinstance(stated, xr.DataArray):
+        if not set(stated.dims) <= set(spectrum.dims):
+            raise ValueError(f"dof is on {stated.dims}. Pass it on some of {spectrum.dims}.")
+        xr.align(spectrum, stated, join="exact", copy=False)
+        if stated.chunks is None and (stated < 1).any():
+            raise ValueError(f"dof goes down to {float(stated.min()):g}. Pass at least 1.")
+        return stated.variable
+    if stated is not None:
+        if checks.real("dof", stated) < 1:
+            raise ValueError(f"dof={stated} is too small. Pass at least 1.")
+        return xr.Variable((), float(stated))
+    if (own := attributes.series_coordinate(spectrum, "dof")) is not None:
+        return own.variable - spectrum.attrs.get("dof_lost", 0)
+    if "dof" not in spectrum.attrs:
+        raise ValueError(
+            f"{caller} needs the dof attribute, which this spectrum lacks. Call it before "
+            "arithmetic or reductions that drop attributes, give spectrum_from_covariance "
+            "n_samples=, or state limits(dof=)."
+        )
+    return xr.Variable((), float(spectrum.attrs["dof"]))
+
+
+def has_limits(spectrum: xr.DataArray) -> bool:
+    """Whether a spectrum records its degrees of freedom."""
+    return "dof" in spectrum.attrs or attributes.series_coordinate(spectrum, "dof") is not None
+
+
+def gap_factor(spectrum: xr.DataArray, name: str) -> xr.Variable:
+    """Return the coordinate "gap_noise" or "gap_gain", which is 1 if there is none."""
+    own = attributes.series_coordinate(spectrum, name)
+    return xr.Variable((), 1.0) if own is None else own.variable
+
+
+def limits(spectrum: xr.DataArray, confidence: float | None, dof: Any = None) -> xr.Dataset:
     """Return the confidence limits of a spectrum, frequency by frequency."""
     attrs = attributes.spectral_attrs(spectrum, "limits", ["spectrum"])
-    if "dof" not in attrs:
-        raise ValueError(
-            "limits needs the dof attribute, which this spectrum lacks. Call it before arithmetic "
-            "or reductions that drop attributes, or give spectrum_from_covariance n_samples=."
-        )
+    degrees = recorded_dof(spectrum, "limits", dof)
     if confidence is None:
         confidence = attrs.get("confidence", 0.95)
     confidence = checks.probability("confidence", confidence)
     if not spectrum["frequency"].ndim:
-        result = limits(spectrum.expand_dims("frequency"), confidence)
+        result = limits(spectrum.expand_dims("frequency"), confidence, dof)
         return result.isel(frequency=0).assign_coords(spectrum.coords)
 
     plan, cycles = attributes.recorded_plan(attrs), attributes.cycles_per_sample(spectrum)
@@ -41,8 +74,7 @@ def limits(spectrum: xr.DataArray, confidence: float | None) -> xr.Dataset:
                 "converted or interpolated. Call limits first, or choose the unit with time_unit=."
             )
         overlap = plan.mirror_overlap()[index]
-    own = attributes.series_coordinate(spectrum, "dof")
-    dof = xr.Variable((), attrs["dof"]) if own is None else own.variable - attrs.get("dof_lost", 0)
+    warn_if_limits_are_in_doubt(spectrum, dof is not None)
     function = functools.partial(
         chi_square.spectrum_limits,
         overlap=overlap,
@@ -64,6 +96,6 @@ def limits(spectrum: xr.DataArray, confidence: float | None) -> xr.Dataset:
         dim,
         outputs,
         axes,
-        [dof],
+        [degrees, gap_factor(spectrum, "gap_noise"), gap_factor(spectrum, "gap_gain")],
     )
     return result.assign_attrs(label("limits", "confidence limits", None, shared))

@@ -75,27 +75,45 @@ class TimeAxis:
             return f"{self.numbers[0]:.10g} to {self.numbers[-1]:.10g}"
         return f"{self.n} samples"
 
-    def cycle(self, n: int) -> Cycle:
-        """Return the annual cycle of `n` of the samples."""
-        seconds = self.seconds
+    def cycle(self, n: int, deseason: Any) -> Cycle | None:
+        """Return the cycle of `n` of the samples that a user's `deseason` asks to remove."""
+        if isinstance(deseason, str) and deseason.lower() in ("daily", "standardize"):
+            deseason = deseason.lower()
+        elif not isinstance(deseason, bool | np.bool_):
+            raise TypeError(
+                f'deseason={deseason!r} is not known. Pass True, False, "daily" or "standardize".'
+            )
+        elif not deseason:
+            return None
+        seconds, asked = self.seconds, f"deseason={deseason!r}"
         if seconds is None or (self.dates is None and not (self.clocked and self.unit == "month")):
             raise ValueError(
-                f"deseason=True needs dates, and none were read from {self.dim}. "
+                f"{asked} needs dates, and none were read from {self.dim}. "
                 "Give it a datetime coordinate, and leave step= out."
             )
-        by_class = self.unit == "month" and 12 % self.step == 0
-        per_year = 12 / self.step if by_class else YEAR_DAYS[self.calendar] * DAY / seconds
-        if per_year <= (1 if by_class else 2):
+        per_year = (
+            12 / self.step if self.unit == "month" else YEAR_DAYS[self.calendar] * DAY / seconds
+        )
+        means = self.unit == "month" and 12 % self.step == 0
+        if per_year <= (1 if means else 2):
             raise ValueError(
-                f"deseason=True finds no annual cycle at a step of {self.describe_step()}. "
-                "Leave it out."
+                f"{asked} finds no annual cycle at a step of {self.describe_step()}. Leave it out."
+            )
+        daily = isinstance(deseason, str) and seconds <= DAY / 2
+        if deseason == "daily" and not daily:
+            raise ValueError(
+                f"{asked} needs a step of 12 hours or less, not {self.describe_step()}. "
+                "Pass deseason=True."
             )
         if n < 0.999 * 2 * per_year:
             raise ValueError(
-                f"deseason=True needs two years, and the record has {n / per_year:.3g}. "
+                f"{asked} needs two years, and the record has {n / per_year:.3g}. "
                 "Pass a longer record, or remove a climatology of your own."
             )
-        return Cycle(per_year, by_class)
+        # A sharp cycle needs many harmonics, and each takes 1/years of the noise at its period.
+        harmonics = min(max(round(n / per_year), 4), 12)
+        per_day = DAY / seconds if daily else None
+        return Cycle(per_year, means, harmonics, per_day, deseason == "standardize")
 
 
 def _ascending(times: Array) -> Any:

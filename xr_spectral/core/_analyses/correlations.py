@@ -13,7 +13,7 @@ from .._base import checks
 from .._base.form import Series
 from .._base.notes import merged
 from .._base.tiles import Array, Results
-from .._engine.analysis import XX, XY, AnalysisOfSums, Sums
+from .._engine.analysis import XX, XY, YY, AnalysisOfSums, Sums
 from .._estimators.lagged_products import LaggedProducts
 from .._estimators.levinson import durbin_levinson
 from .._statistics import correlation
@@ -144,3 +144,35 @@ class EffectiveSampleSize(Correlation):
     def from_correlation(self, r: Array, sums: Sums, series: Sequence[Series]) -> Results:
         """Apply the formula to the lag-1 correlation."""
         return {"effective_sample_size": correlation.ar1_effective_size(sums.count[:, 0], r[:, 1])}
+
+
+class CrossCorrelationTest(Correlation):
+    """The cross correlation, tested with allowance for the memory of both series."""
+
+    def __init__(self, n: int, lags: int, confidence: float) -> None:
+        super().__init__(n, lags, cross=True)
+        self.n, self.confidence, self.memory = n, confidence, LaggedProducts(n, n // 5)
+        self.redundancy = 2
+
+    def _pairs(self, sums: Sums, lags: int) -> Array:
+        """Return the pairs present at each lag from 0 to `lags`."""
+        return (
+            self.n - np.arange(lags + 1.0)[None] if sums.coverage is None else sums.coverage.pairs
+        )
+
+    def from_correlation(self, r: Array, sums: Sums, series: Sequence[Series]) -> Results:
+        """Treat each lag as a correlation among its share of the independent pairs."""
+        memory = Sums.of(self.memory, series, [XX, YY])
+        x_acf, y_acf = (products / products[:, :1] for products in memory.products)
+        size = correlation.pair_effective_size(x_acf, y_acf, self._pairs(memory, self.n // 5))
+        size = np.where(np.isnan(x_acf[:, :1] * y_acf[:, :1]), np.nan, size)
+        lag = np.abs(np.arange(-self.lags, self.lags + 1))
+        pairs = self._pairs(sums, self.lags)
+        size_at_lag = np.maximum(3, size * pairs[:, lag] / pairs[:, :1])
+        shrinkage = pairs[:, lag] / (pairs[:, lag] + lag)
+        return {
+            "correlation": r,
+            "threshold": correlation.critical_correlation(size_at_lag, self.confidence) * shrinkage,
+            "p_value": correlation.correlation_probability(r / shrinkage, size_at_lag),
+            "effective_sample_size": size[:, 0],
+        }

@@ -10,11 +10,11 @@ import numpy as np
 from .._base.form import Series
 from .._base.notes import Note, mark, merged
 from .._base.tiles import Array, Results
-from .._engine.analysis import XX, XY, YY, AnalysisOfSums, Sums
+from .._engine.analysis import XX, XY, YY, Sums
 from .._estimators import Plan
 from .._statistics import coherency as formulas
 from .._statistics import limits
-from .spectra import dof_of
+from .estimates import Spectra, SpectralAnalysis, gap_coordinates
 
 #: The bits of `status`, in order.
 STATUS = (
@@ -31,6 +31,7 @@ STATUS_DTYPE = np.int8
 class _Coherency(NamedTuple):
     amplitude: Array  # NaN where the frequency failed
     squared: Array
+    uncut: Array  # the same, before it was limited to 1
     status: Array
     notes: Results
 
@@ -45,7 +46,24 @@ def require_smoothing(dof: float, source: str) -> None:
         )
 
 
-def _coherency(sxx: Array, syy: Array, sxy: Array, dof: Array, dtype: Any) -> _Coherency:
+def _three(spectra: Spectra) -> tuple[Array, Array, Array]:
+    assert spectra.x is not None
+    assert spectra.y is not None
+    assert spectra.cross is not None
+    return spectra.x, spectra.y, spectra.cross
+
+
+def _gap_noise(spectra: Spectra) -> formulas.GapNoise | None:
+    """Return the noise levels over the estimates, if gaps make them differ."""
+    if spectra.x_noise is None or spectra.y_noise is None or spectra.cross_noise is None:
+        return None
+    sxx, syy, sxy = _three(spectra)
+    x, y = (np.where(noise > 0, noise, np.nan) for noise in (spectra.x_noise, spectra.y_noise))
+    return formulas.GapNoise(x / sxx, y / syy, spectra.cross_noise / sxy)
+
+
+def _coherency(spectra: Spectra, dof: Array, dtype: Any) -> _Coherency:
+    sxx, syy, sxy = _three(spectra)
     amplitude = np.abs(sxy)
     # As two ratios, since the product of two spectra can leave the range of a float.
     squared = (amplitude / sxx) * (amplitude / syy)
@@ -56,38 +74,44 @@ def _coherency(sxx: Array, syy: Array, sxy: Array, dof: Array, dtype: Any) -> _C
     status = np.zeros(squared.shape, STATUS_DTYPE)
     for bit, condition in enumerate([*failures, above, missing]):
         status |= condition.view(STATUS_DTYPE) * STATUS_DTYPE(1 << bit)
-    np.minimum(squared, 1, out=squared)
     squared[failed] = amplitude[failed] = np.nan
     notes = {Note.NEGATIVE: (failures[0] | failures[1]).any(-1), Note.ABOVE_ONE: above.any(-1)}
-    return _Coherency(amplitude, squared, status, notes)
+    return _Coherency(amplitude, np.minimum(squared, 1), squared, status, notes)
 
 
-def coherency(sxx: Array, syy: Array, sxy: Array, dof: Array, *, dtype: Any) -> Results:
-    """Return the squared coherency of rows of spectra."""
+def coherency(spectra: Spectra, *, dtype: Any) -> Results:
+    """Return the squared coherency."""
+    sxx, syy, sxy = _three(spectra)
     amplitude = np.abs(sxy)
     squared = (amplitude / sxx) * (amplitude / syy)
-    if (
-        squared.size
-        and 0 < squared.min() <= squared.max() <= 1
-        and sxx.min() > 0
-        and dof.min() >= 3
-    ):
+    sound = squared.size and 0 < squared.min() <= squared.max() <= 1 and sxx.min() > 0
+    if sound and spectra.plain_dof.min() >= 3:
         return {"squared_coherency": squared}  # the usual case, in which nothing has failed
-    result = _coherency(sxx, syy, sxy, dof, dtype)
+    result = _coherency(spectra, spectra.plain_dof, dtype)
     return {"squared_coherency": result.squared, **result.notes}
 
 
-def _bounded(name: str, value: Array, lower: Array, upper: Array) -> Results:
+def bounded(name: str, value: Array, lower: Array, upper: Array) -> Results:
+    """Return a result with its limits."""
     return {name: value, f"{name}_lower": lower, f"{name}_upper": upper}
 
 
 def cross_analysis(
-    sxx: Array, syy: Array, sxy: Array, dof: Array, *, dtype: Any, confidence: float, signed: bool
+    spectra: Spectra, *, dtype: Any, confidence: float, signed: bool, overlap: Array | None
 ) -> Results:
-    """Return every cross-spectral statistic of rows of spectra; `dof` is a column."""
-    amplitude, squared, status, notes = _coherency(sxx, syy, sxy, dof, dtype)
-    widen = np.exp(formulas.amplitude_error(1 / squared + 1, dof, confidence))
-    error = formulas.phase_error(1 / squared - 1, dof - 2, confidence)
+    """Return every cross-spectral statistic, with limits and a test."""
+    (sxx, syy, sxy), dof = _three(spectra), spectra.dof
+    amplitude, squared, uncut, status, notes = _coherency(spectra, spectra.plain_dof, dtype)
+    if (noise := _gap_noise(spectra)) is None:
+        noise, tested, judged = formulas.GapNoise(), squared, squared
+        lower, upper = formulas.coherency_limits(squared, 1 / dof, confidence)
+    else:
+        tested, judged = uncut / (noise.x * noise.y), uncut
+        variance = noise.fisher_variance(uncut, dof)
+        lower, upper = formulas.coherency_limits(squared, variance, confidence)
+        lower, upper = np.where(uncut >= 1, 0, lower), np.where(uncut >= 1, 1, upper)
+    widen = np.exp(formulas.amplitude_error(noise.amplitude_spread(judged), dof, confidence))
+    error = formulas.phase_error(noise.noise_to_signal(judged), np.fmax(dof, 3) - 2, confidence)
     gain = amplitude / sxx
     phase = np.where(np.isnan(squared), np.nan, formulas.phase_of(sxy, signed, dtype))
     return {
@@ -95,69 +119,91 @@ def cross_analysis(
         "spectrum_y": syy,
         "cospectrum": sxy.real,
         "quadrature": sxy.imag,
-        **_bounded("amplitude", amplitude, amplitude / widen, amplitude * widen),
-        **_bounded(
-            "squared_coherency", squared, *formulas.coherency_limits(squared, 1 / dof, confidence)
-        ),
-        **_bounded("gain", gain, gain * np.exp(-error), gain * np.exp(error)),
+        **bounded("amplitude", amplitude, amplitude / widen, amplitude * widen),
+        **bounded("squared_coherency", squared, lower, upper),
+        **bounded("gain", gain, gain * np.exp(-error), gain * np.exp(error)),
         "gain_reverse": amplitude / syy,
-        **_bounded("phase", phase, phase - error, phase + error),
+        **bounded("phase", phase, phase - error, phase + error),
+        "p_value": formulas.coherency_probability(tested, dof, overlap),
         "status": status,
         **notes,
     }
 
 
-def linear_system(
-    sxx: Array,
-    syy: Array,
-    sxy: Array,
-    dof: Array,
-    count: Array,
-    *,
-    dtype: Any,
-    confidence: float,
-    divisions: int,
-) -> Results:
-    """Return the noise spectrum and impulse response; `dof` and `count` are columns."""
-    _, squared, status, notes = _coherency(sxx, syy, sxy, dof, dtype)
-    noise = syy * (1 - squared)
+def linear_system(spectra: Spectra, *, dtype: Any, confidence: float, divisions: int) -> Results:
+    """Return the noise spectrum and impulse response. Their limits ignore the noise of gaps."""
+    (sxx, syy, sxy), dof = _three(spectra), spectra.plain_dof
+    result = _coherency(spectra, dof, dtype)
+    noise = syy * (1 - result.squared)
     lower, upper = limits.multipliers(dof - 2, confidence)
-    good = status == 0
-    known = np.where(good.any(-1), 1, np.nan)
+    good = result.status == 0
+    known = np.where(good.any(-1, keepdims=True), 1, np.nan)
     response = formulas.impulse_response(np.where(good, sxy / sxx, 0), divisions)
-    error = formulas.impulse_response_error(np.where(good, noise / sxx, 0), divisions, dof, count)
+    ratio = np.where(good, noise / sxx, 0)
+    error = formulas.impulse_response_error(ratio, divisions, dof, spectra.count)
     return {
-        **_bounded("noise_spectrum", noise, noise * lower, noise * upper),
-        "impulse_response": response * known[:, None],
-        "impulse_response_se": error[:, 0] * known,
-        "status": status,
-        **notes,
+        **bounded("noise_spectrum", noise, noise * lower, noise * upper),
+        "impulse_response": response * known,
+        "impulse_response_se": (error * known)[:, 0],
+        "status": result.status,
+        **result.notes,
     }
 
 
-class PairAnalysis(AnalysisOfSums):
-    """One of this module's functions, applied to the three spectra of a pair."""
+def with_coordinates(
+    spectra: Spectra,
+    *,
+    statistic: Callable[[Spectra], Results],
+    confidence: float,
+    gap_limits: bool,
+) -> Results:
+    """Return a `statistic`, with each series' degrees of freedom and critical value."""
+    results = statistic(spectra) | gap_coordinates(spectra, gap_limits)
+    critical = formulas.critical_coherency(results["dof"], confidence)
+    if gap_limits and (noise := _gap_noise(spectra)) is not None:
+        critical = critical[:, None] * noise.x * noise.y
+    mark(results, Note.SPARSE, spectra.plain_dof < 3)
+    return results | {"critical_value": critical}
+
+
+class PairAnalysis(SpectralAnalysis):
+    """A conclusion from the three spectra of a pair."""
 
     def __init__(
         self,
         plan: Plan,
         scale: float,
-        function: Callable[..., Results],
-        confidence: float,
-        counts: bool = False,
+        conclusion: Callable[[Spectra], Results],
+        gap_limits: bool = False,
+        pooled: bool = False,
+        warns_of_gaps: bool = False,
     ) -> None:
-        require_smoothing(plan.dof, f"method={plan.estimator!r}")
-        self.plan, self.scale, self.function = plan, scale, function
-        self.confidence, self.counts = confidence, counts
-        super().__init__(plan, [XX, YY, XY])
+        super().__init__(plan, [XX, YY, XY], scale, conclusion, gap_limits, pooled)
+        self.warns_of_gaps = warns_of_gaps
 
     def conclude(self, sums: Sums, series: Sequence[Series]) -> Results:
-        """Apply the function."""
+        """Conclude, and note the series whose critical value gaps have made wrong."""
         notes: Results = {}
-        dof, spectra = dof_of(self.plan, sums), sums.estimates(notes, self.scale)
-        results = merged(self.function(*spectra, dof, *[sums.count] * self.counts), notes)
-        if sums.coverage is not None:
-            mark(results, Note.SPARSE, dof < 3)
-            results["dof"] = dof[:, 0]
-            results["critical_value"] = formulas.critical_coherency(dof[:, 0], self.confidence)
-        return results
+        for each in series if self.warns_of_gaps else ():
+            mask = each.present if each.filled is None else each.filled.observed
+            usable = ~np.isnan(series[0].variance + series[1].variance)
+            if mask is not None:
+                mark(notes, Note.GAP_LIMITS, usable & ~mask.all(-1, keepdims=True))
+        return merged(super().conclude(sums, series), notes)
+
+
+def from_supplied(
+    statistic: Callable[[Spectra], Results],
+    sxx: Array,
+    syy: Array,
+    sxy: Array,
+    dof: Array,
+    count: Array,
+    *gap_noise: Array,
+) -> Results:
+    """Return a `statistic` of spectra that a user supplies, with all three gap noises or none."""
+    spectra = Spectra(dof, dof, count, sxx, syy, sxy)
+    if gap_noise:
+        noise = (share * each for share, each in zip(gap_noise, (sxx, syy, sxy), strict=True))
+        spectra.x_noise, spectra.y_noise, spectra.cross_noise = noise
+    return statistic(spectra)

@@ -2,20 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 import scipy.fft
-from scipy import special
 
 from .._base.form import Series
 from .._base.notes import Note, mark
 from .._base.tiles import Array, Results
-from .._engine.analysis import XX, XY, Analysis, AnalysisOfSums, Sums
-from .._estimators import LagWindowPlan, Plan
-from .._estimators.lagged_products import LaggedProducts
-from .._statistics import limits
-from .._statistics.red_noise import ar1_spectrum
+from .._engine.analysis import Analysis
+from .._estimators import LagWindowPlan
+from .estimates import Spectra, gap_coordinates
 
 
 def density_scale(scaling: str, step: float) -> float:
@@ -28,51 +23,26 @@ def frequency_scale(scaling: str, step: float) -> float:
     return (1 if scaling == "density" else 2 * np.pi) / step
 
 
-def dof_of(plan: Plan, sums: Sums) -> Array:
-    """Return the degrees of freedom as a column: each series' own if gaps are skipped."""
-    if sums.coverage is None:
-        return np.full((1, 1), plan.dof)
-    return np.where(sums.count > 1, plan.dof_with_gaps(sums.coverage), np.nan)
-
-
 def logged(spectrum: Array) -> Array:
     """Return the natural logarithm, or NaN where there is none."""
     return np.asarray(np.log(np.where(spectrum > 0, spectrum, np.nan)))
 
 
-class Spectrum(AnalysisOfSums):
-    """The spectrum, or its natural logarithm."""
-
-    def __init__(self, plan: Plan, scale: float, log: bool = False) -> None:
-        super().__init__(plan, [XX])
-        self.plan, self.scale, self.log = plan, scale, log
-
-    def conclude(self, sums: Sums, series: Sequence[Series]) -> Results:
-        """Scale the estimate."""
-        results: Results = {}
-        (spectrum,) = sums.estimates(results, self.scale)
-        results["spectrum"] = logged(spectrum) if self.log else spectrum
-        if sums.coverage is not None or not self.plan.definite:
-            mark(results, Note.NEGATIVE, spectrum < 0)
-        if sums.coverage is not None:
-            results["dof"] = dof_of(self.plan, sums)[:, 0]
-        return results
+def spectrum(
+    spectra: Spectra, *, log: bool = False, definite: bool = False, gap_limits: bool = False
+) -> Results:
+    """Return the spectrum, or its natural logarithm. A `definite` one is never negative."""
+    assert spectra.x is not None
+    results = {"spectrum": logged(spectra.x) if log else spectra.x}
+    if not definite:
+        mark(results, Note.NEGATIVE, spectra.x < 0)
+    return results | gap_coordinates(spectra, gap_limits)
 
 
-class CrossSpectrum(AnalysisOfSums):
-    """The cross spectrum X conj(Y)."""
-
-    def __init__(self, plan: Plan, scale: float) -> None:
-        super().__init__(plan, [XY])
-        self.plan, self.scale = plan, scale
-
-    def conclude(self, sums: Sums, series: Sequence[Series]) -> Results:
-        """Scale the estimate."""
-        results: Results = {}
-        (results["cross_spectrum"],) = sums.estimates(results, self.scale)
-        if sums.coverage is not None:
-            results["dof"] = dof_of(self.plan, sums)[:, 0]
-        return results
+def cross_spectrum(spectra: Spectra, *, gap_limits: bool = False) -> Results:
+    """Return the cross spectrum X conj(Y)."""
+    assert spectra.cross is not None
+    return {"cross_spectrum": spectra.cross, **gap_coordinates(spectra, gap_limits)}
 
 
 def from_covariance(
@@ -88,40 +58,6 @@ def from_covariance(
         "spectrum": logged(density) if log else density,
         Note.NEGATIVE: np.asarray((density < 0).any(-1)),
     }
-
-
-class RedNoiseTest(Analysis):
-    """The spectrum against that of an AR(1) process of equal variance and lag-1 correlation."""
-
-    def __init__(self, plan: Plan, n: int, scale: float, confidence: float) -> None:
-        self.plan, self.scale, self.confidence = plan, scale, confidence
-        self.products, self.redundancy = LaggedProducts(n, 1), plan.redundancy
-        self.overlap = plan.mirror_overlap()
-
-    def __call__(self, *series: Series) -> Results:
-        """Compare the estimate with the background, one frequency at a time."""
-        results: Results = {}
-        (covariance,) = Sums.of(self.products, series, [XX]).estimates(results)
-        sums = Sums.of(self.plan, series, [XX])
-        (spectrum,) = sums.estimates(results, self.scale)
-        mark(results, Note.NEGATIVE, spectrum < 0)
-        variance = covariance[:, :1]
-        lag1 = covariance[:, 1:] / variance
-        # Only the pairs that gaps leave can correlate beyond 1.
-        mark(results, Note.SPARSE, np.abs(lag1) >= 1)
-        lag1[np.abs(lag1) >= 1] = np.nan
-        level = self.scale * self.plan.weight_sum * variance
-        background = ar1_spectrum(level, lag1, self.plan.frequencies)
-        dof = dof_of(self.plan, sums)
-        local = limits.local_dof(dof, self.overlap)
-        return results | {
-            "spectrum": spectrum,
-            "background": background,
-            "threshold": background * limits.local_point(dof, self.overlap, 1 - self.confidence),
-            "p_value": special.chdtrc(local, local * np.maximum(spectrum, 0) / background),
-            "lag1": lag1[:, 0],
-            "dof": dof[:, 0],
-        }
 
 
 class FourierCoefficients(Analysis):

@@ -15,6 +15,9 @@ import numpy as np
 #: The largest length, lag count or FFT size accepted: eight years of one-second samples.
 MAX_SIZE = 2**28
 
+#: The highest order of an autoregression, whose work grows as its square.
+MAX_ORDER = 10_000
+
 _PACKAGE = os.path.dirname(os.path.dirname(os.path.dirname(__file__))) + os.sep
 
 

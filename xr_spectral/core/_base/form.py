@@ -13,6 +13,16 @@ from .threads import LONG, in_pieces
 from .tiles import Array
 
 
+class Filled(NamedTuple):
+    """What is known of series whose gaps were interpolated."""
+
+    #: False where a value was filled in.
+    observed: Array
+    #: The mean square and the lag-1 correlation of the rest, as columns.
+    variance: Array
+    lag1: Array
+
+
 @dataclass
 class Series:
     """A tile of prepared series. Numbers for each series are columns, so that they broadcast."""
@@ -23,10 +33,14 @@ class Series:
     count: Array
     #: Of the raw series.
     mean: Array
-    #: The mean square of the samples that count.
+    #: The mean square of the samples that count, before any prewhitening.
     variance: Array
     #: False in the gaps that are skipped; None unless gaps are skipped.
     present: Array | None = None
+    #: None unless gaps are interpolated.
+    filled: Filled | None = None
+    #: The filter that `values` have passed through, if they are prewhitened.
+    whitening: Array | None = None
 
     _transforms: dict[QuadraticForm, Any] = field(default_factory=dict, init=False)
     _lock: threading.Lock = field(default_factory=threading.Lock, init=False)

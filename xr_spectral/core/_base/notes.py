@@ -34,6 +34,14 @@ class Note(enum.Enum):
         "squared coherency above 1 was reset to 1 for {} series. Use the Parzen window, "
         "a smaller shift, or more smoothing."
     )
+    LEAKAGE = (
+        "leakage from the ends of the record rules the estimate at short periods for {} series, "
+        "as happens on a steep spectrum or a strong trend. Pass prewhiten=True, or use Welch."
+    )
+    GAP_LIMITS = (
+        "{} series have gaps, for which the critical value does not allow. Pass gap_limits=True, "
+        "or use the p_value of cross_analysis."
+    )
     RANGE = (
         "the result for {} series does not fit in float32. Rescale the data, or convert them "
         'with .astype("float64").'

@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -23,8 +24,11 @@ class Analysis(ABC):
     #: Working values for each sample of a series, which sets the size of a tile.
     redundancy: float = 1
 
+    #: How many of the last inputs are not series but one number for each, which come as columns.
+    columns: int = 0
+
     @abstractmethod
-    def __call__(self, *series: Series) -> Results:
+    def __call__(self, *series: Any) -> Results:
         """Return the named results, and the notes."""
 
 

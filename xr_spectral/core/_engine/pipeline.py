@@ -40,9 +40,12 @@ class Pipeline:
 
     def __call__(self, *arrays: Array, workers: int = 1, sum_over: int = 0) -> Outcome:
         """Analyse every series."""
-        inputs = self.matched(arrays)
+        count = len(arrays) - self.analysis.columns
+        inputs = self.matched(arrays[:count])
         tile = functools.partial(self._tile, self.indices(inputs), not sum_over)
-        return map_tiles(tile, inputs, self.tile_rows(inputs), workers, sum_over)
+        return map_tiles(
+            tile, [*inputs, *arrays[count:]], self.tile_rows(inputs), workers, sum_over
+        )
 
     def matched(self, arrays: Sequence[Array]) -> list[Array]:
         """Give every cell its own copy of an index when gaps are skipped, as its mask is shared."""
@@ -84,10 +87,14 @@ class Pipeline:
         return [series for _, series in sorted((indices | own).items())]
 
     def _tile(self, indices: dict[int, Series], final: bool, *views: Array) -> Results:
-        raw, source = _without_land(self.gathered(indices, views))
+        count, shape = len(views) - self.analysis.columns, leading_shape(views)
+        raw, kept, source = _without_land(self.gathered(indices, views[:count]))
+        columns = [
+            np.broadcast_to(view, (*shape, 1)).reshape(-1, 1)[kept] for view in views[count:]
+        ]
         series = self.prepared(indices, raw)
         notes = self.preparation.notes([each.count for each in series])
-        results = merged(self.analysis(*series), notes)
+        results = merged(self.analysis(*series, *columns), notes)
         if final:
             widened = any(each.values.dtype != self.dtype for each in series)
             results = (narrowed_with_care if widened else narrowed)(results, self.dtype)
@@ -96,18 +103,18 @@ class Pipeline:
         return {name: part if len(part) == 1 else part[source] for name, part in results.items()}
 
 
-def _without_land(raw: dict[int, Raw]) -> tuple[dict[int, Raw], Array | None]:
+def _without_land(raw: dict[int, Raw]) -> tuple[dict[int, Raw], Any, Array | None]:
     """Keep one of the rows that are wholly missing, to stand for them all.
 
-    Also return the row that now serves each of the old ones, if any was dropped.
+    Also return the rows kept, and the one that now serves each of the old, if any was dropped.
     """
     rows = max(len(each.count) for each in raw.values())
     wide = {position: each for position, each in raw.items() if len(each.count) == rows}
     land = np.logical_and.reduce([each.count == 0 for each in wide.values()])
     if np.count_nonzero(land) < 2:
-        return raw, None
+        return raw, slice(None), None
     keep = ~land
     keep[land.argmax()] = True
     source = np.cumsum(keep) - 1
     source[land] = source[land.argmax()]
-    return raw | {position: each.take(keep) for position, each in wide.items()}, source
+    return raw | {position: each.take(keep) for position, each in wide.items()}, keep, source

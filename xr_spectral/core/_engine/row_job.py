@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,3 +37,10 @@ class RowJob:
         if view.dtype.kind == "c":
             dtype = np.result_type(dtype, np.complex64)
         return gather(np.broadcast_to(view, (*shape, view.shape[-1])), shape, dtype)
+
+
+def of_named_rows(
+    function: Callable[[Results], Results], names: Sequence[str], *rows: Array
+) -> Results:
+    """Call a function of named arrays with the rows that a `RowJob` passes."""
+    return function(dict(zip(names, rows, strict=True)))

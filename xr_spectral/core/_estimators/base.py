@@ -7,8 +7,9 @@ from abc import ABC, abstractmethod
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
+import scipy.fft
 
-from .._base.form import Coverage, QuadraticForm
+from .._base.form import Coverage, QuadraticForm, Series
 from .._base.tiles import Array
 
 
@@ -50,22 +51,55 @@ class Plan(QuadraticForm):
     #: Whether the estimate of a complete series can never be negative.
     definite: bool = True
 
+    #: Whether the estimate is a weighted sum of the covariances of an evenly spaced record, which
+    #: pools, prewhitening and the fits of a null model rely on.
+    classical: bool = True
+
     def __init__(self, estimator: Estimator, divisions: int) -> None:
         self.estimator, self.divisions = estimator, divisions
         self.size = divisions // 2 + 1
 
     @property
+    def cycles(self) -> Array:
+        """The frequencies, in cycles per `divisions` samples."""
+        return np.arange(self.size)
+
+    @property
     def frequencies(self) -> Array:
         """The frequencies, in cycles per sample."""
-        return np.arange(self.size) / self.divisions
+        return self.cycles / self.divisions
 
     @abstractmethod
     def mirror_overlap(self) -> Array:
         """Return R at each frequency, where the degrees of freedom are dof / (1 + R)."""
 
-    def dof_with_gaps(self, coverage: Coverage) -> Array:
-        """Return each series' own degrees of freedom, as a column."""
+    def dof_with_gaps(self, coverage: Coverage) -> tuple[Array, Array]:
+        """Return each series' own degrees of freedom, for use with `noise_level` and without."""
         raise NotImplementedError(f"{type(self).__name__} cannot skip gaps")
+
+    def noise_level(
+        self, sums: Array, coverage: Coverage, scale: float, cross: bool
+    ) -> Array | None:
+        """Return the level of the estimate's noise, if skipping makes that another."""
+        return None
+
+    def lag_weights(self) -> Array:
+        """Return L: the expected estimate is the `cosine_sum` of L times the autocovariance."""
+        raise NotImplementedError(f"{type(self).__name__} is no weighted sum of covariances")
+
+    def step_power(self, series: Series) -> Array | None:
+        """Return the squared steps that the ends of each series make, if those can leak."""
+        return None
+
+    def cosine_sum(self, sequence: Array) -> Array:
+        """Return the sum over both signs of k of sequence[abs(k)] cos(w k), for each row."""
+        if sequence.shape[-1] > self.divisions:
+            padded = np.pad(sequence, ((0, 0), (0, -sequence.shape[-1] % self.divisions)))
+            turns = padded.shape[-1] // self.divisions
+            folded = padded.reshape(len(padded), turns, self.divisions).sum(1)
+        else:
+            folded = sequence
+        return np.asarray(2 * scipy.fft.rfft(folded, self.divisions).real - sequence[:, :1])
 
     def at_twice(self, sequence: Array) -> Array:
         """Return the sum of sequence[k] exp(-2 i w k) at each frequency w."""

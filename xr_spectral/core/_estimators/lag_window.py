@@ -131,9 +131,37 @@ class LagWindowPlan(Plan):
         """Return the degrees of freedom of `count` samples within a tapered `span`."""
         return nearest_dof(2 * count * self.bandwidth * tapers.dof_kept(span, self.taper))
 
-    def dof_with_gaps(self, coverage: Coverage) -> Array:
-        """Return the degrees of freedom of each series' own count."""
-        return np.asarray(self.dof_of(coverage.pairs[:, :1], coverage.span))
+    def _pair_share(self, coverage: Coverage) -> Array:
+        """Return h: the share of the samples present that are paired, averaged over the window."""
+        pairs = coverage.pairs[:, : self.lags] + np.arange(self.lags)
+        one_side = np.vecdot(pairs, _weights(self.window, self.lags) ** 2)[:, None]
+        return np.asarray((2 * one_side - pairs[:, :1]) * self.bandwidth / pairs[:, :1])
+
+    def dof_with_gaps(self, coverage: Coverage) -> tuple[Array, Array]:
+        """Return those of the samples present: over h, and as they are."""
+        count, span = coverage.pairs[:, :1], coverage.span
+        return self.dof_of(count / self._pair_share(coverage), span), self.dof_of(count, span)
+
+    def noise_level(self, sums: Array, coverage: Coverage, scale: float, cross: bool) -> Array:
+        """Return U, the estimate with one divisor for all lags. It includes what gaps scatter."""
+        divisor = self._pair_share(coverage) * coverage.pairs[:, :1]
+        return self.density(sums * (scale / divisor), cross, coverage.span)
+
+    def lag_weights(self) -> Array:
+        """Return the window times the autocorrelation of the taper."""
+        taper = tapers.bell_autocorrelation(self.n, self.taper)[: self.lags]
+        return np.asarray(_weights(self.window, self.lags) * taper)
+
+    def lag_weights_with_gaps(self, coverage: Coverage) -> tuple[Array, Array]:
+        """Return each series' `lag_weights`, for the estimate and for its noise level."""
+        lag, pairs = np.arange(self.lags), coverage.pairs[:, : self.lags]
+        weights = self.lag_weights() / (1 - lag / self.n) * pairs
+        return weights / (pairs + lag), weights / (self._pair_share(coverage) * pairs[:, :1])
+
+    def step_power(self, series: Series) -> Array:
+        """Return what the taper leaves of the ends. The corner of Bartlett's window adds to it."""
+        corner = 2 * series.variance / self.lags * (self.window == "bartlett")
+        return np.asarray(tapers.bell_step_power(series.values, self.taper) + corner)
 
     def mirror_overlap(self) -> Array:
         """Return the cosine transform of the squared weights, at twice the frequency."""

@@ -13,6 +13,7 @@ from .._base import checks
 from .._base.form import Coverage, Series, summed_product
 from .._base.tiles import Array
 from .base import Estimator, Plan, Sampling
+from .tapers import autocorrelation
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Multitaper(Estimator):
         return _MultitaperPlan(replace(self, tapers=tapers), n)
 
 
-@functools.lru_cache(maxsize=2)
+@functools.lru_cache(maxsize=4)
 def _slepians(n: int, nw: float, count: int, dtype: np.dtype[Any]) -> Array:
     from scipy.signal.windows import dpss
 
@@ -86,10 +87,21 @@ class _MultitaperPlan(Plan):
         distance = np.minimum(self.frequencies, 0.5 - self.frequencies)
         return np.maximum(0, 1 - 2 * distance / self.bandwidth)
 
+    def _tapers(self, dtype: Any = float) -> Array:
+        return _slepians(self.divisions, self.nw, self.count, np.dtype(dtype))
+
+    def lag_weights(self) -> Array:
+        return np.asarray(autocorrelation(self._tapers()).mean(0))
+
+    def step_power(self, series: Series) -> Array:
+        first = np.mean(self._tapers(series.values.dtype)[:, 0] ** 2)
+        return np.asarray(first * np.square(series.values[:, [0, -1]], dtype=float).sum(-1))[
+            :, None
+        ]
+
     def transform(self, series: Series) -> Array:
         values = series.values
-        tapers = _slepians(self.divisions, self.nw, self.count, values.dtype)
-        return np.asarray(scipy.fft.rfft(values[:, None] * tapers))
+        return np.asarray(scipy.fft.rfft(values[:, None] * self._tapers(values.dtype)))
 
     def combine(self, x: Array, y: Array) -> Array:
         return summed_product(x, y)

@@ -91,6 +91,14 @@ class PeriodogramPlan(Plan):
         square = tapers.bell(np.arange(self.n), self.n, self.taper) ** 2
         return np.asarray(np.abs(self.at_twice(square) / square.sum()) ** 2)
 
+    def lag_weights(self) -> Array:
+        """Return the autocorrelation of the taper."""
+        return tapers.bell_autocorrelation(self.n, self.taper)
+
+    def step_power(self, series: Series) -> Array:
+        """Return what the taper leaves of the ends."""
+        return tapers.bell_step_power(series.values, self.taper)
+
     def transform(self, series: Series) -> Array:
         """Taper the rows and take their FFT."""
         return rfft(tapers.tapered(series.values, self.taper), self.length)

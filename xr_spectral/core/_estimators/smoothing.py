@@ -77,6 +77,12 @@ class SmoothingPlan(PeriodogramPlan):
                 smooth.imag[:, -1] = 0
         return smooth
 
+    def lag_weights(self) -> Array:
+        """Return the periodogram's, times the cosine transform of the weights."""
+        offsets = (np.arange(len(self.weights)) - self.centre) % self.length
+        window = scipy.fft.fft(np.bincount(offsets, self.weights, self.length)).real
+        return np.asarray(super().lag_weights() * window[: self.n])
+
     def self_overlap(self, offset: Array) -> Array:
         """Return the sum of the products of weights whose offsets add up to `offset`."""
         size = 2 * len(self.weights) - 1

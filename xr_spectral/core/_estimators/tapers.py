@@ -6,6 +6,7 @@ import functools
 from typing import Any
 
 import numpy as np
+import scipy.fft
 
 from .._base.threads import in_pieces
 from .._base.tiles import Array
@@ -64,3 +65,25 @@ def first_and_last(present: Array) -> tuple[Array, Array]:
     """Return the positions of each row's first and last present sample, as columns."""
     last = present.shape[-1] - 1 - present[:, ::-1].argmax(-1, keepdims=True)
     return present.argmax(-1, keepdims=True), last
+
+
+def autocorrelation(taper: Array) -> Array:
+    """Return the products of a taper with itself at each lag, over its sum of squares."""
+    n = taper.shape[-1]
+    length = scipy.fft.next_fast_len(2 * n, real=True)
+    products = scipy.fft.irfft(np.abs(scipy.fft.rfft(taper, length)) ** 2, length)[..., :n]
+    return np.asarray(products / products[..., :1])
+
+
+def bell_autocorrelation(n: int, taper: float) -> Array:
+    """Return the `autocorrelation` of the bell, which is 1 - k/n for none."""
+    if not bell_length(n, taper):
+        return np.asarray(1 - np.arange(n) / n)
+    return autocorrelation(bell(np.arange(n), n, taper))
+
+
+def bell_step_power(values: Array, taper: float) -> Array:
+    """Return the squares of the first and last tapered sample, over the bell's sum of squares."""
+    n = values.shape[-1]
+    ends = np.square(values[:, :1], dtype=float) + np.square(values[:, -1:], dtype=float)
+    return np.asarray(ends * bell(0, n, taper) ** 2 / (n * power_kept(n, taper)))

@@ -17,6 +17,7 @@ from .._base.form import Coverage, Series, summed_product
 from .._base.threads import LONG, in_pieces
 from .._base.tiles import Array, matmul
 from .base import Estimator, Plan, Sampling
+from .tapers import autocorrelation
 
 
 @functools.lru_cache(maxsize=8)
@@ -162,9 +163,7 @@ class WelchPlan(Plan):
         #: The number of later segments that one overlaps.
         self.neighbours = min((self.segment - 1) // self.hop, self.count - 1)
 
-        length = scipy.fft.next_fast_len(2 * self.segment, real=True)
-        power = np.abs(scipy.fft.rfft(unit_window(self.window, self.segment), length)) ** 2
-        correlation = scipy.fft.irfft(power, length)[: self.segment]
+        correlation = self.lag_weights()
         self.bandwidth = float(1 / (2 * np.sum(correlation**2) - 1))
         self.shared = correlation[:: self.hop][: self.neighbours + 1] ** 2
         self.dof = float(self._dof(self.count - np.arange(self.neighbours + 1)))
@@ -174,9 +173,14 @@ class WelchPlan(Plan):
         used = pairs[..., 0]
         return np.maximum(2.0, 2 * used**2 / (used + 2 * pairs[..., 1:] @ self.shared[1:]))
 
-    def dof_with_gaps(self, coverage: Coverage) -> Array:
+    def lag_weights(self) -> Array:
+        """Return the autocorrelation of the window."""
+        return autocorrelation(unit_window(self.window, self.segment))
+
+    def dof_with_gaps(self, coverage: Coverage) -> tuple[Array, Array]:
         """Return the degrees of freedom of the segments that are complete."""
-        return np.asarray(self._dof(coverage.pairs)[:, None])
+        dof = self._dof(coverage.pairs)[:, None]
+        return dof, dof
 
     def mirror_overlap(self) -> Array:
         """Return the overlap of the spectral window with its image, over neighbouring segments."""

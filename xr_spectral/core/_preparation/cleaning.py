@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+import functools
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base import checks
-from .._base.form import Series
+from .._base.form import Filled, Series
 from .._base.notes import Note
 from .._base.threads import in_pieces
 from .._base.tiles import Array, Results, dot
 from .baseline import Baseline
-from .cycle import Cycle
+from .cycle import Cycle, standardize
 from .gaps import Raw, interpolate
+from .prewhitening import lag1_correlation, prewhiten
 
 
 def rounding_floor(count: Array, mean: Array, baseline_squares: Array, dtype: Any) -> Array:
@@ -31,6 +33,8 @@ class Preparation:
     baseline: Baseline
     missing: str = "propagate"
     max_gap: int | None = None
+    #: The order of the prewhitening filter, or 0 for none.
+    prewhiten: int = 0
 
     @classmethod
     def checked(
@@ -81,7 +85,9 @@ class Preparation:
     @property
     def needs_whole_record(self) -> bool:
         """Whether a stretch of the record cannot be prepared by itself."""
-        return self.missing == "interpolate" or self.baseline.cycle is not None
+        return (
+            self.missing == "interpolate" or self.baseline.cycle is not None or self.prewhiten > 0
+        )
 
     def notes(self, counts: list[Array]) -> Results:
         """Return what to say of series that have `counts` samples, one column for each input."""
@@ -91,41 +97,104 @@ class Preparation:
         lacking = sum((count > 0) & (count < self.needed) for count in counts)
         return {note: np.asarray(lacking)[:, 0] > 0}
 
+    def prewhitened(self, order: Any) -> Preparation:
+        """Return this preparation with a user's `prewhiten`."""
+        if isinstance(order, bool | np.bool_):
+            order = (1 if self.skip else 2) if order else 0
+        else:
+            order = checks.whole("prewhiten", order)
+        if order > min(self.n // 4, checks.MAX_ORDER):
+            raise ValueError(
+                f"prewhiten={order} is too high an order for {self.n} samples. "
+                f"Pass at most {min(self.n // 4, checks.MAX_ORDER)}; True is usually enough."
+            )
+        return replace(self, prewhiten=order)
+
+    @functools.cached_property
+    def _without_cycle(self) -> Baseline:
+        """What is removed again, once a later step has changed the values."""
+        return Baseline(self.n, self.baseline.detrend or ("mean" if self.baseline.cycle else None))
+
     def prepare(self, raw: Raw, dtype: Any) -> Series:
         """Return the series of a tile, whose values it overwrites. The data came as `dtype`."""
-        values, count = raw.values, raw.count
-        if self.missing == "interpolate" and raw.present is not None:
-            gaps = ~raw.present & (count > 0)[:, None]
-            interpolate(values, gaps, self.max_gap)
-            count = np.where(count > 0, self.n - gaps.sum(-1), 0)
-        present = raw.present if self.skip else None
-        mean, squares = self._remove_baseline(values, present, count, dtype)
+        values, count, cycle = raw.values, raw.count, self.baseline.cycle
+        fills = self.missing == "interpolate"
+        # A line drawn across the cycle would be an anomaly, so the cycle goes before the gaps.
+        if fills and cycle is None:
+            count = self._fill(raw)
+        present = raw.present if self.skip or (fills and cycle is not None) else None
+        fit = remove_baseline(self.baseline, values, present, count, dtype)
+        mean, squares = fit.mean, fit.squares
+        if cycle is not None and cycle.standardize:
+            standardize(values, present, cycle.time_of_year(self.n), fit.floor / count)
+        if cycle is not None and (cycle.standardize or (fills and present is not None)):
+            if fills:
+                count, present = self._fill(raw), None
+            squares = remove_baseline(self._without_cycle, values, present, count, dtype).squares
         unusable = count < self.needed
         values[unusable] = mean[unusable] = squares[unusable] = np.nan
-        skipped = raw.mask() if self.skip else None
-        return Series(values, count[:, None], mean[:, None], (squares / count)[:, None], skipped)
+        series = Series(values, count[:, None], mean[:, None], (squares / count)[:, None])
+        if self.skip:
+            series.present = raw.mask()
+        if fills:
+            series.filled = _describe_filling(series, raw)
+        return self._whitened(series, dtype) if self.prewhiten else series
 
-    def _remove_baseline(
-        self, values: Array, present: Array | None, count: Array, dtype: Any
-    ) -> tuple[Array, Array]:
-        """Return each row's mean, and the sum of squares that is left."""
-        # Gaps can leave the fit ill-conditioned.
-        work = values if present is None else values.astype(float, copy=False)
-        # Subtracting a sample is exact, and brings the rest near enough to zero for float32 sums.
-        first = work[:, 0] if present is None else work[np.arange(len(work)), present.argmax(-1)]
-        first = first * self.baseline.removes_mean
+    def _fill(self, raw: Raw) -> Array:
+        """Interpolate in place, and return the samples that each row then has."""
+        if raw.present is None:
+            return raw.count
+        gaps = ~raw.present & (raw.count > 0)[:, None]
+        interpolate(raw.values, gaps, self.max_gap)
+        return np.where(raw.count > 0, self.n - gaps.sum(-1), 0)
 
-        def centre(piece: slice) -> None:
-            work[:, piece] -= first[:, None]
+    def _whitened(self, series: Series, dtype: Any) -> Series:
+        values, present, weights = prewhiten(series.values, self.prewhiten, series.present)
+        count = series.count if present is None else present.sum(-1, keepdims=True)
+        if self._without_cycle.removes_mean:
+            unusable = np.isnan(series.variance[:, 0])
+            values[unusable] = 0
+            remove_baseline(self._without_cycle, values, present, count[:, 0], dtype)
+            values[unusable] = np.nan
+        count = np.where(series.count > 0, np.maximum(count, 1), 0)
+        return Series(values, count, series.mean, series.variance, present, series.filled, weights)
 
-        in_pieces(centre, self.n)
-        if present is not None:
-            work *= present
-        total, baseline_squares = self.baseline.remove(work, present)
-        if work is not values:
-            values[...] = work
-        mean, squares = first + total / count, dot(values, values)
-        if self.baseline.removes_mean:
-            constant = squares <= rounding_floor(count, mean, baseline_squares, dtype)
-            values[constant] = squares[constant] = 0
-        return mean, squares
+
+def _describe_filling(series: Series, raw: Raw) -> Filled:
+    values = series.values if raw.present is None else series.values * raw.present
+    variance = (dot(values, values) / raw.count)[:, None]
+    return Filled(raw.mask(), variance, lag1_correlation(values, raw.present))
+
+
+class Residual(NamedTuple):
+    """What a baseline leaves of each row."""
+
+    mean: Array  # of the row before
+    squares: Array
+    floor: Array  # the sum of squares at or below which a row counts as constant
+
+
+def remove_baseline(
+    baseline: Baseline, values: Array, present: Array | None, count: Array, dtype: Any
+) -> Residual:
+    """Remove a baseline in place, and set to zero the rows of which only rounding is left."""
+    # Gaps can leave the fit ill-conditioned.
+    work = values if present is None else values.astype(float, copy=False)
+    # Subtracting a sample is exact, and brings the rest near enough to zero for float32 sums.
+    first = work[:, 0] if present is None else work[np.arange(len(work)), present.argmax(-1)]
+    first = first * baseline.removes_mean
+
+    def centre(piece: slice) -> None:
+        work[:, piece] -= first[:, None]
+
+    in_pieces(centre, baseline.n)
+    if present is not None:
+        work *= present
+    total, baseline_squares = baseline.remove(work, present)
+    if work is not values:
+        values[...] = work
+    mean, squares = first + total / count, dot(values, values)
+    floor = rounding_floor(count, mean, baseline_squares, dtype) * baseline.removes_mean
+    constant = squares <= floor
+    values[constant] = squares[constant] = 0
+    return Residual(mean, squares, floor)

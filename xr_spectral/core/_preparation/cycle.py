@@ -1,4 +1,4 @@
-"""The annual cycle, as regressors."""
+"""The annual and daily cycles: of the mean, as regressors, and of the variance."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.tiles import Array
+from .._base.tiles import Array, matmul
 
 
 @dataclass(frozen=True)
@@ -16,12 +16,21 @@ class Cycle:
     per_year: float
     calendar_means: bool
     harmonics: int = 4
+    #: The samples in a day, if the daily cycle goes too.
+    per_day: float | None = None
+    #: Whether the anomalies are then divided by their size at that time of year.
+    standardize: bool = False
 
     @property
     def frequencies(self) -> Array:
         """The frequencies of the waves, in cycles per sample."""
         annual = np.arange(1, self.harmonics + 1) / self.per_year
-        return np.asarray(annual[annual < 0.5])
+        annual = annual[annual < 0.5]
+        if self.per_day is None:
+            return np.asarray(annual)
+        # The daily cycle changes through the year, which gives each of its harmonics side bands.
+        daily = np.add.outer(np.arange(1, 5) / self.per_day, np.arange(-2, 3) / self.per_year)
+        return np.r_[annual, daily[daily < 0.5 + 1e-12]]
 
     @property
     def constant(self) -> Array:
@@ -35,5 +44,22 @@ class Cycle:
         if self.calendar_means:
             months = round(self.per_year)
             return np.asarray(position[:, None] % months == np.arange(months), float)
-        angle = 2 * np.pi * np.outer(position, self.frequencies)
+        angle = 2 * np.pi * (np.outer(position, self.frequencies) % 1)
         return np.column_stack([np.ones(len(position)), np.cos(angle), np.sin(angle)])
+
+    def time_of_year(self, n: int) -> Array:
+        """Return each sample's calendar month or season, or else its 24th of the year."""
+        parts = round(self.per_year) if self.calendar_means else min(24, int(self.per_year))
+        return np.asarray(np.floor(np.arange(n) * parts / self.per_year + 1e-9) % parts, int)
+
+
+def standardize(anomalies: Array, present: Array | None, part: Array, floor: Array) -> None:
+    """Divide in place by the root mean square of each `part` of the year.
+
+    A part whose mean square is at most the row's `floor` is constant, and gives zero.
+    """
+    members = (part[:, None] == np.arange(part.max() + 1)).astype(float)
+    count = members.sum(0) if present is None else matmul(present.astype(float), members)
+    mean_square = matmul(np.square(anomalies, dtype=float), members) / count
+    scale = np.where(mean_square > floor[:, None], mean_square**-0.5, 0)
+    anomalies *= scale.astype(anomalies.dtype)[:, part]

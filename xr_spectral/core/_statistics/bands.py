@@ -16,17 +16,38 @@ def band_weights(frequency: Array, low: float, high: float) -> Array:
     return np.asarray(np.r_[left, 0] + np.r_[0, right])
 
 
+def fourier_shares(n: int, low: float, high: float) -> Array:
+    """Return the share of each (j -+ 1/2) / n that is in a band and below Nyquist; 0 for j = 0."""
+    j = np.arange(n // 2 + 1)
+    share = np.minimum(j + 0.5, min(high, 0.5) * n) - np.maximum(j - 0.5, low * n)
+    return np.asarray(np.where((j > 0) & (share > 1e-12), share, 0))
+
+
+def vertex_offset(below: Array, at: Array, above: Array) -> Array:
+    """Return the top of the parabola through three evenly spaced values, in steps from `at`."""
+    return np.asarray((below - above) / (2 * (below - 2 * at + above)))
+
+
 def integral(spectrum: Array, *, weights: Array, log: bool) -> Results:
     """Return the weighted sum of each row."""
     return {"band_variance": np.vecdot(np.exp(spectrum) if log else spectrum, weights)}
 
 
-def peak(spectrum: Array, *, period: Array, inside: Array) -> Results:
-    """Return the period of each row's highest local maximum among the frequencies `inside`."""
+def peak(spectrum: Array, *, frequency: Array, inside: Array, refine: bool, log: bool) -> Results:
+    """Return the period of each row's highest local maximum among the frequencies `inside`.
+
+    To `refine` is to move it to the top of a parabola through the logarithms around it.
+    """
     padded = np.pad(spectrum, ((0, 0), (1, 1)), constant_values=np.nan)
     # Comparing this way round lets an end of the axis, or a neighbour that is NaN, pass.
     before, after = padded[:, :-2], padded[:, 2:]
     summit = ~(spectrum <= before) & ~(spectrum < after) & inside & ~np.isnan(spectrum)
     summit &= (spectrum > before) | (spectrum > after)
     best = np.where(summit, spectrum, -np.inf).argmax(-1)
-    return {"peak_period": np.where(summit.any(-1), period[best], np.nan)}
+    top = frequency[best]
+    if refine:
+        around = np.take_along_axis(padded, best[:, None] + np.arange(3), -1)
+        offset = vertex_offset(*(around if log else np.log(around)).T)
+        position = best + np.where(np.isfinite(offset), offset, 0)
+        top = np.interp(position, np.arange(len(frequency)), frequency)
+    return {"peak_period": np.where(summit.any(-1), 1 / top, np.nan)}

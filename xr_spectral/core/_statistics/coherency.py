@@ -5,13 +5,14 @@ W is the squared coherency, and d the degrees of freedom.
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.fft
 from scipy import special
 
 from .._base.tiles import Array
+from .limits import tabulated
 
 
 def normal_point(confidence: float) -> float:
@@ -21,14 +22,62 @@ def normal_point(confidence: float) -> float:
 
 def student_point(dof: Any, confidence: float) -> Array:
     """Return the two-sided point of Student's t."""
-    # The inversion is slow, and a grid mostly holds few distinct values.
-    distinct, index = np.unique(dof, return_inverse=True)
-    return np.asarray(special.stdtrit(distinct, (1 + confidence) / 2)[index]).reshape(np.shape(dof))
+    return tabulated(lambda d: special.stdtrit(d, (1 + confidence) / 2), dof)
 
 
 def critical_coherency(dof: Any, confidence: float) -> Any:
     """Return the W that unrelated series stay below: 1 - alpha^(2 / (d - 2))."""
     return 1 - (1 - confidence) ** (2 / np.maximum(dof - 2, 1e-3))
+
+
+def coherency_probability(squared: Array, dof: Any, mirror_overlap: Array | None = None) -> Array:
+    """Return the chance that unrelated series reach W: the tail of Beta(a, a (d/2 - 1)).
+
+    a is 1 / (1 + R): 1 in the middle, where the tail is (1 - W)^(d/2 - 1), and 1/2 at the ends.
+    """
+    squared, shape = np.broadcast_arrays(np.minimum(squared, 1), dof / 2 - 1)
+    probability = (1 - squared) ** shape
+    if mirror_overlap is not None:
+        (near,) = np.nonzero(np.abs(mirror_overlap) > 1e-4)
+        a = 1 / (1 + mirror_overlap[near])
+        probability[:, near] = special.betainc(a * shape[:, near], a, 1 - squared[:, near])
+    return np.asarray(probability)
+
+
+class GapNoise(NamedTuple):
+    """The noise level of each spectrum of a pair over the spectrum itself: a, c and y.
+
+    The methods give the scatter of each statistic, to first order. With no gaps all three are 1,
+    and they reduce to the textbook's 1/W - 1, 1/W + 1 and 1/d.
+    """
+
+    x: Any = 1.0
+    y: Any = 1.0
+    cross: Any = 1.0
+
+    def noise_to_signal(self, squared: Array) -> Array:
+        """Return what stands for 1/W - 1 in the limits of gain and phase."""
+        a, c, y = self
+        return np.asarray(np.maximum(a * c / squared + a**2 - 2 * a * np.real(y), 0))
+
+    def amplitude_spread(self, squared: Array) -> Array:
+        """Return what stands for 1/W + 1 in the limits of the amplitude."""
+        a, c, y = self
+        return np.asarray(np.maximum(a * c / squared + np.real(y**2), 0))
+
+    def fisher_variance(self, squared: Array, dof: Any) -> Array:
+        """Return what stands for 1/d in the limits of W."""
+        a, c, y = self
+        spread = 2 * self.amplitude_spread(squared) + a**2 + c**2 + 2 * squared * np.abs(y) ** 2
+        spread = np.maximum(spread - 4 * (a + c) * np.real(y), 0)
+        return np.asarray(squared * spread / (2 * dof * (1 - squared) ** 2))
+
+
+def band_coherency_limits(squared: Array, dof: Array, confidence: float) -> tuple[Array, Array]:
+    """Return the limits of W with the bias 1 / (d - 2) taken out (Enochson and Goodman 1965)."""
+    fisher = np.arctanh(np.sqrt(squared)) - 1 / (dof - 2)
+    error = normal_point(confidence) / np.sqrt(dof - 2)
+    return np.tanh(np.maximum(fisher - error, 0)) ** 2, np.tanh(np.maximum(fisher + error, 0)) ** 2
 
 
 def coherency_limits(squared: Array, variance: Any, confidence: float) -> tuple[Array, Array]:

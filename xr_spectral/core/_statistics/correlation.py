@@ -5,8 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from .._base.tiles import Array
+from .limits import tabulated
 
 
 def acf_standard_error(n: Any, lag: Array) -> Array:
@@ -28,3 +30,22 @@ def ljung_box(acf: Array, n: Any) -> Array:
 def ar1_effective_size(n: Any, lag1: Array) -> Array:
     """Return how many independent samples give as certain a mean as n of an AR(1) process."""
     return np.asarray(n * (1 - lag1) / (1 + lag1))
+
+
+def pair_effective_size(x_acf: Array, y_acf: Array, pairs: Array) -> Array:
+    """Return how many independent pairs two autocorrelated series amount to, as a column.
+
+    Bartlett (1935), as Pyper and Peterman (1998) use it. All arguments start at lag 0.
+    """
+    terms = np.where(pairs > 0, x_acf * y_acf * pairs[:, :1] / pairs, 0)[:, 1:]
+    return np.asarray(pairs[:, :1] / np.maximum(1, 1 + 2 * terms.sum(-1, keepdims=True)))
+
+
+def correlation_probability(correlation: Array, size: Array) -> Array:
+    """Return the two-sided chance of a correlation among `size` independent normal pairs."""
+    return np.asarray(special.betainc(size / 2 - 1, 0.5, 1 - np.minimum(correlation**2, 1)))
+
+
+def critical_correlation(size: Array, confidence: float) -> Array:
+    """Return the correlation at which `correlation_probability` is 1 - `confidence`."""
+    return tabulated(lambda m: np.sqrt(special.betaincinv(0.5, m / 2 - 1, confidence)), size)

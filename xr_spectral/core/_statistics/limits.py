@@ -1,22 +1,36 @@
-"""Sampling distributions of spectral estimates."""
+"""The sampling distribution of a spectral estimate: the true density times chi2(d) / d."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from .._base.tiles import Array
+from .._base.tiles import Array, Results
+
+
+def tabulated(point: Callable[[Array], Array], dof: Any) -> Array:
+    """Return a positive `point` of a distribution for many degrees of freedom.
+
+    Inverting a distribution is slow. So each distinct value is found once, and if there are
+    thousands, a spline through their logarithms gives them to nine digits.
+    """
+    distinct, index = np.unique(dof, return_inverse=True)
+    known = distinct[np.isfinite(distinct) & (distinct > 0)]
+    if len(known) < 2048:
+        return np.asarray(point(distinct)[index]).reshape(np.shape(dof))
+    from scipy.interpolate import CubicSpline
+
+    knots = np.linspace(np.log(known[0]) - 1e-3, np.log(known[-1]) + 1e-3, 1024)
+    spline = CubicSpline(knots, np.log(point(np.exp(knots))), extrapolate=False)
+    return np.asarray(np.exp(spline(np.log(distinct)))[index]).reshape(np.shape(dof))
 
 
 def chi_square_point(dof: Any, upper_tail: float) -> Array:
     """Return the point of chi-square over its degrees of freedom with `upper_tail` above it."""
-    # The inversion is slow, and a grid holds few distinct values.
-    distinct, index = np.unique(dof, return_inverse=True)
-    return np.asarray((special.chdtri(distinct, upper_tail) / distinct)[index]).reshape(
-        np.shape(dof)
-    )
+    return tabulated(lambda d: special.chdtri(d, upper_tail) / d, dof)
 
 
 def multipliers(dof: Any, confidence: float) -> tuple[Array, Array]:
@@ -26,24 +40,39 @@ def multipliers(dof: Any, confidence: float) -> tuple[Array, Array]:
 
 
 def local_dof(dof: Any, mirror_overlap: Array) -> Array:
-    """Return the degrees of freedom at each frequency, which halve at zero and Nyquist."""
+    """Return d / (1 + R), the degrees of freedom at each frequency, which halve at the ends."""
     return np.asarray(np.maximum(dof / (1 + np.round(mirror_overlap, 10)), 1))
 
 
 def local_point(dof: Array, mirror_overlap: Array, upper_tail: float) -> Array:
-    """Return `chi_square_point` for each series, whose `dof` is a column, and each frequency."""
+    """Return `chi_square_point` of `local_dof`, for each series and frequency."""
+    if dof.shape[-1] != 1:
+        return chi_square_point(local_dof(dof, mirror_overlap), upper_tail)
     distinct, index = np.unique(dof[:, 0], return_inverse=True)
     local = local_dof(distinct[:, None], mirror_overlap)
     return np.asarray(chi_square_point(local, upper_tail)[index])
 
 
 def spectrum_limits(
-    spectrum: Array, dof: Array, *, overlap: Array, confidence: float, log: bool
-) -> dict[str, Array]:
-    """Return the limits of rows of a spectrum; `dof` is a column."""
-    tail = (1 - confidence) / 2
-    lower, upper = (1 / local_point(dof, overlap, area) for area in (tail, 1 - tail))
-    if log:
-        return {"lower": spectrum + np.log(lower), "upper": spectrum + np.log(upper)}
-    spectrum = np.where(spectrum < 0, np.nan, spectrum)
-    return {"lower": spectrum * lower, "upper": spectrum * upper}
+    spectrum: Array,
+    dof: Array,
+    gap_noise: Array,
+    gap_gain: Array,
+    *,
+    overlap: Array,
+    confidence: float,
+    log: bool,
+) -> Results:
+    """Return the limits S (1 + g (d / chi2 - 1)) / B of rows of a spectrum, cut at zero.
+
+    g S is the level of the estimate's noise, and B the share of power that interpolation left.
+    Both g and B are 1 without gaps.
+    """
+    spectrum = np.exp(spectrum) if log else spectrum
+    noise = np.where(gap_noise * spectrum < 0, np.nan, gap_noise * spectrum)
+    tail, limits = (1 - confidence) / 2, {}
+    for side, area in (("lower", tail), ("upper", 1 - tail)):
+        factor = 1 / local_point(dof, overlap, area)
+        limit = np.maximum(spectrum - noise + noise * factor, 0) / gap_gain
+        limits[side] = np.log(limit) if log else limit
+    return limits

@@ -1,10 +1,14 @@
-"""Null models for the continuum of a spectrum."""
+"""Null models for the continuum of a spectrum, their fit, and tests against them."""
 
 from __future__ import annotations
 
-import numpy as np
+from typing import Any
 
-from .._base.tiles import Array
+import numpy as np
+import scipy.fft
+from scipy import special
+
+from .._base.tiles import Array, matmul
 
 
 def ar1_spectrum(variance: Array | float, lag1: Array, frequency: Array) -> Array:
@@ -14,3 +18,56 @@ def ar1_spectrum(variance: Array | float, lag1: Array, frequency: Array) -> Arra
     """
     cosine = np.cos(2 * np.pi * frequency)
     return np.asarray(variance * (1 - lag1**2) / (1 + lag1**2 - 2 * lag1 * cosine))
+
+
+def ar1_correlation(lag1: Array, lags: int) -> Array:
+    """Return r^k for a column of r, at the lags k below `lags`."""
+    lag = np.arange(lags)
+    # Powers are slow, and slower still among numbers about to underflow.
+    size = np.exp(np.maximum(lag * np.log(np.maximum(np.abs(lag1), 1e-300)), -600))
+    size[:, 1::2] *= np.sign(lag1)
+    return np.asarray(size)
+
+
+def arma11_correlation(ar: Array, ma: Array, lags: int) -> Array:
+    """Return the autocorrelation of x[t] = ar x[t-1] + e[t] + ma e[t-1] (Box and Jenkins 1976)."""
+    first = (ar + ma) * (1 + ar * ma) / (1 + ma**2 + 2 * ar * ma)
+    return np.concatenate([np.ones_like(first), first * ar1_correlation(ar, lags - 1)], -1)
+
+
+def power_law_correlation(slope: float, n: int, lags: int) -> Array:
+    """Return the autocorrelation of f^-slope noise, in n samples that have lost their mean."""
+    frequency = scipy.fft.rfftfreq(8 * n)[1:]
+    density = frequency**-slope * (1 - np.sinc(n * frequency) ** 2)
+    covariance = scipy.fft.irfft(np.r_[0, density])[:lags]
+    return np.asarray(covariance / covariance[0])
+
+
+def whittle_fit(spectrum: Array, shapes: Array, used: Array) -> tuple[Array, Array]:
+    """Return the most likely of some `shapes` for each row, and its level (Whittle 1953).
+
+    Over the frequencies `used`, a shape E has the level mean(S / E), and the best has the least
+    ln(level) + mean(ln E).
+    """
+    weights = used / used.sum(-1, keepdims=True)
+    level = matmul(spectrum * weights, 1 / shapes.T)
+    criterion = np.log(level) + matmul(weights, np.log(shapes.T))
+    best = np.nan_to_num(criterion, nan=np.inf).argmin(-1)
+    return best, np.take_along_axis(level, best[:, None], -1)
+
+
+def tail_probability(spectrum: Array, expected: Array, noise: Array, dof: Array) -> Array:
+    """Return the chance of an estimate as high, if it is expected + noise (chi2(d) / d - 1)."""
+    ratio = np.maximum(0, 1 + (spectrum - expected) / noise)
+    return np.asarray(special.chdtrc(dof, dof * np.where(noise > 0, ratio, np.nan)))
+
+
+def independent_tests(bandwidth: float, frequencies: int) -> float:
+    """Return how many independent tests a whole spectrum amounts to; 1.5 is from simulation."""
+    return min(1.5 / bandwidth, frequencies)
+
+
+def global_probability(p_value: Array, tests: Any) -> Array:
+    """Return the chance that the least of so many p-values is as low (Sidak 1967)."""
+    least = np.fmin.reduce(p_value, -1, initial=np.nan)
+    return np.asarray(-np.expm1(tests * np.log1p(-least)))

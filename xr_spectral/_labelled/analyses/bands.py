@@ -1,0 +1,79 @@
+"""Labelled statistics of a band of frequencies, from the series."""
+
+from __future__ import annotations
+
+import functools
+from typing import Any
+
+import xarray as xr
+
+from ...core._analyses.bands import FourierBand
+from ...core._analyses.estimates import SpectralAnalysis
+from ...core._base import checks
+from ...core._engine.analysis import XX, XY, YY
+from .. import units as udunits
+from ..apply import Output
+from ..record import Record
+from ..results.attributes import Attrs, label
+from ..results.bands import band_title, parsed_band
+from .pairs import bounded
+
+
+def _fourier_band(
+    record: Record, caller: str, period: Any, frequency: Any, confidence: float
+) -> tuple[FourierBand, Attrs]:
+    """Return the band in cycles per sample, and the attributes of its results."""
+    record.refuse_skip(caller)
+    confidence = checks.probability("confidence", confidence)
+    low, high, band = parsed_band(period, frequency)
+    scale, n, least = record.scaling(), record.n, len(record.inputs)
+    low, high = max(low * scale.step, 0.5 / n), min(high * scale.step, 0.5)
+    if (high - low) * n < least - 1e-9:
+        asked = f"frequency={frequency!r}" if period is None else f"period={period!r}"
+        raise ValueError(
+            f"{asked} holds {max(high - low, 0) * n:.2g} Fourier frequencies, and {caller} needs "
+            f"{least}. This record has periods from {2 * scale.step:g} to {n * scale.step:g} "
+            f"{scale.time_unit}: widen the band, give it in that unit, or pass a longer record."
+        )
+    return FourierBand(n, low, high, confidence), band | {"confidence": confidence} | record.attrs
+
+
+def _run(record: Record, pairs: Any, conclusion: Any, outputs: dict[str, Output]) -> xr.Dataset:
+    plan = record.plan("periodogram")
+    analysis = SpectralAnalysis(plan, pairs, 2 / record.n, conclusion, True, record.pooled)
+    return record.run(analysis, outputs, {}, analysis.conclude_pool)
+
+
+def band_power(record: Record, period: Any, frequency: Any, confidence: float) -> xr.Dataset:
+    """Return the variance in a band, with its limits."""
+    band, attrs = _fourier_band(record, "band_power", period, frequency, confidence)
+    title = band_title(attrs, attrs, "variance")
+    outputs = {
+        **bounded("variance", title, record.product_units, attrs, None, record.subject),
+        "fraction": Output(None, label("fraction", f"{title} over the total", "1", attrs)),
+        "dof": Output(None, label("dof", "degrees of freedom", "1", attrs)),
+    }
+    result = _run(record, [XX], band.power, outputs)
+    return result.assign_attrs(label("band_power", title + record.subject, None, attrs))
+
+
+def band_coherency(record: Record, period: Any, frequency: Any, confidence: float) -> xr.Dataset:
+    """Return the coherency, gain, phase and delay in a band, with limits and a test."""
+    band, attrs = _fourier_band(record, "band_coherency", period, frequency, confidence)
+    scale = record.scaling()
+    described = {
+        "squared_coherency": ("squared coherency", "1"),
+        "gain": ("gain", udunits.multiply((record.units[1], 1), (record.units[0], -1))),
+        "phase": ("phase", "rad"),
+        "lag_time": ("lag", udunits.of_time(scale.time_unit)),
+    }
+    outputs: dict[str, Output] = {}
+    for name, (title, units) in described.items():
+        outputs |= bounded(
+            name, band_title(attrs, attrs, title), units, attrs, None, record.subject
+        )
+    outputs["p_value"] = Output(None, label("p_value", "p-value against no coherency", "1", attrs))
+    outputs["dof"] = Output(None, label("dof", "degrees of freedom", "1", attrs))
+    result = _run(record, [XX, YY, XY], functools.partial(band.coherency, step=scale.step), outputs)
+    title = band_title(attrs, attrs, "coherency") + record.subject
+    return result.assign_attrs(label("band_coherency", title, None, attrs))

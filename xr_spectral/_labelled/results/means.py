@@ -1,0 +1,80 @@
+"""The mean of finished spectra, with its degrees of freedom."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...core._base import checks
+from ...core._statistics.means import satterthwaite_dof
+from ..grid import checked_dims, checked_weights
+from . import attributes, needs
+from .limits import gap_factor, recorded_dof
+
+#: Attributes that hold for one number of degrees of freedom only.
+SINGLE_DOF = (
+    "dof",
+    "ci_lower",
+    "ci_upper",
+    "critical_value",
+    "dof_lost",
+    "tsa_prefix",
+    "tsa_needs",
+)
+
+
+def mean(spectrum: xr.DataArray, dim: Any, weights: Any, independent: Any) -> xr.DataArray:
+    """Return the weighted mean over `dim`, with `dof` and any gap coordinate on frequency."""
+    attrs = attributes.spectral_attrs(spectrum, "mean", ["spectrum"])
+    along = spectrum["frequency"].dims[0] if spectrum["frequency"].ndim else "frequency"
+    dims = checked_dims("dim", dim, {d: n for d, n in spectrum.sizes.items() if d != along})
+    count = math.prod(spectrum.sizes[d] for d in dims)
+    if independent is not None and not 1 <= checks.real("independent", independent) <= count:
+        raise ValueError(
+            f"independent={independent} is not a number of the {count} spectra. "
+            f"Pass 1 to {count}, or leave it out if all are independent."
+        )
+    dof, values = recorded_dof(spectrum, "mean"), spectrum.variable.astype(float)
+    if "tsa_needs" in attrs:
+        needs.warn_if_limits_are_in_doubt(spectrum.assign_attrs(gap_limits=1), False)
+    density: Any = np.exp(values) if attrs.get("log") else values
+    weight = checked_weights(weights, spectrum, along) * density.notnull()
+    weight = weight.where(weight >= 0)
+
+    def total(terms: Any) -> Any:
+        return (weight * terms).where(weight != 0, 0).sum(dims, skipna=False)
+
+    def ratio(above: Any, below: Any) -> Any:
+        return above / below.where(below != 0)
+
+    noise = density * gap_factor(spectrum, "gap_noise")
+    members = (weight > 0).sum(dims)
+    share = 1 if independent is None else (independent / members.clip(min=1)).clip(max=1)
+    squares = total(weight * noise**2 / (dof + 2))
+    least = (dof + 0 * weight).where(weight > 0, np.inf).fillna(np.inf).min(dims)
+    found = satterthwaite_dof(total(noise), squares.where(squares != 0), share)
+    own = {"dof": found.where(found > least, least).where(members > 0)}
+    if attributes.series_coordinate(spectrum, "gap_noise") is not None:
+        own["gap_noise"] = ratio(total(noise), total(density))
+    if attributes.series_coordinate(spectrum, "gap_gain") is not None:
+        own["gap_gain"] = ratio(total(gap_factor(spectrum, "gap_gain")), total(1))
+
+    dtype = checks.working_dtype("the spectrum", spectrum.dtype)
+    average = ratio(total(density), total(1))
+    average = np.log(average) if attrs.get("log") else average
+    order = [d for d in spectrum.dims if d not in dims]
+    stale = {f"{attrs.get('tsa_prefix', '')}{name}" for name in needs.OWN}
+    grid = xr.Dataset(coords=spectrum.coords).drop_dims(dims, errors="ignore")
+    result = xr.DataArray(
+        xr.Variable(order, average.transpose(*order).data.astype(dtype)),
+        grid.drop_vars(stale, errors="ignore").coords,
+        name=spectrum.name,
+        attrs={key: value for key, value in attrs.items() if key not in SINGLE_DOF},
+    )
+    for name, variable in own.items():
+        data = variable.transpose(*order).data.astype(dtype)
+        result.coords[name] = xr.Variable(order, data, dict(needs.coordinate(name).attrs))
+    return result.assign_attrs(needs.needed(result))

@@ -1,0 +1,74 @@
+"""The coordinates that the limits of a spectrum rest on, and whether it still has them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import xarray as xr
+
+from ...core._base.checks import warn
+from ..apply import Output
+from .attributes import Attrs, series_coordinate
+
+#: The coordinates that belong to one result, and differ from those of another on the same grid.
+OWN = ("dof", "gap_noise", "gap_gain")
+
+_TITLES = {
+    "dof": "degrees of freedom",
+    "gap_noise": "noise level of the estimate, over the estimate",
+    "gap_gain": "share of the power that interpolation leaves",
+    "critical_value": "critical squared coherency",
+    "standard_error": "standard error under white noise",
+    "n_valid": "samples present",
+    "order": "order of the autoregression",
+}
+
+
+def coordinate(name: str, dim: str | None = None) -> Output:
+    """Describe a coordinate that differs by series. That of one of a pair starts x_ or y_."""
+    title = _TITLES[name.removeprefix("x_").removeprefix("y_")]
+    return Output(dim, {"long_name": title, "units": "1"}, is_coordinate=True)
+
+
+def needed(spectrum: xr.DataArray) -> Attrs:
+    """Return the attribute that lists what a mean, or a ratio of two cells, would drop."""
+    names: list[Any] = []
+    for dim in spectrum.dims:
+        if dim != "frequency" and dim in spectrum.indexes:
+            names += spectrum.indexes[dim].names if spectrum.indexes[dim].nlevels > 1 else [dim]
+    names += [c.name for name in OWN if (c := series_coordinate(spectrum, name)) is not None]
+    listed = " ".join(name for name in names if isinstance(name, str) and " " not in name)
+    return {"tsa_needs": listed} if listed else {}
+
+
+def with_needs(result: xr.Dataset) -> xr.Dataset:
+    """Record, on each spectrum of a new result, the coordinates that it needs."""
+    for name, variable in result.variables.items():
+        if variable.attrs.get("tsa_result") == "spectrum":
+            variable.attrs.pop("tsa_needs", None)
+            variable.attrs.update(needed(result[name]))
+    return result
+
+
+def gaps_widen_limits(attrs: Attrs) -> bool:
+    """Whether a result was made in a way for which limits need a gap coordinate."""
+    lag_window = str(attrs.get("estimator")).startswith("LagWindow")
+    return attrs.get("missing") == "interpolate" or (attrs.get("missing") == "skip" and lag_window)
+
+
+def warn_if_limits_are_in_doubt(spectrum: xr.DataArray, stated_dof: bool) -> None:
+    """Warn of a spectrum that has lost, or never had, coordinates that its limits need."""
+    attrs = spectrum.attrs
+    gone = [name for name in str(attrs.get("tsa_needs", "")).split() if name not in spectrum.coords]
+    if gone and not stated_dof:
+        warn(
+            f"this spectrum has lost the coordinates {gone}, as a plain mean or a ratio does, so "
+            "the limits of one series may not apply. Average with .tsa.mean(), or state "
+            "limits(dof=). If they were only dropped or renamed, the limits are right."
+        )
+    if gaps_widen_limits(attrs) and not attrs.get("gap_limits"):
+        warn(
+            f"these limits are those of a complete series, and are too narrow if missing="
+            f"{attrs['missing']!r} met many gaps. Estimate the spectrum from the series with "
+            "gap_limits=True."
+        )

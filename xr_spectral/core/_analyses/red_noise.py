@@ -1,0 +1,145 @@
+"""The test of a spectrum against a continuum that is fitted to it."""
+
+from __future__ import annotations
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.form import Series
+from .._base.notes import Note, mark
+from .._base.tiles import Array, Results
+from .._engine.analysis import XX, Analysis, Sums
+from .._estimators import Estimator, LagWindowPlan, Plan, Sampling, Welch, make_plan
+from .._preparation.prewhitening import lag1_correlation
+from .._statistics import limits, red_noise
+from .estimates import estimate_spectra, gap_coordinates
+
+NULLS, FITS = ("ar1", "arma11", "power-law"), ("standard", "robust")
+
+#: The most values in the table of shapes that a null is chosen from.
+MAX_TABLE = 2**27
+
+
+def _candidates(null: str) -> dict[str, Array]:
+    """Return the parameters of the models that a fit chooses from."""
+    if null == "ar1":
+        return {"lag1": np.tanh(np.linspace(-2, 4, 601))}
+    if null == "power-law":
+        return {"slope": np.linspace(-1, 4, 251)}
+    ar, minus_ma = np.meshgrid(np.arange(61), np.arange(-30, 61))
+    red = minus_ma <= ar
+    return {"ar_coefficient": np.tanh(ar[red] / 20), "ma_coefficient": -np.tanh(minus_ma[red] / 20)}
+
+
+def table_size(null: str, plan: Plan) -> int:
+    """Return the number of values in the table of shapes."""
+    return len(next(iter(_candidates(null).values()))) * plan.size
+
+
+class _Table(NamedTuple):
+    shapes: Array  # the expected estimate of each model, at unit variance
+    parameters: dict[str, Array]
+
+
+@functools.lru_cache(maxsize=2)
+def _table(null: str, estimator: Estimator, n: int) -> _Table:
+    plan, parameters = make_plan(estimator, Sampling(n)), _candidates(null)
+    weights, shapes, lag1 = plan.lag_weights(), [], []
+    lags = max(2, len(weights))
+    for model in np.column_stack(list(parameters.values())):
+        if null == "power-law":
+            correlation = red_noise.power_law_correlation(model[0], n, lags)[None]
+        else:
+            ma = model[None, 1:] if null == "arma11" else np.zeros((1, 1))
+            correlation = red_noise.arma11_correlation(model[None, :1], ma, lags)
+        shapes.append(plan.cosine_sum(correlation[:, : len(weights)] * weights)[0])
+        lag1.append(correlation[0, 1])
+    positive = np.min(shapes, -1) > 0
+    parameters["lag1"] = np.array(lag1)
+    return _Table(np.array(shapes)[positive], {k: v[positive] for k, v in parameters.items()})
+
+
+class RedNoiseTest(Analysis):
+    """The spectrum against the estimate that a `null` process would give, leakage included."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        n: int,
+        scale: float,
+        confidence: float,
+        null: str,
+        fit: str,
+        gap_limits: bool,
+    ) -> None:
+        self.plan, self.n, self.scale, self.confidence = plan, n, scale, confidence
+        self.null, self.fit, self.gap_limits = null, fit, gap_limits
+        self.from_table = (null, fit) != ("ar1", "standard")
+        self.redundancy = max(plan.redundancy, 2, 4000 / n * self.from_table)
+        self.overlap = plan.mirror_overlap()
+        self.above_zero = plan.frequencies > 0
+        self.tests = red_noise.independent_tests(plan.bandwidth or 1e-300, self.above_zero.sum())
+
+    def __call__(self, *series: Series) -> Results:
+        """Compare the estimate with the background, one frequency at a time and as a whole."""
+        (x,) = series
+        results: Results = {}
+        sums = Sums.of(self.plan, series, [XX])
+        spectra = estimate_spectra(self.plan, sums, series, self.scale, results, True)
+        assert spectra.x is not None
+        mark(results, Note.NEGATIVE, spectra.x < 0)
+        dof = limits.local_dof(spectra.dof, self.overlap)
+        gain = 1 if spectra.x_gain is None else spectra.x_gain
+        if self.from_table:
+            background = noise = gain * self._chosen(spectra.x / gain, dof, results)
+        else:
+            background, noise = (gain * level for level in self._ar1(x, sums, results))
+        p_value = red_noise.tail_probability(spectra.x, background, noise, dof)
+        point = limits.local_point(spectra.dof, self.overlap, 1 - self.confidence)
+        return results | {
+            "spectrum": spectra.x,
+            "background": background,
+            "threshold": background + noise * (point - 1),
+            "p_value": p_value,
+            "p_value_global": red_noise.global_probability(p_value[:, self.above_zero], self.tests),
+            **gap_coordinates(spectra, self.gap_limits),
+        }
+
+    def _ar1(self, x: Series, sums: Sums, results: Results) -> tuple[Array, Array]:
+        """Return the expected estimate of AR(1) noise like each series, and its noise level."""
+        if x.filled is None:
+            lag1, variance = lag1_correlation(x.values, x.present), x.variance
+        else:
+            lag1, variance = x.filled.lag1, x.filled.variance
+        mark(results, Note.SPARSE, np.isnan(lag1) & (variance > 0))
+        results["lag1"] = lag1[:, 0]
+        if sums.coverage is not None and isinstance(self.plan, LagWindowPlan):
+            weights = list(self.plan.lag_weights_with_gaps(sums.coverage))
+        else:
+            weights = [self.plan.lag_weights()]
+        covariance = self.scale * variance * red_noise.ar1_correlation(lag1, weights[0].shape[-1])
+        levels = [self.plan.cosine_sum(covariance * each) for each in weights]
+        return levels[0], levels[-1]
+
+    def _chosen(self, spectrum: Array, dof: Array, results: Results) -> Array:
+        """Return the background that fits best, leaving out the peaks if the fit is robust."""
+        from scipy.ndimage import maximum_filter1d
+
+        plan = self.plan
+        shapes, parameters = _table(self.null, plan.estimator, self.n)
+        # Welch takes each segment's mean out, and with it the lowest frequencies.
+        fitted = plan.frequencies > plan.bandwidth / 2 * isinstance(plan.estimator, Welch)
+        best, level = red_noise.whittle_fit(spectrum, shapes, fitted[None])
+        used = np.broadcast_to(fitted, spectrum.shape)
+        reach = int(np.ceil(plan.bandwidth * plan.divisions - 1e-9))
+        for _ in range(4 if self.fit == "robust" else 0):
+            background = level * shapes[best]
+            p_value = red_noise.tail_probability(spectrum, background, background, dof)
+            clear = fitted & ~maximum_filter1d(p_value < 0.05 / self.tests, 2 * reach + 1)
+            used = np.where(3 * clear.sum(-1, keepdims=True) < fitted.sum(), used, clear)
+            best, level = red_noise.whittle_fit(spectrum, shapes, used)
+        level = np.where(level > 0, level, np.nan)
+        results |= {name: values[best] + 0 * level[:, 0] for name, values in parameters.items()}
+        return np.asarray(level * shapes[best])

@@ -1,0 +1,102 @@
+"""Burg's autoregression, and prewhitening with it (Percival and Walden 1993, chapter 9)."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.tiles import Array, dot, matmul
+
+
+def burg_coefficient(forward: Array, backward: Array) -> Array:
+    """Return 2 sum(f b) / sum(f^2 + b^2), as a column; for a series and its lag it is r."""
+    total = dot(forward, forward) + dot(backward, backward)
+    return np.asarray(2 * dot(forward, backward) / total)[:, None]
+
+
+def lag1_correlation(values: Array, present: Array | None) -> Array:
+    """Return Burg's r as a column, from the neighbours that are both present."""
+    if present is None:
+        return burg_coefficient(values[:, 1:], values[:, :-1])
+    both = present[:, 1:] & present[:, :-1]
+    return burg_coefficient(values[:, 1:] * both, values[:, :-1] * both)
+
+
+class Burg(NamedTuple):
+    """The outcome of Burg's recursion."""
+
+    #: The reflection coefficient of each order from 1; zero from where a series stopped.
+    reflection: Array
+    #: At sample t, the forward error of order t, or of the highest order if that is lower.
+    errors: Array
+    #: Where those errors touch no gap.
+    present: Array | None
+
+
+def burg(values: Array, order: int, present: Array | None = None) -> Burg:
+    """Run the recursion to `order`. A series stops before a coefficient reaches 1 in size."""
+    reflection = np.zeros((len(values), order))
+    errors, going = values.copy(), np.ones((len(values), 1), bool)
+    clear = None if present is None else present.copy()
+    backward = values
+    for m in range(1, order + 1):
+        forward, backward = errors[:, m:], backward[:, :-1]
+        if clear is not None and present is not None:
+            clear[:, m:] &= present[:, :-m]
+            forward *= clear[:, m:]
+            backward = backward * clear[:, m:]
+        # Rounded first, so that the filter which is reported is the very one that was applied.
+        k = burg_coefficient(forward, backward).astype(values.dtype)
+        going &= np.abs(k) < 1
+        reflection[:, m - 1 : m] = k = np.where(going, k, 0)
+        correction = k * backward
+        if m < order:
+            backward = backward - k * forward
+        forward -= correction
+    return Burg(reflection, errors, clear)
+
+
+def prediction_error_filter(reflection: Array) -> Array:
+    """Return the filter (1, -a_1, ..., -a_p) by Levinson's recursion."""
+    weights = np.zeros((len(reflection), reflection.shape[1] + 1))
+    weights[:, 0] = 1
+    for m in range(1, weights.shape[1]):
+        weights[:, : m + 1] -= reflection[:, m - 1 : m] * weights[:, m::-1]
+    return weights
+
+
+def prewhiten(
+    values: Array, order: int, present: Array | None
+) -> tuple[Array, Array | None, Array]:
+    """Return the prediction errors, where they are present, and the filter that made them.
+
+    The first samples have errors of lower order, scaled to the variance of the rest, so that the
+    length stays. If gaps are skipped they are gaps.
+    """
+    reflection, errors, present = burg(values, order, present)
+    if present is None:
+        errors[:, :order] *= np.sqrt(np.cumprod(1 - reflection[:, ::-1] ** 2, -1))[:, ::-1]
+    else:
+        errors[:, :order], present[:, :order] = 0, False
+    return errors, present, prediction_error_filter(reflection)
+
+
+def filter_response(weights: Array, frequency: Array) -> Array:
+    """Return A(f), the sum of weights[k] exp(-2 pi i f k), for f in cycles per sample."""
+    waves = np.exp(-2j * np.pi * np.outer(np.arange(weights.shape[1]), frequency))
+    return matmul(weights, waves.view(float)).view(complex)
+
+
+def filter_power(weights: Array, frequency: Array) -> Array:
+    """Return abs(A)^2, as the cosine transform of the filter's products with itself."""
+    size = weights.shape[1]
+    products = np.stack(
+        [np.vecdot(weights[:, k:], weights[:, : size - k]) for k in range(size)], -1
+    )
+    products[:, 1:] *= 2
+    power = matmul(products, np.cos(2 * np.pi * np.outer(np.arange(size), frequency)))
+    # Near a root of A that sum has no digits left.
+    (rough,) = np.nonzero(power.min(-1) < 1e-8 * products[:, 0])
+    power[rough] = np.abs(filter_response(weights[rough], frequency)) ** 2
+    return power
