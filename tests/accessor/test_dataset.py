@@ -32,6 +32,8 @@ def test_a_dataset_maps_over_its_series_only():
 def test_each_variable_of_a_dataset_keeps_its_own_dof():
     a = series(noise(200))
     b = a.where(np.arange(200) < 90)
-    spectra = xr.Dataset({"a": a, "b": b}).tsa.spectrum(missing="skip")
+    skip = {"missing": "skip", "gap_limits": True}
+    spectra = xr.Dataset({"a": a, "b": b}).tsa.spectrum(**skip)
     assert spectra["b_dof"] < spectra["a_dof"]
-    close(spectra.b.tsa.limits().upper, b.tsa.spectrum(missing="skip").tsa.limits().upper)
+    assert spectra.b.tsa_needs == "b_dof b_gap_noise"
+    close(spectra.b.tsa.limits().upper, b.tsa.spectrum(**skip).tsa.limits().upper)

@@ -1,15 +1,18 @@
-"""How often limits cover the truth, and tests raise false alarms, on simulated AR(1) series.
+"""How often limits cover the truth, and tests raise false alarms, on simulated series.
 
-Run ``python tests/benchmarks/calibration.py`` to print the table in the manual.
+``python tests/benchmarks/calibration.py`` prints the tables in the manual.
 """
 
+import sys
 import warnings
+from pathlib import Path
 
 import numpy as np
-import scipy.signal
-import xarray as xr
 
 import xr_spectral as xrs
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from processes import ar, ar_density, band_integral, dated, holds, power_law, present, share
 
 N = 600
 METHODS = {
@@ -22,62 +25,139 @@ METHODS = {
     "Multitaper": xrs.Multitaper(),
 }
 
-#: The range in which each rate, in percent, should lie.
-TARGETS = {
-    "spectrum": (93, 97),
-    "gain": (93, 97),
-    "phase": (93, 97),
-    "red noise": (3, 6.5),
-    "coherency": (3, 6.5),
-    "Nyquist spectrum": (92, 100),
-    "Nyquist red noise": (0, 7.5),
+
+def autoregression(r):
+    return lambda shape, seed: ar(r, shape, seed), lambda f: ar_density(r, f), {}
+
+
+#: How to draw each process, its density, and the keywords that it calls for.
+PROCESSES = {
+    "white": autoregression(0),
+    "AR 0.6": autoregression(0.6),
+    "AR 0.9": autoregression(0.9),
+    "AR 0.98": autoregression(0.98),
+    "f^-3, prewhitened": (
+        lambda shape, seed: power_law(3, shape, seed),
+        lambda f: 2 / f**3,
+        {"prewhiten": True},
+    ),
 }
 
+#: The choice of `missing`, the share that is missing, and the length of a gap.
+GAPS = {
+    "none": ("propagate", 0, 1),
+    "20% skipped": ("skip", 0.2, 1),
+    "20% skipped, in 30s": ("skip", 0.2, 30),
+    "20% filled": ("interpolate", 0.2, 1),
+    "20% filled, in 5s": ("interpolate", 0.2, 5),
+}
 
-def rates(method, coefficient, count, seed=0):
-    """Return the rates of `TARGETS` for y(t) = 2 x(t - 1) + e(t), with x and e independent."""
-    white = np.random.default_rng(seed).standard_normal((2, count, N + 300))
-    x, e = scipy.signal.lfilter([1], [1, -coefficient], white)
-    x, y, e = (
-        xr.DataArray(values, dims=("series", "time"))
-        for values in (x[:, -N:], 2 * x[:, -N - 1 : -1] + e[:, -N:], e[:, -N:])
-    )
+COVERAGE, ALARMS = (93, 97), (3.5, 6.5)
+GOALS = dict.fromkeys(("spectrum", "gain", "phase"), COVERAGE)
+GOALS |= dict.fromkeys(("red noise", "any peak", "coherency"), ALARMS)
+
+
+def covered(spectrum, density, inside=slice(0.05, 0.45)):
+    """Where the limits hold the truth. A NaN limit is a miss, unless the series gave nothing."""
+    limits = spectrum.tsa.limits().sel(frequency=inside)
+    truth = density(limits.frequency)
+    held = (limits.lower <= truth) & (truth <= limits.upper)
+    return held.where(spectrum.notnull().any("frequency"))
+
+
+def rates(method, process, gaps, count, n=N):
+    """Return the rates of `GOALS` for y(t) = 2 x(t - 1) + e(t), with x and e independent."""
+    (draw, density, keywords), (missing, lost, length) = PROCESSES[process], GAPS[gaps]
+    longer, e = draw((count, n + 1), 1), draw((count, n), 2)
+    mask = present(lost, length, (count, n), 3)
+    x, y, e = (each.where(mask) for each in (longer[:, 1:], 2 * longer[:, :-1] + e, e))
+    inside, gappy = {"frequency": slice(0.05, 0.45)}, {"missing": missing, "gap_limits": True}
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", xrs.SpectralWarning)  # Tukey can go negative: a miss
-        test = x.tsa.red_noise_test(method)
-        pair = x.tsa.cross_analysis(y, method)
-        unrelated = x.tsa.coherency(e, method)
-    limits, omega = test.spectrum.tsa.limits(), 2 * np.pi * test.frequency
-    truth = 2 / abs(1 - coefficient * np.exp(1j * omega)) ** 2
-    miss = abs((pair.phase - omega + np.pi) % (2 * np.pi) - np.pi)
-    events = {
-        "spectrum": (limits.lower < truth) & (truth < limits.upper),
-        "gain": (pair.gain_lower < 2) & (pair.gain_upper > 2),
-        "phase": miss < pair.phase_upper - pair.phase,
-        "red noise": test.p_value < 0.05,
-        "coherency": unrelated > unrelated.critical_value,
-    }
-    inside = slice(test.bandwidth, 0.5 - test.bandwidth)
-    table = {name: event.sel(frequency=inside) for name, event in events.items()}
-    table |= {
-        f"Nyquist {name}": events[name].sel(frequency=0.5) for name in ("spectrum", "red noise")
-    }
-    return {name: 100 * float(event.mean()) for name, event in table.items()}
+        warnings.simplefilter("ignore", xrs.SpectralWarning)
+        events = {"spectrum": covered(x.tsa.spectrum(method, **gappy, **keywords), density)}
+        pair = x.tsa.cross_analysis(y, method, **gappy, **keywords).sel(inside)
+        unrelated = x.tsa.cross_analysis(e, method, **gappy, **keywords).sel(inside)
+        if not keywords:
+            test = x.tsa.red_noise_test(method, **gappy)
+            events["red noise"] = test.p_value.sel(inside) < 0.05
+            events["any peak"] = test.p_value_global < 0.05
+    # A negative estimate has no gain or phase, and says so.
+    miss = abs((pair.phase - 2 * np.pi * pair.frequency + np.pi) % (2 * np.pi) - np.pi)
+    events["gain"] = ((pair.gain_lower < 2) & (pair.gain_upper > 2)).where(miss.notnull())
+    events["phase"] = (miss < pair.phase_upper - pair.phase).where(miss.notnull())
+    events["coherency"] = unrelated.p_value < 0.05
+    return {name: 100 * share(event) for name, event in events.items()}
+
+
+def cell(rate, goal):
+    if rate is None:
+        return ""
+    return f"{rate:.1f}" if goal[0] <= round(rate, 1) <= goal[1] else f"**{rate:.1f}**"
+
+
+def estimator_rows():
+    for name in METHODS:
+        for process in PROCESSES if name in ("Parzen", "Welch", "Multitaper") else ("AR 0.9",):
+            yield name, process, "none"
+    for name, kinds in {"Parzen": (1, 2, 3, 4), "Welch": (2, 3), "Multitaper": (3,)}.items():
+        for gaps in (list(GAPS)[kind] for kind in kinds):
+            for process in ("white", "AR 0.6", "AR 0.9"):
+                yield name, process, gaps
+
+
+def other_rows(count):
+    """Yield a call, its process, and its coverage and false alarms where it has them."""
+
+    def red(r=0.8, seed=1, *members, n=N):
+        return ar(r, (count // max(members, default=1), *members, n), seed)
+
+    def density(f):
+        return ar_density(0.8, f)
+
+    def alarms(result):
+        p_value = result.p_value
+        if "frequency" in p_value.dims:
+            p_value = p_value.sel(frequency=slice(0.05, 0.45))
+        return share(p_value < 0.05)
+
+    x, y, members = red(), red(0.8, 2), red(0.8, 3, 5)
+    variance = band_integral(density, 1 / 84, 1 / 24)
+    found = x.tsa.band_power(period=(24, 84))
+    yield "`band_power`, 18 frequencies", "AR 0.8", holds(found, "variance", variance), None
+    found = x.tsa.band_coherency(x + y, period=(24, 84))
+    unrelated = alarms(x.tsa.band_coherency(y, period=(24, 84)))
+    yield "`band_coherency`, the same", "AR 0.8", holds(found, "squared_coherency", 0.5), unrelated
+    yield "`ccf_test`", "AR 0.8 and 0.95", None, alarms(x.tsa.ccf_test(red(0.95, 2), 12))
+    unrelated = alarms(members.tsa.cross_analysis(red(0.8, 4, 5), pool="member"))
+    pooled = members.tsa.spectrum(pool="member")
+    yield "`pool=`, 5 members", "AR 0.8", share(covered(pooled, density)), unrelated
+    summers = dated(red(0.8, 1, 6, n=3652)[:, 0], "D").tsa.spectrum(season="JJA", prewhiten=True)
+    yield '`season="JJA"`, prewhitened', "AR 0.8", share(covered(summers, density)), None
+    mean = members.tsa.spectrum().tsa.mean("member")
+    yield "`.tsa.mean`, 5 members", "AR 0.8", share(covered(mean, density)), None
+    region = ((members + red(0.8, 4, 5)[:, 0]) / np.sqrt(2)).tsa.mean_spectrum("member")
+    yield "`mean_spectrum`, 5 cells correlated 0.5", "AR 0.8", share(covered(region, density)), None
+    yield '`fit="robust"`', "AR 0.8", None, alarms(x.tsa.red_noise_test(fit="robust"))
+    mixed = (x + 1.5 * red(0, 2)).tsa.red_noise_test(null="arma11")
+    yield '`null="arma11"`', "AR 0.8 plus white", None, alarms(mixed)
+    flicker = power_law(1, (count, N), 1).tsa.red_noise_test(null="power-law")
+    yield '`null="power-law"`', "1/f", None, alarms(flicker)
 
 
 def main():
-    print(
-        "| Estimator | AR(1) | " + " | ".join(name[0].upper() + name[1:] for name in TARGETS) + " |"
-    )
-    print("|---" * (2 + len(TARGETS)) + "|")
-    for name, method in METHODS.items():
-        for coefficient in (0, 0.5, 0.9):
-            found = rates(method, coefficient, 10_000)
-            cells = [
-                f"{found[key]:.1f}" if low <= found[key] <= high else f"**{found[key]:.1f}**"
-                for key, (low, high) in TARGETS.items()
-            ]
-            print(f"| {name} | {coefficient} | " + " | ".join(cells) + " |", flush=True)
+    count = 2000
+    print("| Estimator | Process | Gaps | " + " | ".join(map(str.capitalize, GOALS)) + " |")
+    print("|---" * (3 + len(GOALS)) + "|")
+    for row in estimator_rows():
+        found = rates(METHODS[row[0]], *row[1:], count)
+        cells = [cell(found.get(key), goal) for key, goal in GOALS.items()]
+        print("| " + " | ".join([*row, *cells]) + " |", flush=True)
+    print("\n| Call | Process | Coverage | False alarms |\n|---|---|---|---|")
+    warnings.simplefilter("ignore", xrs.SpectralWarning)
+    for call, process, *found in other_rows(count):
+        percent = (None if rate is None else 100 * rate for rate in found)
+        cells = map(cell, percent, (COVERAGE, ALARMS))
+        print("| " + " | ".join([call, process, *cells]) + " |", flush=True)
 
 
 if __name__ == "__main__":

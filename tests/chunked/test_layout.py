@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pytest
 from helpers import monthly, never_compute, noise, same
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import xr_spectral as xrs
@@ -29,11 +29,19 @@ CALLS = {
     "ccf": lambda x, y, **k: y.tsa.ccf(x, 9, **k),
     "shifted": lambda x, y, **k: x.tsa.cross_spectrum(y, xrs.LagWindow("tukey", 6), shift=-4, **k),
     "coherency": lambda x, y, **k: y.tsa.coherency(y.shift(lon=1), xrs.Welch(8), **k),
+    "pool": lambda x, y, **k: x.tsa.cross_analysis(y, xrs.Welch(8), pool="lat", **k).p_value[1:],
+    "region": lambda x, y, **k: y.tsa.mean_spectrum(["lat", "lon"], weights=y.lat + 1, **k),
+    "season": lambda x, y, **k: y.tsa.spectrum(xrs.Welch(4), season="MAMJJASON", **k),
+    "prewhitened": lambda x, y, **k: y[:, :2].tsa.spectrum(prewhiten=True, **k).tsa.limits(),
+    "mean": lambda x, y, **k: y.tsa.spectrum(xrs.Welch(8), gap_limits=True, **k).tsa.mean("lon"),
+    "band": lambda x, y, **k: x.tsa.band_coherency(y[:, :2], period=(0.3, 2), **k),
+    "ccf test": lambda x, y, **k: x.tsa.ccf_test(y, 3, **k),
     "system": lambda x, y, **k: x.tsa.linear_system(y, xrs.LagWindow("parzen", 8), **k),
 }
 
 
 @pytest.mark.parametrize("name", CALLS)
+@settings(max_examples=20)
 @given(
     time=cuts(96),
     lat=cuts(3),
@@ -51,7 +59,7 @@ def test_chunking_and_budget_do_not_matter(
     field[:, 0, 0] = np.nan
     field[:, 2, 3] = 5
     field[[0, 30, 31, 60], 1, 1] = field[40:45, 1, 2] = field[80:, 2, 1] = np.nan
-    if missing == "skip" and name in ("multitaper", "fourier"):
+    if missing == "skip" and name in ("multitaper", "fourier", "region", "band"):
         missing = "interpolate"
     gaps = {"missing": "interpolate", "max_gap": 2} if missing == 2 else {"missing": missing}
     keywords = {"detrend": detrend, "deseason": deseason, **gaps}

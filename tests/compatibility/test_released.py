@@ -18,6 +18,9 @@ RELEASED = json.loads(SIGNATURES.read_text())
 FROZEN = dict(np.load(RESULTS))
 LABELS = json.loads(str(FROZEN["labels"]))
 
+# Release 0.1 left the estimator's own leakage out of the background, so it found false peaks.
+CORRECTED = {"red_noise_test": ("background", "threshold", "p_value", "lag1")}
+
 
 @pytest.mark.parametrize("name", RELEASED)
 def test_every_released_call_is_still_accepted(name):
@@ -44,5 +47,7 @@ def test_every_released_result_is_unchanged(name):
         assert labels["variables"][key][0] == dims
         assert values[key].dtype == expected.dtype
         assert_kept(labels["variables"][key][1], attrs)
+        if key in CORRECTED.get(name, ()):
+            continue
         tolerance = 1e-5 if expected.dtype == "f4" else 1e-9
         close(values[key], expected, tolerance, tolerance / 100)

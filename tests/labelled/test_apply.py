@@ -38,7 +38,7 @@ def test_a_stacked_dimension_survives():
 
 def test_float32_gives_float32_everywhere(sample):
     u, soi = sample.u[:, :2, :2], sample.soi
-    test = u.tsa.red_noise_test(missing="skip")
+    test = u.tsa.red_noise_test(missing="skip", gap_limits=True)
     results = [test, test.spectrum.tsa.limits(), soi.tsa.linear_system(u), u.tsa.ar_fit()]
     results += [u.tsa.fourier_coefficients(), u.tsa.white_noise_test(), soi.tsa.cross_analysis(u)]
     for result in results:

@@ -51,7 +51,7 @@ def test_red_noise_test_shows_background_and_threshold(wind):
 def test_coherency_shows_its_critical_value(sample, wind):
     wind = wind.where(wind.time.dt.year != 2000)
     for other, source in [(wind.fillna(0), "attrs"), (wind, "coords")]:
-        coherency = sample.soi.tsa.coherency(other, missing="skip")
+        coherency = sample.soi.tsa.coherency(other, "welch", missing="skip")
         (line,) = coherency.tsa.plot()
         close(
             line.axes.lines[-1].get_ydata()[0], getattr(coherency, source)["critical_value"], 1e-6

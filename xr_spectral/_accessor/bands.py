@@ -43,7 +43,7 @@ class Bands(Family):
         --------
         >>> enso = soi.tsa.band_power(period=(2, 7))
         >>> round(float(enso.fraction), 1), bool(enso.variance_lower < enso.variance)
-        (0.4, True)
+        (0.3, True)
         """
         return bands.band_power(Record(self._data, **keywords), period, frequency, confidence)
 

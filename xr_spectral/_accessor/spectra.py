@@ -170,8 +170,8 @@ class Spectra(Family):
         Examples
         --------
         >>> test = u.sel(lat=15, lon=150).tsa.red_noise_test(fit="robust")
-        >>> bool(test.p_value_global < 0.05), float(test.p_value.idxmin())  # the annual cycle
-        (True, 1.0)
+        >>> bool(test.p_value_global < 0.05), round(float(test.p_value.idxmin()))
+        (True, 1)
         """
         record = Record(self._data, **keywords)
         return spectra.red_noise_test(record, method, scaling, confidence, null, fit)

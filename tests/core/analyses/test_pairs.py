@@ -223,7 +223,8 @@ def test_supplied_spectra_give_what_the_series_give(method, scaling):
         with never_compute():
             supplied = getattr(xrs, f"{name}_from_spectra")(*spectra)
         expected = getattr(x.tsa, name)(y, **keywords)
-        same(supplied, expected)
+        # Supplied spectra do not say how their window overlaps its image at the two ends.
+        same(*(each.drop_vars("p_value", errors="ignore") for each in (supplied, expected)))
         for key, variable in expected.data_vars.items():
             assert supplied[key].units == variable.units
 

@@ -73,7 +73,9 @@ def test_fourier_coefficients_rebuild_the_series(n):
 def quadratic_form(method, n):
     """Return the matrix A(f) of the estimate x' A x, from its value on unit vectors."""
     unit = np.eye(n)
-    estimate = core.cross_spectrum(unit[:, None], unit[None], method, detrend=None)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "leakage")  # a spike at an end is all leakage
+        estimate = core.cross_spectrum(unit[:, None], unit[None], method, detrend=None)
     return estimate.values.real + estimate.values.real.transpose(1, 0, 2)
 
 
@@ -129,6 +131,7 @@ def test_logged_spectrum_has_additive_limits():
     close(logged.tsa.limits().upper, np.log(plain.tsa.limits().upper))
 
 
+@pytest.mark.filterwarnings("ignore:leakage")
 def test_negative_estimates_are_returned_with_a_warning_and_logged_as_nan():
     x, method = series(np.sin(np.arange(200))), xrs.LagWindow("rectangular", 20)
     with pytest.warns(xrs.SpectralWarning, match="negative") as caught:

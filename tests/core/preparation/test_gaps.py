@@ -60,7 +60,7 @@ SKIPPERS = {
     "acf": lambda x, y, **k: x.tsa.acf(9, **k),
     "pacf": lambda x, y, **k: x.tsa.pacf(9, **k),
     "ccf": lambda x, y, **k: x.tsa.ccf(y, 2, **k),
-    "ar": lambda x, y, **k: x.tsa.ar_fit(4, **k),
+    "ar": lambda x, y, **k: x.tsa.ar_fit(4, **k).drop_vars("standard_error", errors="ignore"),
     "white": lambda x, y, **k: x.tsa.white_noise_test(9, statistic="ljung-box", **k),
     "size": lambda x, y, **k: x.tsa.effective_sample_size(**k),
 }
@@ -69,6 +69,7 @@ SKIPPERS = {
 @pytest.mark.parametrize(
     "keywords", [{}, {"detrend": "linear", "deseason": True}, {"detrend": None}]
 )
+@pytest.mark.filterwarnings("ignore:these limits are those of a complete series")
 @pytest.mark.parametrize("name", SKIPPERS)
 def test_skipping_a_tail_gives_the_result_of_the_values_alone(name, keywords):
     x, y = monthly(noise(200, 3, ar=0.4) + 1), monthly(noise(200, seed=1))

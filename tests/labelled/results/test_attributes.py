@@ -19,7 +19,13 @@ def every_result(sample):
         spectrum.tsa.band_variance(period=(2, np.inf)),
         spectrum.tsa.peak_period(),
         x.tsa.spectrum(weights, log=True, scaling="angular", detrend=None, time_unit="day"),
-        x.tsa.coherency(y, **skip),
+        x.tsa.coherency(y, gap_limits=True, **skip),
+        y.tsa.spectrum(gap_limits=True, **skip).tsa.mean("lon"),
+        y.tsa.mean_spectrum("lon", missing="interpolate", prewhiten=True),
+        y.tsa.band_power(period=(2, 7), missing="interpolate", pool="lon"),
+        x.tsa.band_coherency(y, period=(2, 7), missing="interpolate", deseason="standardize"),
+        x.tsa.ccf_test(y, **skip),
+        x.tsa.red_noise_test(null="arma11", fit="robust"),
         x.tsa.cross_analysis(y, "daniell", missing="interpolate", max_gap=2),
         x.tsa.linear_system(y, time_unit="hour", **skip),
         x.tsa.fourier_coefficients(),
@@ -47,6 +53,7 @@ def test_results_survive_a_round_trip(engine, sample, tmp_path):
                 same(read.spectrum.tsa.band_variance(), data.spectrum.tsa.band_variance())
 
 
+@pytest.mark.filterwarnings("ignore:these limits are those of a complete series")
 def test_a_result_saved_in_format_1_is_still_understood():
     """Never write this file again: it stands for what users have on disk."""
     saved = xr.load_dataset(DATA / "saved_format_1.nc")

@@ -12,7 +12,8 @@ import xarray as xr
 
 from ...core._analyses import pairs as core_pairs
 from ...core._base import checks
-from ...core._base.tiles import Array, Results
+from ...core._base.tiles import Results
+from ...core._estimators import Plan
 from ...core._statistics.coherency import critical_coherency, response_lags
 from .. import units as udunits
 from ..apply import Output
@@ -42,7 +43,7 @@ class Pair:
     y_units: str
     cross_units: str
     titles: tuple[Any, Any] = (None, None)
-    overlap: Array | None = None  # of the spectral window with its mirror image
+    plan: Plan | None = None  # None for spectra that the user supplies
 
     @functools.cached_property
     def shared(self) -> Attrs:
@@ -128,7 +129,7 @@ def cross_analysis(pair: Pair, phase_range: str) -> Statistic:
         dtype=pair.dtype,
         confidence=pair.attrs["confidence"],
         signed=phase_range == "signed",
-        overlap=pair.overlap,
+        overlap=pair.plan.mirror_overlap() if pair.plan else None,
     )
     title, extra = f"cross analysis{of(*pair.titles)}", {"phase_range": phase_range}
     return Statistic(function, outputs, label("cross_analysis", title, None, pair.shared, extra))
@@ -181,7 +182,7 @@ class FromSeries:
             y_units=self.scaling.density_units(udunits.multiply((y, 2))),
             cross_units=self.scaling.density_units(record.product_units),
             titles=(record.titles[0], record.titles[1]),
-            overlap=self.plan.mirror_overlap(),
+            plan=self.plan,
         )
 
     def run(self, statistic: Statistic) -> xr.Dataset:

@@ -89,17 +89,16 @@ def _recolouring(plan: Plan, series: Sequence[Series], pair: Pair) -> Array | No
 
 def _allow_for_interpolation(spectra: Spectra, plan: Plan, series: Sequence[Series]) -> None:
     filled = [each.filled for each in series if each.filled is not None]
+    bandwidth = plan.bandwidth or 1 / filled[0].observed.shape[-1]
     for name, own in zip("xy", filled, strict=False):
         gain = gaps.interpolation_gain(own.observed, own.lag1, plan.frequencies)
+        share = gaps.dof_share(own.observed, own.observed, bandwidth)
         setattr(spectra, f"{name}_gain", gain)
-        setattr(spectra, f"{name}_dof", spectra.dof * own.observed.mean(-1, keepdims=True))
+        setattr(spectra, f"{name}_dof", spectra.dof * share)
     masks = filled[0].observed, filled[-1].observed
     spectra.variance = filled[0].variance
     spectra.observed = np.sum(masks[0] & masks[1], -1, keepdims=True)
-    if len(filled) == 1:
-        share = masks[0].mean(-1, keepdims=True)
-    else:
-        share = gaps.pair_dof_share(*masks, plan.bandwidth or 1 / masks[0].shape[-1])
+    share = gaps.dof_share(*masks, bandwidth)
     usable = ~np.isnan(series[0].variance + series[-1].variance)
     spectra.dof = spectra.plain_dof = np.where(usable, spectra.dof * share, np.nan)
 
@@ -139,10 +138,10 @@ def estimate_spectra(
             estimate, noise = estimate / colour, None if noise is None else noise / colour
         setattr(spectra, _NAMES[pair], estimate)
         setattr(spectra, f"{_NAMES[pair]}_noise", noise)
-    if series:
-        spectra.variance, spectra.observed = series[0].variance, sums.count
-        if gap_limits and series[0].filled is not None:
-            _allow_for_interpolation(spectra, plan, series)
+    spectra.observed = sums.count
+    spectra.variance = series[0].variance if series else np.full((1, 1), np.nan)
+    if gap_limits and series and series[0].filled is not None:
+        _allow_for_interpolation(spectra, plan, series)
     return spectra
 
 

@@ -41,9 +41,16 @@ class Series:
     filled: Filled | None = None
     #: The filter that `values` have passed through, if they are prewhitened.
     whitening: Array | None = None
+    #: The part of the mean that the user chose to leave in.
+    level: Array | float = 0.0
 
     _transforms: dict[QuadraticForm, Any] = field(default_factory=dict, init=False)
     _lock: threading.Lock = field(default_factory=threading.Lock, init=False)
+
+    def squared_ends(self) -> Array:
+        """Return the sum of the squares of the first and last value about the mean, as a column."""
+        ends = self.values[:, [0, -1]].astype(float) - self.level
+        return np.asarray(np.sum(ends**2, -1, keepdims=True))
 
     def transformed(self, form: QuadraticForm) -> Any:
         """Return ``form.transform(self)``, made once though an index serves every tile."""

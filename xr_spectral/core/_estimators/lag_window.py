@@ -160,8 +160,10 @@ class LagWindowPlan(Plan):
 
     def step_power(self, series: Series) -> Array:
         """Return what the taper leaves of the ends. The corner of Bartlett's window adds to it."""
-        corner = 2 * series.variance / self.lags * (self.window == "bartlett")
-        return np.asarray(tapers.bell_step_power(series.values, self.taper) + corner)
+        corner = 2 * (series.variance - series.level**2) / self.lags * (self.window == "bartlett")
+        return np.asarray(
+            series.squared_ends() * tapers.bell_end_weight(self.n, self.taper) + corner
+        )
 
     def mirror_overlap(self) -> Array:
         """Return the cosine transform of the squared weights, at twice the frequency."""

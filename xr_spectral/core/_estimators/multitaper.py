@@ -95,9 +95,7 @@ class _MultitaperPlan(Plan):
 
     def step_power(self, series: Series) -> Array:
         first = np.mean(self._tapers(series.values.dtype)[:, 0] ** 2)
-        return np.asarray(first * np.square(series.values[:, [0, -1]], dtype=float).sum(-1))[
-            :, None
-        ]
+        return np.asarray(first * series.squared_ends())
 
     def transform(self, series: Series) -> Array:
         values = series.values

@@ -97,7 +97,7 @@ class PeriodogramPlan(Plan):
 
     def step_power(self, series: Series) -> Array:
         """Return what the taper leaves of the ends."""
-        return tapers.bell_step_power(series.values, self.taper)
+        return series.squared_ends() * tapers.bell_end_weight(self.n, self.taper)
 
     def transform(self, series: Series) -> Array:
         """Taper the rows and take their FFT."""

@@ -76,14 +76,13 @@ def autocorrelation(taper: Array) -> Array:
 
 
 def bell_autocorrelation(n: int, taper: float) -> Array:
-    """Return the `autocorrelation` of the bell, which is 1 - k/n for none."""
+    """Return the bell's products at each lag, over n `power_kept`. For none it is 1 - k/n."""
     if not bell_length(n, taper):
         return np.asarray(1 - np.arange(n) / n)
-    return autocorrelation(bell(np.arange(n), n, taper))
+    weights = bell(np.arange(n), n, taper)
+    return np.asarray(autocorrelation(weights) * np.mean(weights**2) / power_kept(n, taper))
 
 
-def bell_step_power(values: Array, taper: float) -> Array:
-    """Return the squares of the first and last tapered sample, over the bell's sum of squares."""
-    n = values.shape[-1]
-    ends = np.square(values[:, :1], dtype=float) + np.square(values[:, -1:], dtype=float)
-    return np.asarray(ends * bell(0, n, taper) ** 2 / (n * power_kept(n, taper)))
+def bell_end_weight(n: int, taper: float) -> float:
+    """Return the square of the bell's first weight, over its sum of squares."""
+    return float(bell(0, n, taper) ** 2 / (n * power_kept(n, taper)))

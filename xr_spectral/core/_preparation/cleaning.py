@@ -134,6 +134,8 @@ class Preparation:
         unusable = count < self.needed
         values[unusable] = mean[unusable] = squares[unusable] = np.nan
         series = Series(values, count[:, None], mean[:, None], (squares / count)[:, None])
+        if not self.baseline.removes_mean:
+            series.level = series.mean
         if self.skip:
             series.present = raw.mask()
         if fills:

@@ -50,10 +50,10 @@ def interpolation_gain(observed: Array, lag1: Array, frequency: Array) -> Array:
     return gain
 
 
-def pair_dof_share(x_observed: Array, y_observed: Array, bandwidth: float) -> Array:
-    """Return the share of its degrees of freedom that a pair keeps, as a column.
+def dof_share(x_observed: Array, y_observed: Array, bandwidth: float) -> Array:
+    """Return the share of its degrees of freedom that a series or a pair keeps, as a column.
 
-    It is low when both series lack the same long stretches. With m_x and m_y present of the m
+    It is low when both lack the same long stretches. With m_x and m_y present of the m
     samples in each block of half a period of the bandwidth, it is
     sum(m_x) sum(m_y) / (n sum(m_x m_y / m)).
     """

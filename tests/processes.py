@@ -1,0 +1,77 @@
+"""Known random processes, and the rates at which limits hold on them."""
+
+import numpy as np
+import scipy.signal
+import scipy.stats
+import xarray as xr
+
+INNER = {"frequency": slice(0.05, 0.45)}
+PER_SAMPLE = {"time_unit": "sample"}
+
+
+def label(values):
+    return xr.DataArray(values, dims=[*["cell", "member"][: values.ndim - 1], "time"])
+
+
+def ar(coefficients, shape, seed):
+    """Autoregressive series with unit innovations, time last."""
+    noise = np.random.default_rng(seed).standard_normal((*shape[:-1], shape[-1] + 400))
+    return label(
+        scipy.signal.lfilter([1], np.r_[1, -np.atleast_1d(coefficients)], noise)[..., 400:]
+    )
+
+
+def ar_density(coefficients, frequency):
+    terms = enumerate(np.atleast_1d(coefficients), 1)
+    return 2 / abs(1 - sum(a * np.exp(-2j * np.pi * k * frequency) for k, a in terms)) ** 2
+
+
+def power_law(slope, shape, seed):
+    """Pieces of longer series whose density is 2 f^-slope, so that their ends do not meet."""
+    count, n = shape
+    noise = np.fft.rfft(np.random.default_rng(seed).standard_normal((count, 8 * n)))
+    return label(np.fft.irfft(noise * np.r_[0, np.fft.rfftfreq(8 * n)[1:] ** (-slope / 2)])[:, :n])
+
+
+def present(share_missing, length, shape, seed):
+    """A mask with gaps of `length` samples, and none at the ends."""
+    draws = np.random.default_rng(seed).random((shape[0], shape[1] // length + 1))
+    mask = np.repeat(draws >= share_missing, length, -1)[:, : shape[1]]
+    mask[:, [0, -1]] = True
+    return label(mask)
+
+
+def dated(series, step):
+    return series.assign_coords(time=xr.date_range("1981", periods=series.sizes["time"], freq=step))
+
+
+def share(condition):
+    return float(condition.mean())
+
+
+def coverage(spectrum, truth, band=INNER):
+    """How often the limits hold the truth. A NaN limit is a miss."""
+    limits = spectrum.tsa.limits().sel(band)
+    true = truth(limits.frequency)
+    return share((limits.lower <= true) & (true <= limits.upper))
+
+
+def holds(result, name, true):
+    return share((result[f"{name}_lower"] <= true) & (true <= result[f"{name}_upper"]))
+
+
+def band_integral(function, low, high):
+    frequency = np.linspace(low, high, 4001)
+    return np.trapezoid(function(frequency), frequency)
+
+
+def within(value, low, high):
+    assert low <= value <= high, f"{value:.4g} is outside {low} to {high}"
+
+
+def covers(value):
+    within(value, 0.92, 0.98)
+
+
+def rare(value):
+    within(value, 0.025, 0.08)
