@@ -1,9 +1,11 @@
 """Spectra, coherency and autocorrelations of xarray data, with confidence limits.
 
-Importing this package registers ``.tsa`` on DataArray and Dataset.
+Importing this package registers ``.tsa`` on DataArray, Dataset and DataTree.
 """
 
-from . import _accessor, core  # noqa: F401
+from . import core  # noqa: F401
+from ._accessor import tsa
+from ._io.open import open_series
 from ._io.samples import load_sample
 from ._labelled.analyses.from_covariance import (
     ar_fit_from_acf,
@@ -39,6 +41,8 @@ __all__ = [
     "fdr",
     "linear_system_from_spectra",
     "load_sample",
+    "open_series",
     "set_options",
     "spectrum_from_covariance",
+    "tsa",
 ]

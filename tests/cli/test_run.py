@@ -70,17 +70,17 @@ def test_times_that_xarray_cannot_decode_and_gaps(capsys):
         (["text.nc"], "cannot be read"),
         (["good.nc", "--var", "z"], "--var z"),
         (["good.nc", "--var", "x", "--var", "word"], "text"),
-        (["good.nc", "--dim", "z"], "'z' is not a dimension"),
+        (["good.nc", "--dim", "z"], "--dim z is not a dimension"),
         (["good.nc", "-o", "./good.nc"], "overwrite"),
         (["good.nc", "-o", "link.nc"], "overwrite"),
         (["good.nc", "-o", "nowhere/out.nc"], "folder"),
-        (["uneven.nc"], "1980-02 is followed by 1980-04"),
+        (["uneven.nc"], "--method lombscargle"),
     ],
 )
 def test_a_failure_is_one_line_and_leaves_nothing(arguments, message, tmp_path, capsys):
     data = xr.Dataset({"x": monthly(noise(48)), "word": ("time", ["a"] * 48)})
     data.to_netcdf("good.nc")
-    data.drop_isel(time=2).to_netcdf("uneven.nc")
+    data.assign_coords(time=np.cumsum(np.abs(noise(48)))).to_netcdf("uneven.nc")
     (tmp_path / "text.nc").write_text("not netCDF")
     (tmp_path / "link.nc").symlink_to("good.nc")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}

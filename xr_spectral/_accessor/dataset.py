@@ -12,7 +12,7 @@ import xarray as xr
 from .. import _plot
 from .._labelled.results import needs
 from .._labelled.results.attributes import DENSITIES
-from .._labelled.time.find import find_dim, series_variables
+from .._labelled.time.find import find_dim, series_variables, with_dates_as_coordinates
 from .array import DataArrayAccessor
 from .register import tsa_of
 
@@ -36,7 +36,7 @@ def _collected(results: dict[Hashable, xr.DataArray], source: xr.Dataset) -> xr.
     return coordinates.assign(variables).assign_attrs(source.attrs)
 
 
-def _derived(method: Callable[..., Any], original: Any, summary: str) -> Callable[..., Any]:
+def derived(method: Callable[..., Any], original: Any, summary: str) -> Callable[..., Any]:
     functools.update_wrapper(method, original, ("__name__",), ())
     method.__doc__ = f"{summary}\n\nSee :py:meth:`xarray.DataArray.tsa.{original.__name__}`."
     method.__signature__ = inspect.signature(original)  # type: ignore[attr-defined]
@@ -45,7 +45,7 @@ def _derived(method: Callable[..., Any], original: Any, summary: str) -> Callabl
 
 def _each_series(original: Any) -> Callable[..., xr.Dataset]:
     def method(self: DatasetAccessor, *args: Any, **keywords: Any) -> xr.Dataset:
-        data = self._data
+        data = with_dates_as_coordinates(self._data)
         dim = find_dim(data, keywords.pop("dim", None), "the Dataset")
         names = series_variables(data, dim)
         if not names:
@@ -58,7 +58,7 @@ def _each_series(original: Any) -> Callable[..., xr.Dataset]:
         )
 
     summary = f"Apply ``{original.__name__}`` to every numeric variable on the time dimension."
-    return _derived(method, original, summary)
+    return derived(method, original, summary)
 
 
 def _with_own_coordinates(data: xr.Dataset, name: Hashable) -> xr.DataArray:
@@ -83,7 +83,7 @@ def _each_spectrum(original: Any) -> Callable[..., xr.Dataset]:
             )
         return _collected(results, xr.Dataset())
 
-    return _derived(method, original, f"Apply ``{original.__name__}`` to every spectrum.")
+    return derived(method, original, f"Apply ``{original.__name__}`` to every spectrum.")
 
 
 def _two_names(original: Any) -> Callable[..., Any]:
@@ -95,10 +95,11 @@ def _two_names(original: Any) -> Callable[..., Any]:
                     f"{argument}={shown} does not name a variable of the Dataset. "
                     f"Pass two of {list(self._data.data_vars)}."
                 )
-        return original(self._data[x].tsa, self._data[y], *args, **keywords)
+        data = with_dates_as_coordinates(self._data)
+        return original(data[x].tsa, data[y], *args, **keywords)
 
     summary = f"Apply ``{original.__name__}`` to the variables named `x` (the input) and `y`."
-    _derived(method, original, summary)
+    derived(method, original, summary)
     signature = inspect.signature(original)
     first, other, *rest = signature.parameters.values()
     names = [other.replace(name=name, annotation="Hashable") for name in "xy"]

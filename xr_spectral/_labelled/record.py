@@ -25,8 +25,9 @@ from .grid import checked_dims
 from .results.attributes import Attrs, Scaling
 from .results.needs import with_needs
 from .time import pairing
-from .time.axis import TimeAxis, checked_unit, read_axis
+from .time.axis import TimeAxis, checked_unit
 from .time.find import find_dim
+from .time.read import read_axis
 from .time.seasons import season_runs
 from .values import unpacked
 
@@ -55,6 +56,7 @@ class Record:
                 f"other is a {type(inputs[-1]).__name__}, not a DataArray. Pass the second series "
                 "as a DataArray, before the method or lags."
             )
+        inputs = tuple(udunits.magnitudes(data) for data in inputs)
         time_unit = checked_unit(time_unit)
         join = checks.choice("join", join, ("exact", "inner"))
         names = ["the data" if inputs[0].name is None else repr(inputs[0].name), "other"]
@@ -62,12 +64,13 @@ class Record:
         self.dtype = np.result_type(*dtypes)
         self.dim = find_dim(inputs[0], dim, names[0])
 
+        with_dates = len(inputs) > 1 or deseason is not False or season is not None
         self.inputs: list[xr.DataArray] = []
         axes: list[TimeAxis] = []
         for data, dtype in zip(inputs, dtypes, strict=True):
             own = self.dim if self.dim in data.dims else find_dim(data, None, "other")
             Preparation.checked(data.sizes[own], detrend, missing, max_gap)
-            axes.append(read_axis(data, own, step, time_unit))
+            axes.append(read_axis(data, own, step, time_unit, with_dates=with_dates))
             data = unpacked(data, dtype)
             if axes[-1].order is not None:
                 data = data.isel({own: axes[-1].order})

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import re
+import sys
 from typing import Any
+
+import xarray as xr
 
 #: The time units that a user may ask for, besides "sample".
 TIME_UNITS = ("year", "month", "day", "hour", "minute", "second")
@@ -24,6 +27,32 @@ _SECONDS = {
 _SHORT = {"yr": "year", "mon": "month", "d": "day", "h": "hour", "hr": "hour", "min": "minute"}
 _SHORT |= {"s": "second", "sec": "second", "ms": "millisecond", "us": "microsecond"}
 
+_SHORT |= {"ka": "kyr", "ky": "kyr", "ma": "Myr", "myr": "Myr"}
+_YEARS = {"year": 1.0, "month": 1 / 12, "kyr": 1e3, "Myr": 1e6}
+
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺\N{MINUS SIGN}", "0123456789-+-")
+_PHRASES = {
+    r"\bparts per million\b": "ppm",
+    r"\bparts per billion\b": "ppb",
+    r"\bper ?cent\b": "percent",
+    r"\bper ?mil+e?\b|‰": "(1e-3)",
+    r"\b(degrees?) (north|east|south|west)\b": r"\1_\2",
+    r"(?<=[\w)])\s+per\s+": "/",
+    r"^per\s+": "1/",
+    r"\b(?:square|sq\.?) ([a-z]+)\b": r"\1^2",
+    r"\bcubic ([a-z]+)\b": r"\1^3",
+    r"(?<=[a-z]) squared\b": "^2",
+    r"(?<=[a-z]) cubed\b": "^3",
+    r"\bdelta_|Δ": "",
+    r"℃|(?<![_ ])\bcelsius\b": "degC",
+    r"\s*\*\*\s*": "^",
+    r"\^?\{([-+]?\d+)\}|\^\(([-+]?\d+)\)": r"^\1\2",
+}
+# A digit in one of these counts atoms, and is no power.
+_FORMULA = re.compile(
+    r"(?:\b|(?<=g)|(?<=mol))(?:(?=[A-Z]*\d)(?:[CHNOSF]\d*){2,}|[NOH]2|O3|PM\d+)(?![\d-])"
+)
+
 _DIMENSIONLESS = {"", "1", "-", "none", "unitless", "dimensionless", "n/a"}
 _DEGREES = re.compile(r"(?:deg(?:rees?)?[ _]?|°)(C|K|F)(?:elsius|elvin|ahrenheit)?\b", re.I)
 _FACTOR = re.compile(
@@ -36,12 +65,18 @@ _FACTOR = re.compile(
 def _factors(units: str) -> list[tuple[str, int]]:
     if units.lower() in _DIMENSIONLESS:
         return []
+    given, units = units, units.translate(_SUPERSCRIPTS)
+    for phrase, meaning in _PHRASES.items():
+        units = re.sub(phrase, meaning, units, flags=re.I)
+    whole = [(f"({given.replace('(', '[').replace(')', ']')})", 1)]
+    if _FORMULA.search(re.sub(r"\([^()]*\)", "", units)):
+        return whole
     units = _DEGREES.sub(lambda match: f"deg{match[1].upper()}", units)
     factors, at = [], 0
     while at < len(units):
         match = _FACTOR.match(units, at)
         if match is None or match["symbol"] in ("per", "since"):
-            return [(f"({units.replace('(', '[').replace(')', ']')})", 1)]
+            return whole
         if match["symbol"]:
             sign = -1 if match["operator"] == "/" else 1
             factors.append((match["symbol"], sign * int(match["power"] or 1)))
@@ -60,23 +95,35 @@ def multiply(*terms: tuple[Any, int]) -> str:
 
 def per_time(time_unit: str, scaling: str) -> str:
     """Return the units of frequency."""
-    return multiply(("rad", int(scaling == "angular")), (time_unit, -1))
+    return multiply(("rad", int(scaling == "angular")), (time_unit, -(time_unit != "sample")))
 
 
 def time_unit_named(text: Any) -> str | None:
     """Return the unit of time that `text` spells, in the singular."""
     word = str(text).strip().lower()
     for form in (word, word.removesuffix("s")):
-        if (name := _SHORT.get(form, form)) in _SECONDS or name in ("year", "month"):
+        if (name := _SHORT.get(form, form)) in _SECONDS or name in _YEARS:
             return name
     return None
 
 
 def seconds_in(unit: str, year_days: float) -> float | None:
     """Return the length of `unit`, or None if it is not a unit of time."""
-    return (_SECONDS | {"year": year_days * 86400, "month": year_days * 7200}).get(unit)
+    return _YEARS[unit] * year_days * 86400 if unit in _YEARS else _SECONDS.get(unit)
 
 
-def of_time(time_unit: str) -> str:
-    """Return the units of a period or a lag."""
-    return time_unit
+def of_difference(units: str) -> str:
+    """Return the units of a difference, which UDUNITS would convert with an offset if in degC."""
+    return {"degC": "K", "degF": "degR"}.get(units, units)
+
+
+def holds_temperature(units: str) -> bool:
+    """Whether one of the factors of `units` is a temperature."""
+    return bool(re.search(r"\b(K|deg[CFKR]|kelvin)\b", units))
+
+
+def magnitudes(data: xr.DataArray) -> xr.DataArray:
+    """Return a pint quantity as plain numbers, with its units as an attribute."""
+    if "pint" not in sys.modules or not hasattr(quantity := data.data, "magnitude"):
+        return data
+    return data.copy(deep=False, data=quantity.magnitude).assign_attrs(units=f"{quantity.units:~D}")

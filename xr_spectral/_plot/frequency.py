@@ -45,7 +45,7 @@ class _Density:
 
     def __init__(self, data: xr.DataArray, options: Options) -> None:
         self.data, self.options, self.ax = data, options, options.axes()
-        self.x = _Abscissa(data, options, log=True)
+        self.x = _Abscissa(data, options, log=bool(data.notnull().any()))
         self.logged = bool(data.attrs.get("log"))
 
     def height(self, density: xr.DataArray) -> Array:

@@ -65,7 +65,7 @@ def band_coherency(record: Record, period: Any, frequency: Any, confidence: floa
         "squared_coherency": ("squared coherency", "1"),
         "gain": ("gain", udunits.multiply((record.units[1], 1), (record.units[0], -1))),
         "phase": ("phase", "rad"),
-        "lag_time": ("lag", udunits.of_time(scale.time_unit)),
+        "lag_time": ("lag", scale.time_unit),
     }
     outputs: dict[str, Output] = {}
     for name, (title, units) in described.items():

@@ -31,7 +31,11 @@ DENSITIES = ("spectrum", "density")
 
 def label(kind: str, long_name: str, units: str | None, *groups: Mapping[str, Any]) -> Attrs:
     """Return the attributes of a result; `kind` tells the methods on results what it is."""
-    attrs: Attrs = {"long_name": long_name} | ({} if units is None else {"units": units})
+    attrs: Attrs = {"long_name": long_name}
+    if units is not None:
+        attrs["units"] = units if kind == "mean" else udunits.of_difference(units)
+        if kind != "mean" and udunits.holds_temperature(units):
+            attrs["units_metadata"] = "temperature: difference"  # CF 1.11, section 3.1.2
     for group in groups:
         attrs |= group
     return attrs | {"tsa_result": kind, "tsa_format": FORMAT}
@@ -171,14 +175,25 @@ def variance_units(density: xr.DataArray) -> str:
     return udunits.multiply((units, 1), (density["frequency"].attrs.get("units"), 1))
 
 
-def recorded_estimator(text: str) -> Estimator:
-    """Return the estimator whose repr is `text`, without executing it."""
+def parsed_estimator(text: str) -> Estimator:
+    """Return the estimator that a call such as "Welch(256)" makes, without executing the text."""
     classes: dict[str, Any] = {cls.__name__: cls for cls in Estimator.__subclasses__()}
     try:
         call: Any = ast.parse(text, mode="eval").body
+        make, values = classes[call.func.id], [ast.literal_eval(value) for value in call.args]
         settings = {keyword.arg: ast.literal_eval(keyword.value) for keyword in call.keywords}
-        return classes[call.func.id](**settings)
     except (SyntaxError, AttributeError, KeyError, TypeError, ValueError) as error:
+        raise ValueError(
+            f"{text!r} is not an estimator. Call one of {', '.join(classes)} with plain values."
+        ) from error
+    return make(*values, **settings)
+
+
+def recorded_estimator(text: str) -> Estimator:
+    """Return the estimator that a result records."""
+    try:
+        return parsed_estimator(text)
+    except (TypeError, ValueError) as error:
         raise ValueError(
             f"the attribute estimator={text!r} is not one that xr_spectral wrote. "
             "Restore it, or delete it to use one number for the degrees of freedom."

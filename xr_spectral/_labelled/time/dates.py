@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import functools
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,7 +17,19 @@ DAY = 86400
 #: Days in the mean year of each calendar.
 YEAR_DAYS = {"standard": 365.2425, "julian": 365.25, "noleap": 365, "all_leap": 366, "360_day": 360}
 
-_ALIASES = {"365_day": "noleap", "366_day": "all_leap"}
+
+#: A calendar that is not one of these. Its years have no length in days.
+UNKNOWN_CALENDAR = "unknown"
+YEAR_DAYS[UNKNOWN_CALENDAR] = float("nan")
+
+_ALIASES = {"365day": "noleap", "365": "noleap", "366day": "all_leap", "366": "all_leap"}
+_ALIASES |= {
+    "allleap": "all_leap",
+    "360day": "360_day",
+    "360": "360_day",
+    "thirtydaymonth": "360_day",
+}
+_ALIASES |= dict.fromkeys(("gregorian", "prolepticgregorian", "utc", "tai", ""), "standard")
 _MONTH_DAYS = {
     "noleap": [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31],
     "all_leap": [31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31],
@@ -26,8 +39,9 @@ _MONTH_DAYS = {
 
 def calendar_named(name: Any) -> str:
     """Return the key in `YEAR_DAYS` for a CF calendar."""
-    name = _ALIASES.get(str(name).lower(), str(name).lower())
-    return name if name in YEAR_DAYS else "standard"
+    word = re.sub(r"[\s_-]", "", str(name or "").lower()).removesuffix("s")
+    word = _ALIASES.get(word, word)
+    return word if word in YEAR_DAYS else UNKNOWN_CALENDAR
 
 
 def first_day(month: Array, calendar: str) -> Array:
@@ -52,6 +66,12 @@ class Dates:
     def from_civil(cls, month: Array, date: Array, second: Array, calendar: str) -> Dates:
         """Build from months counted from year 0, and days of the month."""
         return cls(first_day(month, calendar) + date - 1, second, calendar, (month, date))
+
+    @classmethod
+    def from_days(cls, day: Array, second: Array, calendar: str, months: Array) -> Dates:
+        """Build from day numbers, which lie within a run of `months`."""
+        month = months[np.searchsorted(first_day(months, calendar), day, "right") - 1]
+        return cls.from_civil(month, day - first_day(month, calendar) + 1, second, calendar)
 
     @classmethod
     def from_months(cls, month: Array, calendar: str) -> Dates:
@@ -89,6 +109,30 @@ class Dates:
         if self.calendar not in ("standard", "julian") or np.any((month % 12 == 1) & (date == 29)):
             return None
         return replace(Dates.from_civil(month, date, self.second, "noleap"), slack=self.slack)
+
+    @property
+    def day_of_year(self) -> Array:
+        """The whole days since 1 January."""
+        month, date = self.civil
+        january = first_day(month - month % 12, self.calendar)
+        return np.asarray(first_day(month, self.calendar) - january + date - 1)
+
+    def without_day_366(self) -> Dates | None:
+        """Return the same dates in years of 365 days, if no leap year has its 31 December."""
+        if self.calendar != "standard" or self.day_of_year.max() >= 365:
+            return None
+        day = self.civil[0] // 12 * 365 + self.day_of_year
+        return Dates(day, self.second, "noleap", self.civil, self.slack)
+
+    def later(self, seconds: float) -> Dates:
+        """Return the instants less than a day later."""
+        days, second = np.divmod(self.second + seconds, DAY)
+        month, date = self.civil
+        turns = (
+            date + days > first_day(month + 1, self.calendar) - first_day(month, self.calendar)
+        ) & (days > 0)
+        given = month + turns, np.where(turns, 1, date + days.astype(int))
+        return replace(self, day=self.day + days.astype(int), second=second, given=given)
 
     def label(self, index: int, monthly: bool = False) -> str:
         """Return one instant as text."""

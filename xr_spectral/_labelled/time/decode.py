@@ -13,10 +13,36 @@ import pandas as pd
 import xarray as xr
 
 from ...core._base.tiles import Array
-from ..units import seconds_in, time_unit_named
-from .dates import DAY, YEAR_DAYS, Dates, calendar_named, first_day
+from ..units import UNKNOWN, seconds_in, time_unit_named
+from .dates import DAY, UNKNOWN_CALENDAR, YEAR_DAYS, Dates, calendar_named
+from .numerals import from_decimal_years, from_digits
 
-_SINCE = re.compile(r"\s*(\w+)\s+since\s+(-?\d+)(?:-(\d+))?", re.I)
+_SINCE = re.compile(r"\s*(\w+)\s+since\s+(.*)", re.I)
+_PLACE = re.compile(
+    r"depth\w*|dist(ance)?|height|alt(itude)?|elev(ation)?|p?lev(el)?|pres(sure)?|range|[xyz]"
+    r"|lat(itude)?|lon(gitude)?|easting|northing|position|offset|mbsf|mcd|[ck]?m|wavelength"
+)
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+
+
+def since(units: Any) -> tuple[str, str] | None:
+    """Return the unit and the origin of "... since ...". A month's name becomes a number."""
+    if (match := _SINCE.match(str(units))) is None:
+        return None
+    origin = match[2].strip()
+    named = re.match(
+        r"(?:(\d\d?)[ -])?([a-z]{3})[a-z]*[ -](?:(\d\d?),? )?(\d{3,4})\b(.*)", origin, re.I
+    )
+    if named and named[2].lower() in _MONTHS:
+        month, day = _MONTHS.index(named[2].lower()) + 1, int(named[1] or named[3] or 1)
+        origin = f"{named[4]}-{month:02d}-{day:02d}{named[5]}"
+    return match[1].lower(), origin
+
+
+def _origin_month(origin: str) -> float | None:
+    """Return an origin as months from year 0, with the days that it lies into its month."""
+    match = re.match(r"(-?\d+)(?:[-/](\d+))?(?:[-/](\d+))?(?![\d.])", origin)
+    return match and int(match[1]) * 12 + int(match[2] or 1) - 1 + (int(match[3] or 1) - 1) / 62
 
 
 def _pandas_index(variable: xr.Variable) -> Any:
@@ -29,12 +55,17 @@ def _pandas_index(variable: xr.Variable) -> Any:
 
 
 def is_datetime(variable: xr.Variable) -> bool:
-    """Whether a coordinate holds dates. A lazy one is not looked into."""
-    if variable.chunks is not None or not variable.size:
-        return False
-    if _pandas_index(variable) is not None:
+    """Whether a coordinate holds dates. Of a lazy one, no more than the first is read."""
+    if not variable.size or variable.dtype.kind == "M":
+        return bool(variable.size)
+    if isinstance(variable, xr.IndexVariable) and _pandas_index(variable) is not None:
         return True
-    return variable.dtype.kind == "O" and hasattr(variable.values.flat[0], "timetuple")
+    return variable.dtype.kind == "O" and hasattr(first_value(variable), "timetuple")
+
+
+def first_value(variable: xr.Variable) -> Any:
+    """Return the first of a variable's values, without reading the rest."""
+    return variable[(0,) * variable.ndim].values.item()
 
 
 def _from_objects(values: Array) -> Dates:
@@ -54,12 +85,13 @@ def _from_objects(values: Array) -> Dates:
 
 def _stored_slack(dates: Dates, encoding: Any) -> Dates:
     """Allow for the rounding of times that were decoded from float32."""
-    since = _SINCE.match(str(encoding.get("units", "")))
-    if since is None or np.dtype(encoding.get("dtype", float)).str[1:] != "f4":
+    stated = since(encoding.get("units"))
+    origin = stated and _origin_month(stated[1])
+    if stated is None or origin is None or np.dtype(encoding.get("dtype", float)).str[1:] != "f4":
         return dates
     year = YEAR_DAYS[dates.calendar]
-    unit = seconds_in(time_unit_named(since[1]) or "", year) or DAY
-    months = np.abs(dates.take([0, -1]).civil[0] - 12 * int(since[2])).max() + 1
+    unit = seconds_in(time_unit_named(stated[0]) or "", year) or DAY
+    months = np.abs(dates.take([0, -1]).civil[0] - origin).max() + 12
     return replace(
         dates, slack=float(np.spacing(np.float32(months * year * DAY / 12 / unit))) * unit
     )
@@ -83,33 +115,46 @@ def decoded_dates(coordinate: xr.DataArray) -> list[Dates]:
     )
 
 
-def _from_digits(values: Array, calendar: str | None) -> Dates | None:
-    """Read YYYYMM or YYYYMMDD, the latter with a fraction of a day."""
-    number = np.floor(values).astype(np.int64)
-    if number.min() >= 1_0000_00:
-        if number.max() > 9999_12_31:
-            return None
-        number, date = np.divmod(number, 100)
-    elif np.array_equal(number, values):
-        date = np.ones_like(number)
-    else:
-        return None
-    year, month = np.divmod(number, 100)
-    if year.min() < 1 or year.max() > 9999 or month.min() < 1 or month.max() > 12 or date.min() < 1:
-        return None
-    month = year * 12 + month - 1
-    for name in [calendar] if calendar else ["standard", "360_day"]:
-        if np.all(date <= first_day(month + 1, name) - first_day(month, name)):
-            return Dates.from_civil(month, date, values % 1 * DAY, name)
-    return None
-
-
 def _from_fractional_months(months: Array, calendar: str) -> Dates | None:
     """Read a count of months, which may be rounded or point at the middle of each."""
-    steps = np.diff(np.sort(months))
+    steps = np.diff(np.sort(months)) if len(months) > 1 else np.ones(1)
     if np.median(steps) < 0.75 or np.abs(steps - np.round(steps)).max() > 0.2:
         return None
     return Dates.from_months(np.floor(months + 0.25), calendar)
+
+
+def _from_origin(coordinate: xr.DataArray, unit: str, origin: str, calendar: str) -> Dates | None:
+    """Read "... since ..."."""
+    name, values = time_unit_named(unit.removeprefix("common_")), coordinate.values.astype(float)
+    if name in ("year", "month"):
+        first = _origin_month(origin)
+        months = values * (12 if name == "year" else 1)
+        return (
+            None if first is None else _from_fractional_months(np.floor(first) + months, calendar)
+        )
+    proleptic = "proleptic" in str(coordinate.attrs.get("calendar")).lower()
+    attrs = {
+        "units": f"{unit} since {origin}",
+        "calendar": "proleptic_gregorian" if proleptic else calendar,
+    }
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about falling back on cftime
+            decoded = xr.decode_cf(xr.Dataset({"t": ("n", values, attrs)}))["t"].load()
+    except (ValueError, OverflowError, ImportError):
+        return None
+    if not is_datetime(decoded.variable):
+        return None
+    slack = rounding(coordinate.values) * (seconds_in(name or "", 365) or 0)
+    return replace(decoded_dates(decoded)[0], slack=slack)
+
+
+def _is_place(coordinate: xr.DataArray) -> bool:
+    """Whether a coordinate is a depth, a distance or the like, whatever its numbers resemble."""
+    attrs = coordinate.attrs
+    words = re.findall("[a-z]+", f"{coordinate.name} {attrs.get('standard_name', '')}".lower())
+    in_space = str(attrs.get("axis")).upper() in ("X", "Y", "Z") or "positive" in attrs
+    return in_space or any(_PLACE.fullmatch(word) for word in words)
 
 
 def encoded_dates(coordinate: xr.DataArray) -> Dates | None:
@@ -118,34 +163,50 @@ def encoded_dates(coordinate: xr.DataArray) -> Dates | None:
     units = str(coordinate.attrs.get("units", "")).strip().lower()
     stated = coordinate.attrs.get("calendar")
     calendar = calendar_named(stated)
-    if since := _SINCE.match(units):
-        unit = time_unit_named(since[1].removeprefix("common_"))
-        if unit in ("year", "month"):
-            origin = int(since[2]) * 12 + int(since[3] or 1) - 1
-            return _from_fractional_months(
-                origin + values * (12 if unit == "year" else 1), calendar
-            )
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about falling back on cftime
-                attrs = {"units": coordinate.attrs["units"], "calendar": stated or "standard"}
-                decoded = xr.decode_cf(xr.Dataset({"t": ("n", values, attrs)}))["t"].load()
-        except (ValueError, OverflowError, ImportError):
-            return None
-        if not is_datetime(decoded.variable):
-            return None
-        slack = rounding(coordinate.values) * (seconds_in(unit or "", 365) or 0)
-        return replace(decoded_dates(decoded)[0], slack=slack)
-    if "yyyymm" in units.replace("-", "") or "%y%m" in units or (not units and values.min() >= 1e5):
-        return _from_digits(values, calendar if stated else None)
-    if units == "yyyy":
+    if (
+        calendar == UNKNOWN_CALENDAR
+        or age_unit(coordinate)
+        or (not units and _is_place(coordinate))
+    ):
+        return None
+    if origin := since(coordinate.attrs.get("units")):
+        return _from_origin(coordinate, *origin, calendar)
+    spelled = re.sub(r"[-/:_ t]", "", units.rpartition(" as ")[2])
+    spelled = spelled.replace("%y", "yyyy").replace("%m", "mm").replace("%d", "dd")
+    spelled = spelled.replace("%h", "hh").replace("%s", "ss")
+    if layout := re.search("yyyymm(dd(hh(mm(ss)?)?)?)?", spelled):
+        return from_digits(values, calendar if stated else None, len(layout[0]))
+    if not units and values.min() >= 1e5:
+        return from_digits(values, calendar if stated else None)
+    named_year = not units and str(coordinate.name).lower() in ("year", "years", "yr")
+    counts_years = (
+        named_year and np.array_equal(values, values.round()) and np.abs(values).max() < 1e4
+    )
+    if spelled.startswith("yyyy") or counts_years:
         return _from_fractional_months(values * 12, calendar)
-    in_years = time_unit_named(units) == "year" or units in ("decimal years", "decimal year")
+    in_years = named_year or time_unit_named(units.removeprefix("decimal").strip(" _")) == "year"
+    if len(values) < 2 or not (
+        in_years or (not units and 1000 <= values.min() <= values.max() <= 3000)
+    ):
+        return None
     typical = 12 * np.median(np.abs(np.diff(values)))
-    likely = in_years or (not units and values.min() >= 1000 and values.max() <= 3000)
-    if likely and min(abs(typical - 1), abs(typical - 3)) < 0.15:
+    if min(abs(typical - 1), abs(typical - 3)) < 0.15:
         return _from_fractional_months(values * 12, calendar)
-    return None
+    return (
+        from_decimal_years(values, calendar if stated else None) if values.min() >= 1000 else None
+    )
+
+
+def age_unit(coordinate: xr.DataArray) -> str | None:
+    """Return the unit of a coordinate that counts back from the present, and else None."""
+    units = str(coordinate.attrs.get("units", "")).lower()
+    names = f"{coordinate.name} {coordinate.attrs.get('long_name', '')}".lower()
+    words = re.findall(r"b2k|[a-z]+", re.sub(r"b\.?p\b\.?", " bp", f"{units} {names}"))
+    backwards = {"bp", "b2k", "ago", "ka", "ma"} & set(words) or "before" in units.split()
+    if not backwards and not re.match(r"ages?(?![a-z])", str(coordinate.name).lower()):
+        return None
+    known = [unit for word in words if len(word) > 1 and (unit := time_unit_named(word))]
+    return known[0] if known else "year" if backwards else UNKNOWN
 
 
 def rounding(values: Array) -> float:

@@ -2,51 +2,100 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+import re
+from collections.abc import Hashable, Mapping
 
+import numpy as np
 import xarray as xr
 
-from .decode import is_datetime
+from .decode import age_unit, first_value, is_datetime, since
+from .text import is_date_text
 
 Labelled = xr.DataArray | xr.Dataset
 
+_TIME_NAMES = re.compile(
+    r"t|valid_time|x?times?|time_(counter|centered|instant)|date(_?time)?s?|time_?stamp\w*|years?|ages?",
+    re.I,
+)
 
-def time_coordinate(data: Labelled, dim: Hashable) -> xr.DataArray | None:
-    """Return the dimension's own coordinate, or else its only datetime coordinate."""
-    if dim in data.coords:
-        return data.coords[dim]
-    others = [
-        name
-        for name, variable in data.coords.variables.items()
-        if variable.dims == (dim,) and is_datetime(variable)
-    ]
-    return data.coords[others[0]] if len(others) == 1 else None
+# Variables that only say when: the columns of tables, and what CESM, GFDL and WRF write.
+_BOOKKEEPING = re.compile(
+    r"(decimal_?)?(date|year|yr|month|day|hour|minute|second|time)|date_?time|doy|day_?of_?year"
+    r"|yyyy(mm)?(dd)?|time_?stamp\w*|xtime|itimestep|datesec|(nb|mc)(date|sec)|n[ds](cur|base)|mdcur|mscur"
+    r"|nsteph?|average_(t1|t2|dt)",
+    re.I,
+)
 
 
-def time_dims(data: Labelled) -> list[Hashable]:
-    """Return the dimensions with the best claim to be time."""
+def holds_dates(variable: xr.Variable) -> bool:
+    """Whether a variable is plainly dates: decoded, counted from an origin, or written out."""
+    if is_datetime(variable) or since(variable.attrs.get("units")):
+        return True
+    return (
+        variable.dtype.kind in "SUOT" and variable.size > 0 and is_date_text(first_value(variable))
+    )
+
+
+def _is_marked(variable: xr.Variable) -> bool:
+    attrs = variable.attrs
+    return str(attrs.get("axis")).upper() == "T" or str(attrs.get("standard_name")) == "time"
+
+
+def dated_variables(
+    variables: Mapping[Hashable, xr.Variable], dims: tuple[Hashable, ...]
+) -> list[Hashable]:
+    """Return the variables on `dims` that hold dates, the likeliest to be time first."""
+    names = [k for k, v in variables.items() if v.dims == dims and k not in dims and holds_dates(v)]
+    return sorted(
+        names, key=lambda k: (not _is_marked(variables[k]), not _TIME_NAMES.fullmatch(str(k)))
+    )
+
+
+def time_coordinates(data: Labelled, dim: Hashable) -> list[xr.DataArray]:
+    """Return the coordinates that may give the times along `dim`, in the order to try them.
+
+    The dimension's own comes first, unless it merely counts the records.
+    """
+    own = [data.coords[dim]] if dim in data.coords else []
+    if own:
+        plain = own[0].dtype.kind in "iuf" and own[0].attrs.get("units") in (None, "", "1")
+        if not plain or own[0].size == 0 or np.abs(own[0].values).max() > own[0].size:
+            return own
+    return [data.coords[name] for name in dated_variables(data.coords.variables, (dim,))[:1]] + own
+
+
+def with_dates_as_coordinates(data: xr.Dataset) -> xr.Dataset:
+    """Make a coordinate of each variable that holds the dates of a dimension which has none."""
+    variables = {name: data.variables[name] for name in data.data_vars}
+    for dim in data.sizes:
+        if not any(holds_dates(each.variable) for each in time_coordinates(data, dim)):
+            named = [
+                name
+                for name in dated_variables(variables, (dim,))
+                if _TIME_NAMES.fullmatch(str(name))
+            ]
+            data = data.set_coords(named[:1])
+    return data
+
+
+def time_dims(data: Labelled, only_claims: bool = False) -> list[Hashable]:
+    """Return the dimensions with the best claim to be time. An only one needs no claim."""
     dims = list(data.sizes)
-    if len(dims) == 1:
+    if len(dims) == 1 and not only_claims:
         return dims
     claims: dict[int, list[Hashable]] = {}
     for dim in dims:
-        name, coordinate = str(dim).lower(), time_coordinate(data, dim)
-        attrs = {} if coordinate is None else coordinate.attrs
-        marked = (
-            str(attrs.get("axis")).upper() == "T"
-            or str(attrs.get("standard_name")) == "time"
-            or " since " in str(attrs.get("units"))
-        )
-        if (
-            name == "time"
-            or marked
-            or (coordinate is not None and is_datetime(coordinate.variable))
+        name, coordinates = str(dim).lower(), time_coordinates(data, dim)
+        if name == "time" or any(
+            _is_marked(c.variable) or holds_dates(c.variable) for c in coordinates
         ):
             claims.setdefault(0, []).append(dim)
-        elif coordinate is not None and coordinate.dtype.kind == "m":
+        elif any(c.dtype.kind == "m" for c in coordinates):
             claims.setdefault(1, []).append(dim)
         elif name in ("t", "valid_time"):
             claims.setdefault(2, []).append(dim)
+        elif _TIME_NAMES.fullmatch(name) or any(age_unit(c) for c in coordinates):
+            claims.setdefault(3, []).append(dim)
     return claims[min(claims)] if claims else []
 
 
@@ -82,8 +131,13 @@ def series_variables(data: xr.Dataset, dim: Hashable) -> list[Hashable]:
         if dim in variable.dims
         and getattr(variable.dtype, "kind", "O") in "fiubc"
         and name not in bounds
-        and not str(name).lower().endswith(("_bnds", "_bounds"))
-        and not any(
-            code in str(variable.attrs.get("units")).lower() for code in (" since ", "yyyy")
-        )
+        and not str(name).lower().endswith(("_bnds", "_bounds", "_bnd", "_bound"))
+        and not describes_time(name, variable.variable)
     ]
+
+
+def describes_time(name: Hashable, variable: xr.Variable) -> bool:
+    """Whether a numeric variable is a date or a part of one, rather than something measured."""
+    text = f"{variable.attrs.get('units')} {variable.attrs.get('long_name')}".lower()
+    dated = since(variable.attrs.get("units")) or "yyyy" in text or "%y%m" in text
+    return bool(dated or (variable.ndim == 1 and _BOOKKEEPING.fullmatch(str(name))))

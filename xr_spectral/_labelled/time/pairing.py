@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import calendar
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core._base.tiles import Array
 from ..units import UNKNOWN, seconds_in
-from .axis import TimeAxis
-from .dates import DAY, YEAR_DAYS
+from .axis import AGES, TimeAxis
+from .dates import DAY, UNKNOWN_CALENDAR, YEAR_DAYS, Dates
 from .spacing import TOLERANCE
 
 
@@ -19,50 +21,132 @@ def _same_step(x: TimeAxis, y: TimeAxis) -> bool:
     return bool(x.seconds and y.seconds and math.isclose(x.seconds, y.seconds, rel_tol=1e-6))
 
 
-def _periods(axis: TimeAxis, origin: int) -> tuple[Array, float]:
-    """Return a number that names each sample's calendar period, and how closely to compare it."""
+class _Keys(NamedTuple):
+    """Comparable times of two records, and how closely they must agree."""
+
+    first: Array
+    second: Array
+    tolerance: float = 0.0
+
+
+def _year_keys(x: TimeAxis, y: TimeAxis) -> _Keys:
+    """Match years by their number, if both are calendar years or both start alike."""
+    assert x.months is not None
+    assert y.months is not None
+    months = [int(x.months[0] % 12), int(y.months[0] % 12)]
+    # A calendar year is stamped at its start, its middle or its end.
+    usual = [
+        m in (0, 5, 6) or (m == 11 and _day(a) >= 15) for m, a in zip(months, (x, y), strict=True)
+    ]
+    if months[0] != months[1] and not all(usual):
+        names = " and ".join(calendar.month_name[month + 1] for month in months)
+        raise ValueError(
+            f"the two yearly records are stamped in different months, {names}. One may be of water "
+            "years or of a season, which could belong to either calendar year. Give both the "
+            "same stamps, or state step= to pair them by position."
+        )
+    return _Keys(x.months // 12, y.months // 12)
+
+
+def _day(axis: TimeAxis) -> float:
     assert axis.dates is not None
-    month, date = axis.dates.civil
-    if axis.months is not None:
-        months = int(axis.step)
-        if months % 12 == 0:
-            return axis.months // 12, 0.0
-        # Where in its month a stamp lies shows whether it opens, centres or closes its season.
-        day = np.median(date)
-        return axis.months - (0 if day < 8 else months // 2 if day < 24 else months - 1), 0.0
-    seconds = ((month - origin) * 31 + date) * float(DAY) + axis.dates.second
-    tolerance = max(TOLERANCE * axis.step, min(axis.dates.slack, axis.step / 4))
-    if axis.step % DAY == 0 or axis.step == 3600:
-        grain = min(axis.step, DAY)
-        return np.floor((seconds + min(tolerance, max(axis.dates.slack, 1))) / grain), 0.0
-    return seconds, tolerance
+    return float(np.median(axis.dates.civil[1]))
 
 
-def _keys(x: TimeAxis, y: TimeAxis) -> tuple[Array, Array, float] | None:
+def _first_months(axis: TimeAxis) -> Array:
+    """Return the month that opens each period. A stamp's day shows where in that it lies."""
+    assert axis.months is not None
+    months, day = int(axis.step), _day(axis)
+    return axis.months - (0 if day < 8 else months // 2 if day < 24 else months - 1)
+
+
+def _seconds(dates: Dates, origin: int, allowance: float) -> Array:
+    """Return instants, a little later, on a scale of 31-day months that suits any calendar."""
+    dates = dates.later(allowance)
+    return np.asarray(((dates.civil[0] - origin) * 31 + dates.civil[1]) * float(DAY) + dates.second)
+
+
+def _coincide(keys: _Keys) -> bool:
+    nearest = np.searchsorted(keys.first, keys.second - keys.tolerance).clip(
+        max=len(keys.first) - 1
+    )
+    return bool(np.any(np.abs(keys.first[nearest] - keys.second) <= keys.tolerance))
+
+
+def _date_keys(x: TimeAxis, y: TimeAxis, a: Dates, b: Dates) -> _Keys:
+    """Match stamps as instants if they are that close, and else as the day or hour they lie in."""
+    if x.slots is not None and y.slots is not None:
+        return _Keys(x.slots, y.slots)
+    if x.months is not None and y.months is not None:
+        return _year_keys(x, y) if x.step % 12 == 0 else _Keys(_first_months(x), _first_months(y))
+    origin, step = int(a.civil[0][0]), x.seconds or x.step
+    rounding = min(max(a.slack, b.slack, 10), step / 4, DAY / 8)
+    periodic = step % DAY == 0 or step == 3600
+    tolerance = rounding if periodic else min(max(rounding, TOLERANCE * step), DAY / 8)
+    first, second = (_seconds(dates, origin, 2 * tolerance) for dates in (a, b))
+    instants = _Keys(first, second, tolerance)
+    if not periodic or _coincide(instants):
+        return instants
+    grain = min(step, DAY)
+    # Stamps on both sides of the turn of a period all belong to the one that opens there.
+    opening = [rounding * np.any(dates.second % grain <= rounding) for dates in (a, b)]
+    return _Keys(_seconds(a, origin, opening[0]) // grain, _seconds(b, origin, opening[1]) // grain)
+
+
+def _keys(x: TimeAxis, y: TimeAxis) -> _Keys | None:
     """Return comparable times for both records, or None if they can only go by position."""
     if x.dates is not None and y.dates is not None:
+        return _date_keys(x, y, x.dates, y.dates)
+    if x.numbers is None or y.numbers is None:
+        return None
+    lengths = [seconds_in(axis.numbers_unit, _year(x)) for axis in (x, y)]
+    ratio = lengths[1] / lengths[0] if lengths[0] and lengths[1] else 1
+    second = y.numbers * ratio
+    if x.origin != y.origin and x.origin in AGES and y.origin in AGES and lengths[0]:
+        fifty_years = 50 * _year(x) * DAY / lengths[0]
+        second = second + fifty_years * (AGES.index(y.origin) - AGES.index(x.origin))
+    elif x.origin != y.origin and None not in (x.origin, y.origin):
+        raise ValueError(
+            f"the two records count time from different origins, {x.origin!r} and {y.origin!r}, "
+            "which cannot be read as dates. Give both one origin, or state step= to pair by "
+            "position."
+        )
+    return _Keys(x.numbers, second, (x.numbers[-1] - x.numbers[0]) / (x.n - 1) / 7)
+
+
+def _year(axis: TimeAxis) -> float:
+    return YEAR_DAYS["standard" if axis.calendar == UNKNOWN_CALENDAR else axis.calendar]
+
+
+def _kinds(axis: TimeAxis) -> list[str]:
+    """Return the ways in which the samples of an axis can be matched."""
+    numbers = [] if axis.numbers is None else ["ages" if axis.origin in AGES else "numbers"]
+    return ["dates"] * (axis.dates is not None) + numbers or ["no time coordinate"]
+
+
+def _same_stamps(x: TimeAxis, y: TimeAxis) -> tuple[slice, slice]:
+    """Pair uneven records, which must share their stamps."""
+    keys = _keys(x, y) if x.n == y.n and x.months is None and y.months is None else None
+    if x.dates is not None and y.dates is not None and keys is not None:
         origin = int(x.dates.civil[0][0])
-        (first, one), (second, other) = _periods(x, origin), _periods(y, origin)
-        return first, second, max(one, other)
-    if x.numbers is not None and y.numbers is not None:
-        lengths = [seconds_in(axis.numbers_unit, YEAR_DAYS[x.calendar]) for axis in (x, y)]
-        ratio = lengths[1] / lengths[0] if lengths[0] and lengths[1] else 1
-        spacing = (x.numbers[-1] - x.numbers[0]) / (x.n - 1)
-        return x.numbers, y.numbers * ratio, spacing / 7
-    return None
-
-
-def _kind(axis: TimeAxis) -> str:
-    return "dates" if axis.dates else "no time coordinate" if axis.numbers is None else "numbers"
+        keys = _Keys(_seconds(x.dates, origin, 0), _seconds(y.dates, origin, 0))
+    if keys is None or np.abs(keys.first - keys.second).max() > 1e-3 * np.diff(keys.first).min():
+        raise ValueError(
+            f"the two records, {x.describe_span()} and {y.describe_span()}, are unevenly spaced "
+            "and do not share their stamps. Keep the common ones with xarray.align."
+        )
+    return slice(None), slice(None)
 
 
 def overlap(x: TimeAxis, y: TimeAxis, join: str) -> tuple[slice, slice]:
     """Return the samples of each sorted record that are paired."""
-    if _kind(x) != _kind(y):
+    if not set(_kinds(x)) & set(_kinds(y)):
         raise ValueError(
-            f"the samples cannot be matched: the first series has {_kind(x)} and other has "
-            f"{_kind(y)}. Give both the same kind of time, or state step= to pair them by position."
+            f"the samples cannot be matched: the first series has {_kinds(x)[0]} and other has "
+            f"{_kinds(y)[0]}. Give both the same kind of time, or state step= to pair by position."
         )
+    if x.times is not None or y.times is not None:
+        return _same_stamps(x, y)
     if not _same_step(x, y):
         raise ValueError(
             f"the two series have different steps: {x.describe_step()} and {y.describe_step()}. "
@@ -95,8 +179,11 @@ def overlap(x: TimeAxis, y: TimeAxis, join: str) -> tuple[slice, slice]:
             "times. Interpolate one to the times of the other, or state step= to pair by position."
         )
     if join == "exact" and not x.n == y.n == len(first[a]):
+        shifted = x.n == y.n == len(first[a]) + 1
         raise ValueError(
             f'the two records have different spans: {spans}. Pass join="inner" to use their '
             "overlap, or select one period from both."
+            + " They are one step apart, so first check whether one holds means that are stamped "
+            "at their end: xr_spectral.open_series places those by their bounds." * shifted
         )
     return a, b

@@ -34,13 +34,13 @@ def _simplest(step: float, doubt: float) -> float:
     return next((float(guess) for guess in guesses if guess and abs(guess - step) <= doubt), step)
 
 
-def even_step(times: Array, rounding: float = 0.0) -> float:
-    """Return the step of `times`, which may have been rounded to multiples of `rounding`."""
+def even_step(times: Array, rounding: float = 0.0, jitter: float = 0.0) -> float:
+    """Return the step of `times`, which may be rounded to `rounding` or stray by `jitter`."""
     steps = np.diff(times)
     if steps.min() == steps.max() and steps[0] >= 1:
         return float(steps[0])
     typical = _typical(steps)
-    allowed = max(TOLERANCE * typical, 1.001 * rounding if rounding <= typical / 7.5 else 0)
+    allowed = max(TOLERANCE * typical, jitter, 1.001 * rounding if rounding <= typical / 7.5 else 0)
     wrong = (np.abs(steps - typical) > allowed) | (steps == 0)
     if wrong.any():
         raise Uneven(int(wrong.argmax()), bool(steps[wrong.argmax()] == 0))
@@ -96,3 +96,28 @@ def calendar_months(dates: Dates, elapsed: Array) -> Array | None:
         _check_months(np.diff(index), count)
     # Stamps on the turn of a month can fall on either side of it.
     return np.asarray(np.sort(index - offsets)[len(index) // 2] + offsets)
+
+
+def yearly_slots(dates: Dates, elapsed: Array) -> tuple[int, Array] | None:
+    """Return the samples in a year, and a number for each, if they restart every year or month.
+
+    These are half months, dekads, pentads, and 4-, 8- and 16-day composites, whose last period is
+    cut short or drawn out.
+    """
+    steps, year = np.diff(elapsed) / DAY, YEAR_DAYS[dates.calendar]
+    per_year = min(
+        (23, 24, 36, 46, 52, 72, 73, 92), key=lambda count: abs(year / count - steps.mean())
+    )
+    if (
+        len(steps) < 6
+        or np.abs(steps - _typical(steps)).max() > 3.1
+        or steps.max() > 1.45 * _typical(steps)
+    ):
+        return None
+    position = dates.day_of_year + dates.second / DAY
+    shift = (position[per_year:] - position[: max(len(position) - per_year, 0)] + 9) % year - 9
+    count = np.arange(len(position))
+    offset = (dates.civil[0] // 12 + position / year) * per_year - count
+    if np.ptp(offset) > 0.9 or np.any(np.abs(shift) > 1.6) or np.any(steps * 2 % 1):
+        return None
+    return per_year, int(np.floor(np.median(offset) + 0.3)) + count

@@ -14,6 +14,7 @@ from .smoothed import SmoothedPeriodogram
 from .welch import Welch
 
 __all__ = [
+    "NAMED",
     "Daniell",
     "Estimator",
     "LagWindow",
@@ -31,7 +32,7 @@ __all__ = [
 
 Method = Estimator | str
 
-_NAMED: dict[str, Estimator] = {
+NAMED: dict[str, Estimator] = {
     **{window: LagWindow(window) for window in WINDOWS},
     "daniell": Daniell(),
     "periodogram": Periodogram(),
@@ -44,11 +45,11 @@ def as_estimator(method: Any) -> Estimator:
     """Return the estimator that `method` is or names."""
     if isinstance(method, Estimator):
         return method
-    if isinstance(method, str) and method.lower() in _NAMED:
-        return _NAMED[method.lower()]
+    if isinstance(method, str) and method.lower() in NAMED:
+        return NAMED[method.lower()]
     error = ValueError if isinstance(method, str) else TypeError
     raise error(
-        f"method={method!r} is not known. Use one of {', '.join(map(repr, _NAMED))}, or an "
+        f"method={method!r} is not known. Use one of {', '.join(map(repr, NAMED))}, or an "
         'estimator such as LagWindow("parzen", 96). Name the time dimension with dim=.'
     )
 

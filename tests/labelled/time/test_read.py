@@ -1,0 +1,56 @@
+"""Numbers that are dates, and axes that are regular only on the calendar."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from inputs import (
+    DAYS,
+    series,
+    step,
+)
+
+
+def test_absolute_time_axis_in_the_first_century():
+    # 10101 is 1 January of year 1, as the units say, and not January of year 101.
+    stamps = np.arange(1, 61) * 10000.0 + 101
+    data = series(stamps, units="day as %Y%m%d.%f", calendar="proleptic_gregorian")
+    assert step(data) == (1, "year")
+
+
+def test_twelve_digit_stamps_are_dates():
+    time = pd.date_range("2020-02-25", periods=480, freq="30min")
+    stamps = time.strftime("%Y%m%d%H%M").astype("int64")
+    assert step(series(stamps, "TIMESTAMP_START")) == (1 / 48, "day")
+
+
+def test_depths_are_not_decimal_years():
+    core = series(1200 + 0.25 * np.arange(200), "depth")
+    assert step(core) == step(series(0.25 * np.arange(200), "depth"))
+
+
+@pytest.mark.parametrize(
+    ("time", "per_year"),
+    [(DAYS[DAYS.day.isin([1, 11, 21])], 36), (DAYS[DAYS.day_of_year % 8 == 1], 46)],
+    ids=["dekads", "8-day composites that restart each year"],
+)
+def test_fixed_number_of_samples_a_year(time, per_year):
+    data = series(time)
+    assert step(data, time_unit="year") == (1 / per_year, "year")
+    seasonal = data + 50 * np.sin(2 * np.pi * np.arange(len(time)) / per_year)
+    assert float(seasonal.tsa.autocovariance(1, deseason=True)[0]) < 2
+    with pytest.raises(ValueError, match="evenly spaced"):
+        data.drop_isel(time=50).tsa.spectrum()
+
+
+def test_leap_years_without_31_december():
+    data = series(DAYS[DAYS.day_of_year < 366])
+    assert step(data) == (1, "day")
+    assert step(data, time_unit="year") == (1 / 365, "year")
+
+
+def test_logger_clock_that_strays_by_seconds():
+    jitter = pd.to_timedelta(np.random.default_rng(1).integers(-2, 3, 600), "s")
+    data = series(pd.date_range("2020-01-01", periods=600, freq="min") + jitter)
+    assert step(data, time_unit="second") == (60, "second")
+    with pytest.raises(ValueError, match="evenly spaced"):
+        data.drop_isel(time=50).tsa.spectrum()

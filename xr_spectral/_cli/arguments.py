@@ -1,0 +1,141 @@
+"""The command's options, and messages that name them rather than Python's."""
+
+from __future__ import annotations
+
+import argparse
+import importlib.metadata
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from .._labelled.results.attributes import parsed_estimator
+from .._labelled.units import TIME_UNITS
+from ..core._estimators import NAMED
+
+_CYCLES = ("daily", "standardize")
+
+
+def _parser() -> argparse.ArgumentParser:
+    installed = Path(sys.argv[0]).stem == "xr-spectral"
+    parser = argparse.ArgumentParser(
+        prog="xr-spectral" if installed else "python -m xr_spectral",
+        description="Write the spectrum of every series to netCDF, and a figure to PNG.",
+    )
+    add = parser.add_argument
+    add(
+        "files",
+        nargs="*",
+        metavar="FILE",
+        help="netCDF files, Zarr stores or text tables (default: a sample)",
+    )
+    add("--var", metavar="NAME", action="append", help="a variable to analyse (default: all)")
+    add("--dim", metavar="NAME", help="the time dimension or column (default: found from the file)")
+    add("-o", "--output", metavar="OUT", help="file or folder (default: ./FILE_spectrum.nc)")
+    add("--version", action="version", version=importlib.metadata.version("xr_spectral"))
+
+    add = parser.add_argument_group("what to find, other than spectra").add_argument
+    add("--with", dest="other", metavar="NAME", help="coherency, gain and phase with this output")
+    add("--with-file", metavar="FILE", help="where that variable is, if not in the input")
+    add("--red-noise", action="store_true", help="test each spectrum against red noise")
+    add("--null", choices=("ar1", "arma11", "power-law"), help="the noise of that test")
+    add("--fit", choices=("standard", "robust"), help="how that noise is fitted")
+    add(
+        "--band",
+        nargs=2,
+        type=float,
+        metavar=("SHORT", "LONG"),
+        help="a map of the variance, or the coherency, between two periods",
+    )
+
+    add = parser.add_argument_group("how").add_argument
+    add("--method", metavar="NAME", help=f"{', '.join(NAMED)}, or a call such as 'Welch(256)'")
+    add("--detrend", choices=("mean", "linear", "none"), default="mean")
+    add(
+        "--deseason",
+        action="store_true",
+        help="remove the annual cycle; add daily or standardize for more",
+    )
+    add("--cycle", choices=_CYCLES, help=argparse.SUPPRESS)
+    add("--missing", choices=("propagate", "raise", "interpolate", "skip"), default="propagate")
+    add("--max-gap", type=int, metavar="STEPS", help="the longest gap that is interpolated")
+    add("--prewhiten", action="store_true", help="guard against leakage on a steep spectrum")
+    add("--time-unit", choices=(*TIME_UNITS, "sample"), help="the unit of periods")
+    add("--step", type=float, help="the spacing in that unit, in place of the file's times")
+    add("--memory", metavar="SIZE", help="what each thread may hold (default: 400MB)")
+    add("--scratch", metavar="FOLDER", help="room for a large record (default: the system's)")
+    return parser
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    """Return the options."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    # An optional value would swallow a file's name, so --deseason takes only its own two words.
+    for i in reversed(range(1, len(words))):
+        if words[i - 1] == "--deseason" and words[i] in _CYCLES:
+            words.insert(i, "--cycle")
+    words = [re.sub("^--deseason=", "--cycle=", word) for word in words]
+    return _parser().parse_intermixed_args(words)
+
+
+def keywords(options: argparse.Namespace) -> dict[str, Any]:
+    """Return the keywords for the method that the options choose, and refuse those that clash."""
+    tested = bool(options.red_noise or options.null or options.fit)
+    clashes = {
+        "--red-noise tests one spectrum, so leave out --with and --band": tested
+        and (options.other or options.band),
+        "--red-noise allows for leakage itself, so leave out --prewhiten": tested
+        and options.prewhiten,
+        "--band sums the periodogram, so leave out --method": options.band and options.method,
+        "--with-file needs --with NAME": options.with_file and not options.other,
+    }
+    for message, applies in clashes.items():
+        if applies:
+            raise ValueError(f"{message}.")
+    method = options.method
+    given = {
+        "method": parsed_estimator(method) if method and "(" in method else method,
+        "null": options.null,
+        "fit": options.fit,
+        "period": options.band and tuple(options.band),
+        "prewhiten": options.prewhiten or None,
+        "join": "inner" if options.with_file else None,
+    }
+    return {key: value for key, value in given.items() if value is not None} | {
+        "detrend": None if options.detrend == "none" else options.detrend,
+        "deseason": options.cycle or options.deseason,
+        "missing": options.missing,
+        "max_gap": options.max_gap,
+        "time_unit": options.time_unit,
+        "step": options.step,
+        "gap_limits": True,
+    }
+
+
+_OPTION = (
+    "missing|detrend|deseason|max_gap|prewhiten|time_unit|step|dim|method|null|fit|memory|scratch"
+)
+_REWORDINGS = {
+    r"Reindex or resample to a full, even range .*?, or state": "To ignore the times, state",
+    r"Remove the repeats with \.drop_duplicates\(.*?\)": "Remove the repeats from the file",
+    r"xr_spectral\.set_options\((\w+)=\)": r"--\1",
+    r"\bperiod=\((.*?), (.*?)\)": r"--band \1 \2",
+    r"\b[Uu]se (LagWindow or )?Welch\b": lambda m: (
+        m[0][:4] + "--method " + ("parzen or welch" if m[1] else "welch")
+    ),
+    r" Name the time dimension with dim=\.$|, or an estimator such as LagWindow\(.*?\)": "",
+    rf"\b({_OPTION})=True": r"--\1",
+    rf"\b({_OPTION})=(?:[\"']([^\"']*)[\"']|(?=[^\s.,]))": lambda m: f"--{m[1]} {m[2] or ''}",
+    rf"\b({_OPTION})=": r"--\1",
+    r"(?<![-\w])(max_gap|time_unit)\b": r"--\1",
+    r"--(max|time)_": r"--\1-",
+}
+
+
+def reworded(message: str) -> str:
+    """Return a message of the library on one line, with the command's options in it."""
+    message = " ".join(message.split())
+    for pattern, replacement in _REWORDINGS.items():
+        message = re.sub(pattern, replacement, message)  # type: ignore[call-overload]
+    return message

@@ -1,0 +1,128 @@
+"""Where results go, and how they are written."""
+
+from __future__ import annotations
+
+import importlib.util
+import os
+import re
+from collections.abc import Hashable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+Result = xr.DataArray | xr.Dataset
+
+# The ends of the names of coordinates that belong to one result.
+_OWN = ("dof", "gap_noise", "gap_gain", "critical_value", "order")
+
+
+def targets(inputs: Sequence[Path], output: str | None) -> tuple[Path, Path]:
+    """Return the paths of the netCDF file and the figure, neither of which is an input."""
+    name = f"{inputs[0].resolve().stem if inputs else 'sample'}_spectrum.nc"
+    target = Path(output or name)
+    if target.is_dir() or (output or "").endswith(("/", os.sep)):
+        target = target / name
+    if not target.parent.is_dir():
+        raise FileNotFoundError(
+            f"the folder {target.parent} does not exist. Make it, or change -o."
+        )
+    if target.suffix.lower() in (".png", ".zarr"):
+        raise ValueError(f"-o {target} is for the netCDF file. End it in .nc.")
+    paths = target, target.with_suffix(".png")
+    for path in paths:
+        for source in inputs:
+            if (
+                path.exists() and path.samefile(source)
+            ) or source.resolve() in path.resolve().parents:
+                raise ValueError(f"{path} would overwrite the input {source}. Pass another -o.")
+    return paths
+
+
+def _legal(name: Hashable) -> str:
+    """Return a name that netCDF accepts."""
+    text = re.sub(r"[/\x00-\x1f\x7f]", "_", str(name)).strip()[:200]
+    return text if re.match(r"\w", text) else f"_{text}"
+
+
+def _storable(attrs: Mapping[Any, Any]) -> dict[str, Any]:
+    """Return attributes with whatever netCDF cannot hold turned to text."""
+
+    def stored(value: Any) -> Any:
+        try:
+            array = np.asarray(value)
+        except ValueError:
+            return str(value)
+        if array.dtype.kind == "b" and array.ndim < 2:
+            return array.astype("i1")
+        return value if array.dtype.kind in "fiu" and array.ndim < 2 and array.size else str(value)
+
+    reserved = (
+        "coordinates",
+        "bounds",
+        "_FillValue",
+        "_NCProperties",
+        "_ARRAY_DIMENSIONS",
+        "CLASS",
+        "NAME",
+    )
+    return {_legal(key): stored(value) for key, value in attrs.items() if key not in reserved}
+
+
+class Flattened:
+    """The results of several variables as one Dataset, whose names keep them apart."""
+
+    def __init__(self, results: Mapping[Hashable, Result], attrs: Mapping[Any, Any]) -> None:
+        self._results = results
+        self._names: dict[Hashable, dict[Hashable, str]] = {}
+        variables: dict[str, xr.Variable] = {}
+        coordinates: set[str] = set()
+        for name, result in results.items():
+            data = result.to_dataset(name=name) if isinstance(result, xr.DataArray) else result
+            own = {*data.data_vars, *(k for k in data.coords if str(k).endswith(_OWN))}
+            # A lone Dataset keeps its names, so that it can be plotted when it is opened again.
+            lone = len(results) == 1 and isinstance(result, xr.Dataset)
+            prefix = "" if lone else f"{_legal(name)}_"
+            self._names[name] = names = {
+                key: prefix
+                * (key in own and not (key == name and isinstance(result, xr.DataArray)))
+                + _legal(key)
+                for key in data.variables
+            }
+            for key, variable in data.variables.items():
+                stored = _storable(variable.attrs)
+                if "tsa_needs" in stored:
+                    stored["tsa_needs"] = " ".join(
+                        names.get(k, k) for k in stored["tsa_needs"].split()
+                    )
+                if "tsa_result" in stored and prefix and own - set(data.data_vars):
+                    stored["tsa_prefix"] = prefix + stored.get("tsa_prefix", "")
+                variables[names[key]] = xr.Variable(
+                    list(map(_legal, variable.dims)), variable.data, stored
+                )
+            coordinates |= {names[key] for key in data.coords}
+            attrs = {**attrs, **(data.attrs if lone else {})}
+        self.data = xr.Dataset(variables, attrs=_storable(attrs)).set_coords(coordinates)
+
+    def write(self, path: Path) -> None:
+        """Compute the results into a file, in whose chunks they come."""
+        encoding = {
+            name: {"chunksizes": tuple(max(sizes) for sizes in variable.chunks)}
+            for name, variable in self.data.variables.items()
+            if variable.chunks and variable.size and importlib.util.find_spec("netCDF4")
+        }
+        self.data.to_netcdf(path, encoding=encoding)
+
+    def read_from(self, written: xr.Dataset) -> dict[Hashable, Result]:
+        """Return the results as they were given, with the values that were `written`."""
+        results: dict[Hashable, Result] = {}
+        for name, result in self._results.items():
+            data = (
+                result.to_dataset(name=name) if isinstance(result, xr.DataArray) else result
+            ).copy()
+            for key, variable in data.variables.items():
+                if variable.chunks is not None:
+                    variable.data = written[self._names[name][key]].data
+            results[name] = data[name] if isinstance(result, xr.DataArray) else data
+        return results

@@ -1,0 +1,160 @@
+"""Open one netCDF file or Zarr store lazily, and decode its time."""
+
+from __future__ import annotations
+
+import contextlib
+import importlib.util
+from collections.abc import Hashable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._extras import require
+from .._labelled.time import decode, find
+from .._labelled.time.read import readings
+from .._labelled.values import unpacked
+from .._options import SETTINGS
+from ..core._base import checks
+from .part import Part
+
+
+def _signature(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(4)
+
+
+def is_gridded(path: Path) -> bool:
+    """Whether a file is netCDF or Zarr, by its first bytes or else by its name."""
+    named = path.suffix.lower() in (".nc", ".nc4", ".cdf", ".h5", ".zarr")
+    return path.is_dir() or named or _signature(path) in (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF")
+
+
+@contextlib.contextmanager
+def small_chunk_cache() -> Iterator[None]:
+    """Keep netCDF from holding 64 MB of each file that is opened, though no chunk is read twice."""
+    try:
+        import netCDF4
+    except ImportError:
+        yield
+        return
+    before = netCDF4.get_chunk_cache()
+    netCDF4.set_chunk_cache(min(before[0], 2**20))
+    try:
+        yield
+    finally:
+        netCDF4.set_chunk_cache(*before)
+
+
+def _opened(path: Path) -> xr.Dataset:
+    if path.is_dir():
+        require("zarr", "io", "Zarr stores")
+    elif _signature(path) == b"\x89HDF" and not importlib.util.find_spec("h5netcdf"):
+        require("netCDF4", "io", "netCDF-4 files")
+    try:
+        with small_chunk_cache():
+            engine = "zarr" if path.is_dir() else None
+            return xr.open_dataset(path, engine=engine, decode_times=False, decode_timedelta=False)
+    except (ValueError, OSError, KeyError, TypeError, IndexError) as error:
+        raise ValueError(
+            f"{path} cannot be read as netCDF or Zarr ({str(error).split('. ')[0]}). Check that it "
+            "is whole. For the files in a folder, pass a pattern such as folder/*.nc."
+        ) from error
+
+
+def _time_dim(data: xr.Dataset, dim: Hashable | None, path: Path) -> tuple[xr.Dataset, Hashable]:
+    """Return the time dimension, making one of a scalar time if need be."""
+    claims = find.time_dims(data, only_claims=True)
+    if dim in data.dims or (dim is None and claims):
+        return data, dim if dim in data.dims else max(claims, key=data.sizes.__getitem__)
+    scalars = [name for name in find.dated_variables(data.variables, ()) if dim in (None, name)]
+    if not scalars:
+        return data, find.find_dim(data, dim, str(path))
+    name = scalars[0]
+    bounds = data[name].attrs.get("bounds")
+    fixed = [
+        key for key in data.data_vars if str(key).endswith(("_bnds", "_bounds")) and key != bounds
+    ]
+    return data.set_coords([name, *fixed]).expand_dims([name]), name
+
+
+def _centred(data: xr.Dataset, time: xr.DataArray) -> xr.DataArray:
+    """Return times at the middle of their bounds, unless the values are for instants."""
+    guesses = (time.attrs.get("bounds"), f"{time.name}_bnds", f"{time.name}_bounds")
+    name = next(
+        (each for each in guesses if isinstance(each, str) and each in data.variables), None
+    )
+    methods = [
+        str(v.attrs["cell_methods"]) for v in data.data_vars.values() if "cell_methods" in v.attrs
+    ]
+    instants = methods and all(f"{time.name}: point" in m or "time: point" in m for m in methods)
+    if name is None or instants or not decode.since(time.attrs.get("units")):
+        return time
+    bounds = data[name].transpose(*time.dims, ...)
+    edges = bounds.values
+    if (
+        edges.shape != (time.size, 2)
+        or edges.dtype.kind not in "fiu"
+        or not np.isfinite(edges).all()
+    ):
+        return time
+    edges = edges.astype(float)
+    if np.all(edges[:, 0] == edges[:, 1]) or (time.size > 1 and np.ptp(edges.mean(1)) == 0):
+        return time
+    units = (
+        bounds.attrs["units"] if decode.since(bounds.attrs.get("units")) else time.attrs["units"]
+    )
+    return xr.DataArray(
+        edges.mean(1), dims=time.dims, name=time.name, attrs=time.attrs | {"units": units}
+    )
+
+
+def _chunked(variable: xr.DataArray, dim: Hashable, chunks: Any, token: str) -> xr.DataArray:
+    """Return a lazy variable whose chunks are whole ones of the file's, and suit the budget."""
+    from dask.array.core import normalize_chunks
+
+    if isinstance(chunks, dict):
+        chunks = {key: value for key, value in chunks.items() if key in variable.dims}
+    elif chunks is None and variable.size and variable.dtype.kind in "fiub":
+        stored = variable.encoding.get("preferred_chunks") or {dim: 1}
+        unit = tuple(stored.get(d, size) for d, size in variable.sizes.items())
+        limit = max(SETTINGS.budget // 20, 1)
+        sizes = normalize_chunks(
+            "auto", variable.shape, limit, variable.dtype, previous_chunks=unit
+        )
+        chunks = dict(zip(variable.dims, sizes, strict=True))
+    return variable.chunk({} if chunks is None else chunks, token=f"{token}-{chunks}")
+
+
+def open_gridded(
+    path: Path, dim: Hashable | None, chunks: Any, stack: contextlib.ExitStack
+) -> Part:
+    """Return one file with physical values, which stays open as long as the `stack`."""
+    data = find.with_dates_as_coordinates(stack.enter_context(_opened(path)))
+    token = f"{path.resolve()}-{path.stat().st_mtime_ns}"
+    lazy = {}
+    for name, variable in data.data_vars.items():
+        if variable.dtype.kind in "fiu" and not find.describes_time(name, variable.variable):
+            bare = xr.DataArray(variable.variable, name=name)
+            bare.encoding = variable.encoding
+            times = [
+                d for d in bare.dims if d == dim or d in find.time_dims(data, only_claims=True)
+            ]
+            own = _chunked(bare, times[0] if times else None, chunks, f"{token}-{name}")
+            lazy[name] = unpacked(own, checks.working_dtype(str(name), own.dtype)).variable
+    data, dim = _time_dim(data.assign(lazy), dim, path)
+    for time in find.time_coordinates(data, dim):
+        time = time.reset_coords(drop=True).compute()
+        if (
+            absent := time.isnull().values | _is_nat(time)
+        ).any():  # a step without a date has no place
+            data, time = data.isel({dim: ~absent}), time[~absent]
+        if time.size and (dates := readings(_centred(data, time))):
+            return Part(path, data.drop_vars([time.name, dim], errors="ignore"), dim, dates[0])
+    return Part(path, data, dim, None)
+
+
+def _is_nat(time: xr.DataArray) -> Any:
+    """Return where integers hold the smallest of their type, which is how xarray stores NaT."""
+    return time.dtype.kind == "i" and time.values == np.iinfo(np.int64).min

@@ -1,0 +1,143 @@
+"""Read a text table as a Dataset."""
+
+from __future__ import annotations
+
+import io
+import re
+import unicodedata
+import warnings
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from .._labelled.time.find import describes_time
+from .._labelled.time.text import is_date_text
+from .part import Part
+from .table_layout import BLANKS, Layout, layout_of
+from .table_numbers import MISSING, decimal_mark, numbers
+from .table_time import MONTHS, field_columns, time_column, time_of
+
+
+def _names_and_units(layout: Layout) -> dict[str, str]:
+    """Return distinct names for the columns, and their units: from "rain [mm]" or a row below."""
+    columns: dict[str, str] = {}
+    for number, (title, below) in enumerate(zip(layout.names, layout.units, strict=False), 1):
+        title = "".join(c for c in unicodedata.normalize("NFC", title) if c.isprintable()).strip()
+        name, units = title, below.strip("[]() ")
+        if match := re.fullmatch(r"(.+?)\s*[\[(]([^\[\]()]*)[\])]", title):
+            name, units = match[1], match[2]
+        if name in columns or not name:
+            name = title if title and title not in columns else f"{name or 'column'}_{number}"
+        columns[name] = units
+    return columns
+
+
+def _frame(layout: Layout, names: list[str], decimal: str, path: Path) -> pd.DataFrame:
+    """Return the rows that hold anything, indexed by their line in the file."""
+    dated = {i: str for i, cell in enumerate(layout.sample[0]) if is_date_text(cell)}
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", pd.errors.ParserWarning)
+            frame = pd.read_csv(
+                io.BytesIO(layout.text.split("\n", layout.first_row)[-1].encode()),
+                sep=layout.separator,
+                names=range(len(names) + 1),  # one more, to catch a row that is too long
+                index_col=False,
+                dtype=dated,
+                decimal=decimal,
+                na_values=[spelling for word in MISSING for spelling in (word, word.upper())],
+                skipinitialspace=True,
+                skip_blank_lines=False,
+                low_memory=False,
+            )
+    except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
+        fault = re.sub(r"(?<=line )\d+", lambda m: str(int(m[0]) + layout.first_row), str(error))
+        raise ValueError(
+            f"{path} cannot be read as a table ({fault.strip()}). Mend that line."
+        ) from error
+    frame.index += layout.first_row + 1
+    if (line := frame.pop(len(names)).first_valid_index()) is not None:
+        raise ValueError(
+            f"line {line} of {path} has more than the {len(names)} cells of the others. "
+            "Put a cell that holds the separator in quotes."
+        )
+    frame.columns = names
+    return frame.dropna(how="all")
+
+
+def _without_footer(frame: pd.DataFrame, time: str | None, path: Path) -> pd.DataFrame:
+    """Drop totals and notes below the data, and refuse any other row without a time."""
+    if time is None:
+        return frame
+    while len(frame) and not re.search(
+        r"^\W?\d|^[A-Za-z]{3,9}\W+\d+(,? \d{4}.*)?$", str(frame[time].iloc[-1]).strip()
+    ):
+        frame = frame.iloc[:-1]
+    if (absent := frame[time].isna()).any():
+        raise ValueError(
+            f"line {absent.idxmax()} of {path} has no {time}. Give every row its time."
+        )
+    return frame
+
+
+def _check_complete(frame: pd.DataFrame, layout: Layout, path: Path) -> None:
+    """Refuse short rows where only blanks part the columns, as any cell could be the absent one."""
+    if layout.separator == BLANKS and len(short := frame.index[frame.iloc[:, -1].isna()]):
+        lines = layout.text.split("\n")
+        for line in short:
+            if len(lines[line - 1].split()) < frame.shape[1] and not _by_month(frame):
+                raise ValueError(
+                    f"line {line} of {path} has fewer than {frame.shape[1]} cells, and only blanks "
+                    "part them. Write NaN for a missing value."
+                )
+
+
+def _by_month(frame: pd.DataFrame) -> list[str]:
+    """Return the twelve columns of a table that has a row for each year, if this is one."""
+    months = [
+        name
+        for name in frame.columns
+        if re.fullmatch("[a-z]{3,9}", name, re.I) and name[:3].lower() in MONTHS
+    ]
+    return months if [name[:3].lower() for name in months] == MONTHS else []
+
+
+def read_table(path: Path, dim: str | None, chunks: Any) -> Part:
+    """Return the numeric columns of a table, along its time."""
+    layout = layout_of(path)
+    units, decimal = _names_and_units(layout), decimal_mark(layout.sample, layout.separator, path)
+    frame = _frame(layout, list(units), decimal, path)
+    if dim is not None and dim not in units:
+        if dim != "time":
+            raise ValueError(f"dim={dim!r} is not a column of {path}. Pass one of {list(units)}.")
+        dim = None
+    frame = _without_footer(frame, time_column(frame, dim), path)
+    _check_complete(frame, layout, path)
+    if months := _by_month(frame):
+        year = field_columns(list(units)).get("year", frame.columns[0])
+        frame = frame.rename(columns={year: "year"}).melt(
+            "year", months, "month", ignore_index=False
+        )
+        frame, units = frame.sort_index(kind="stable"), dict.fromkeys(frame.columns, "")
+    if not len(frame):
+        raise ValueError(f"{path} cannot be read as a table: it has no rows of numbers.")
+    numeric = {
+        name: values
+        for name, column in frame.items()
+        if not is_date_text(column.iloc[0]) and column.notna().any()
+        if (values := numbers(column, name, decimal, path)) is not None
+    }
+    time = time_of(frame, numeric, units, dim, path)
+    variables = {
+        name: xr.Variable(time.dim, values, {"units": units[name]} if units[name] else {})
+        for name, values in numeric.items()
+        if name not in time.columns and name != time.dim
+    }
+    data = xr.Dataset({k: v for k, v in variables.items() if not describes_time(k, v)})
+    if not data.data_vars:
+        raise ValueError(f"{path} has no column of numbers beside its time, among {list(units)}.")
+    if time.numbers is not None:
+        data = data.assign_coords({time.dim: time.numbers.variable})
+    return Part(path, data if chunks is None else data.chunk(chunks), time.dim, time.dates)

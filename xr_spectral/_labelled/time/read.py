@@ -1,0 +1,223 @@
+"""Read the time axis of an array."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...core._base.tiles import Array
+from ..units import UNKNOWN, magnitudes, seconds_in, time_unit_named
+from . import decode, spacing
+from .axis import AGES, TimeAxis, stated_axis
+from .dates import DAY, YEAR_DAYS, Dates, calendar_named
+from .find import time_coordinates
+from .text import dates_from_text, is_date_text
+
+# The seconds by which a logger's stamps may differ from an even step.
+_JITTER = 10.0
+
+
+class UnevenTime(ValueError):
+    """Time is not evenly spaced. `axis` is what an estimator for uneven time can use, if any."""
+
+    axis: TimeAxis | None = None
+
+
+def _ascending(times: Array) -> Any:
+    steps = np.diff(times)
+    if steps.min() >= 0:
+        return None
+    return slice(None, None, -1) if steps.max() <= 0 else np.argsort(times, kind="stable")
+
+
+def _uneven(
+    axis: TimeAxis, times: Array, fault: spacing.Uneven, label: Callable[[int], str]
+) -> UnevenTime:
+    repeats = np.flatnonzero(np.diff(times) == 0)
+    if fault.repeated or len(repeats):
+        repeated = label(fault.index if fault.repeated else repeats[0])
+        return UnevenTime(
+            f"{axis.dim} is not evenly spaced: {repeated} is repeated. "
+            f"Remove the repeats with .drop_duplicates({axis.dim!r}), or state step=."
+        )
+    error = UnevenTime(
+        f"{axis.dim} is not evenly spaced: {label(fault.index)} is followed by "
+        f"{label(fault.index + 1)}. Reindex or resample to a full, even range and pass "
+        'missing="interpolate" or "skip", or state step=. For a spectrum on these very stamps, '
+        'pass method="lombscargle".'
+    )
+    step = float(times[-1] - times[0]) / (len(times) - 1)
+    error.axis = replace(axis, step=step, times=(times - times[0]) / step)
+    return error
+
+
+def _dated(axis: TimeAxis, dates: Dates) -> TimeAxis:
+    elapsed = dates.elapsed
+    order = _ascending(elapsed)
+    if order is not None:
+        dates = dates.take(order)
+        elapsed = dates.elapsed
+    axis = replace(
+        axis, clocked=True, order=order, dates=dates, calendar=dates.calendar, unit="second"
+    )
+    jitter = min(_JITTER, elapsed[-1] / (len(elapsed) - 1) / 7.6)
+    try:
+        if (months := spacing.calendar_months(dates, elapsed)) is not None:
+            return replace(axis, step=float(months[1] - months[0]), unit="month", months=months)
+        return replace(axis, step=spacing.even_step(elapsed, dates.slack, jitter))
+    except spacing.Uneven as first:
+        fault = first
+    for shorten in () if fault.monthly else (dates.without_leap_days, dates.without_day_366):
+        try:
+            if (short := shorten()) is not None:
+                step = spacing.even_step(short.elapsed, dates.slack, jitter)
+                return replace(axis, step=step, dates=short, calendar="noleap")
+        except spacing.Uneven as second:
+            fault = max(fault, second, key=lambda candidate: candidate.index)
+    if not fault.monthly and not fault.repeated and (slots := spacing.yearly_slots(dates, elapsed)):
+        return replace(axis, step=12 / slots[0], unit="month", slots=slots[1])
+    error = _uneven(axis, elapsed, fault, lambda index: dates.label(index, fault.monthly))
+    seen = len(np.unique(dates.civil[0] % 12))
+    seasonal = seen < 12 and elapsed[-1] > 400 * DAY and np.diff(elapsed).min() < 32 * DAY
+    if seasonal and not fault.repeated:
+        error.args = (
+            f"{error} The record has only {seen} months of the year: to study that season, "
+            "pass the whole record and season=, or average it to one value a year.",
+        )
+    raise error
+
+
+def _counted(axis: TimeAxis, numbers: Array, unit: str, rounding: float) -> TimeAxis:
+    order = _ascending(numbers)
+    numbers = numbers if order is None else numbers[order]
+    axis = replace(axis, order=order, numbers=numbers, numbers_unit=unit)
+    length = DAY if unit == UNKNOWN else seconds_in(unit, YEAR_DAYS[axis.calendar])
+    try:
+        known = not np.isnan(YEAR_DAYS[axis.calendar])
+        if (
+            known
+            and length
+            and length <= DAY
+            and (numbers[-1] - numbers[0]) * length > 14 * DAY * axis.n
+        ):
+            months = spacing.months_in_days(numbers * (length / DAY))
+            if months is not None:
+                return replace(axis, step=float(months), unit="month", clocked=True)
+        return replace(axis, step=spacing.even_step(numbers, rounding), unit=unit)
+    except spacing.Uneven as fault:
+        suffix = " s" if axis.clocked and unit == "second" else ""
+        shown = np.abs(numbers) if axis.origin in AGES else numbers
+        axis = replace(axis, unit=unit)
+        raise _uneven(axis, numbers, fault, lambda i: f"{shown[i]:.10g}{suffix}") from None
+
+
+def readings(coordinate: xr.DataArray) -> list[Dates]:
+    """Return the dates that a coordinate holds: none, or one reading, or two with a time zone."""
+    if decode.is_datetime(coordinate.variable):
+        return decode.decoded_dates(coordinate)
+    if coordinate.dtype.kind in "fiu":
+        dates = decode.encoded_dates(coordinate)
+        return [] if dates is None else [dates]
+    if coordinate.size and is_date_text(decode.first_value(coordinate.variable)):
+        return [
+            dates_from_text(coordinate.values, coordinate.name, coordinate.attrs.get("calendar"))
+        ]
+    return []
+
+
+def _from_numbers(axis: TimeAxis, coordinate: xr.DataArray) -> TimeAxis:
+    numbers = coordinate.values.astype(float if coordinate.dtype.kind == "f" else np.int64)
+    rounding, units = (
+        decode.rounding(coordinate.values),
+        str(coordinate.attrs.get("units", "")).strip(),
+    )
+    axis = replace(axis, calendar=calendar_named(coordinate.attrs.get("calendar")))
+    if unit := decode.age_unit(coordinate):
+        from_2000 = "b2k" in f"{units} {coordinate.name}".lower() or "2000" in units
+        return _counted(replace(axis, origin=AGES[from_2000]), -numbers, unit, rounding)
+    if stated := decode.since(units):
+        units, axis = stated[0], replace(axis, origin=stated[1].lower())
+    unit = time_unit_named(units) or units or time_unit_named(axis.dim) or UNKNOWN
+    if not units and len(str(axis.dim)) < 3:
+        unit = UNKNOWN  # a dimension called d, h or s need not be days, hours or seconds
+    return _counted(axis, numbers, unit, rounding)
+
+
+def _ticks(axis: TimeAxis, coordinate: xr.DataArray) -> TimeAxis | None:
+    """Return the axis of millions of stamps that tick exactly, without working out their dates."""
+    if coordinate.dtype.kind != "M" or not isinstance(coordinate.dtype, np.dtype) or axis.n < 2**18:
+        return None
+    steps = np.diff(coordinate.values.view(np.int64))
+    if steps[0] <= 0 or steps.min() != steps.max():
+        return None
+    step = float(np.diff(coordinate.values[:2])[0] / np.timedelta64(1, "s"))
+    return replace(axis, step=step, unit="second", clocked=True)
+
+
+def _from_coordinate(axis: TimeAxis, coordinate: xr.DataArray) -> TimeAxis:
+    kind, dim = coordinate.dtype.kind, axis.dim
+    absent = ~np.isfinite(coordinate.values) if kind == "f" else coordinate.isnull().values
+    if absent.any():
+        raise ValueError(
+            f"{dim} has {absent.sum()} missing stamps (NaT or NaN), the first at position "
+            f"{absent.argmax()}. Drop them with .sel({dim}=data.{dim}.notnull()) and reindex to "
+            "the full range, or state step=."
+        )
+    errors = []
+    for dates in readings(coordinate):
+        try:
+            dated = _dated(axis, dates)
+        except ValueError as error:
+            errors.append(error)
+            continue
+        in_years = time_unit_named(coordinate.attrs.get("units", dim)) == "year"
+        if not in_years or kind not in "fiu":
+            return dated
+        # Years stay years, and can still be paired with other plain years.
+        numbers = np.sort(coordinate.values.astype(float))
+        return replace(dated, numbers=numbers, numbers_unit="year")
+    if errors:
+        raise errors[0]
+    if kind == "m":
+        seconds = coordinate.values / np.timedelta64(1, "s")
+        return _counted(replace(axis, clocked=True), seconds, "second", 0.0)
+    if kind not in "fiu":
+        raise TypeError(
+            f"{dim} holds neither dates nor numbers: it starts with {coordinate.values[0]!r}. "
+            "Convert it to dates, for instance with pandas.to_datetime, or state step=."
+        )
+    return _from_numbers(axis, coordinate)
+
+
+def read_axis(
+    data: xr.DataArray,
+    dim: Hashable,
+    step: Any = None,
+    time_unit: str | None = None,
+    *,
+    uneven: bool = False,
+    with_dates: bool = True,
+) -> TimeAxis:
+    """Return the time axis along `dim`, from `step` if it is stated. It may be `uneven`."""
+    axis = TimeAxis(dim, data.sizes[dim])
+    if step is not None:
+        return stated_axis(dim, axis.n, step, time_unit)
+    errors = []
+    for coordinate in time_coordinates(data, dim):
+        if coordinate.chunks is not None:
+            coordinate = coordinate.reset_coords(drop=True).compute()
+        if not with_dates and (ticks := _ticks(axis, coordinate)):
+            return ticks
+        try:
+            return _from_coordinate(axis, magnitudes(coordinate))
+        except ValueError as error:
+            if uneven and isinstance(error, UnevenTime) and error.axis is not None:
+                return error.axis
+            errors.append(error)
+    if errors:
+        raise errors[0]
+    return axis
