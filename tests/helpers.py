@@ -81,3 +81,12 @@ def never_compute():
         raise AssertionError("a lazy method computed something")
 
     return dask.config.set(scheduler=scheduler)
+
+
+def peer_table(name):
+    """Return an input or a peer's result from ``data/time_frequency``."""
+    return pd.read_csv(DATA / "time_frequency" / f"{name}.csv")
+
+
+def peer_input(column):
+    return series(peer_table("even")[column].values)

@@ -17,8 +17,11 @@ from ._labelled.results.fdr import fdr
 from ._options import set_options
 from .core._base.checks import SpectralWarning
 from .core._estimators import (
+    Autoregressive,
     Daniell,
     LagWindow,
+    LombScargle,
+    Morlet,
     Multitaper,
     Periodogram,
     SmoothedPeriodogram,
@@ -28,8 +31,11 @@ from .core._estimators import (
 __version__ = "0.1.0"
 
 __all__ = [
+    "Autoregressive",
     "Daniell",
     "LagWindow",
+    "LombScargle",
+    "Morlet",
     "Multitaper",
     "Periodogram",
     "SmoothedPeriodogram",

@@ -2,6 +2,8 @@
 
 import warnings
 
+import cf_units
+import pint_xarray
 import pytest
 import xarray as xr
 from inputs import (

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import inspect
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import xarray as xr
@@ -68,22 +68,22 @@ def _with_own_coordinates(data: xr.Dataset, name: Hashable) -> xr.DataArray:
     return data[name].drop_vars(stale, errors="ignore")
 
 
-def _each_spectrum(original: Any) -> Callable[..., xr.Dataset]:
+def _each_spectrum(original: Any, kinds: Sequence[str] = DENSITIES) -> Callable[..., xr.Dataset]:
     def method(self: DatasetAccessor, *args: Any, **keywords: Any) -> xr.Dataset:
         results = {
             name: original(_with_own_coordinates(self._data, name).tsa, *args, **keywords)
             for name, variable in self._data.data_vars.items()
             if "frequency" in variable.dims
-            and variable.attrs.get("tsa_result", "spectrum") in DENSITIES
+            and variable.attrs.get("tsa_result", "spectrum") in kinds
         }
         if not results:
             raise ValueError(
-                f"{original.__name__} finds no spectrum among {list(self._data.data_vars)}. "
-                "Call .tsa.spectrum() first."
+                f"{original.__name__} finds no {kinds[0]} among {list(self._data.data_vars)}. "
+                f"Call .tsa.{kinds[0]}() first."
             )
         return _collected(results, xr.Dataset())
 
-    return derived(method, original, f"Apply ``{original.__name__}`` to every spectrum.")
+    return derived(method, original, f"Apply ``{original.__name__}`` to every {kinds[0]}.")
 
 
 def _two_names(original: Any) -> Callable[..., Any]:
@@ -124,6 +124,8 @@ class DatasetAccessor:
 
     spectrum = _each_series(DataArrayAccessor.spectrum)
     mean_spectrum = _each_series(DataArrayAccessor.mean_spectrum)
+    wavelet_transform = _each_series(DataArrayAccessor.wavelet_transform)
+    spectrogram = _each_series(DataArrayAccessor.spectrogram)
     autocovariance = _each_series(DataArrayAccessor.autocovariance)
     acf = _each_series(DataArrayAccessor.acf)
     pacf = _each_series(DataArrayAccessor.pacf)
@@ -132,11 +134,13 @@ class DatasetAccessor:
     mean = _each_spectrum(DataArrayAccessor.mean)
     band_variance = _each_spectrum(DataArrayAccessor.band_variance)
     peak_period = _each_spectrum(DataArrayAccessor.peak_period)
+    reconstruct = _each_spectrum(DataArrayAccessor.reconstruct, ["wavelet_transform"])
 
     cross_spectrum = _two_names(DataArrayAccessor.cross_spectrum)
     coherency = _two_names(DataArrayAccessor.coherency)
     cross_analysis = _two_names(DataArrayAccessor.cross_analysis)
     linear_system = _two_names(DataArrayAccessor.linear_system)
+    wavelet_coherency = _two_names(DataArrayAccessor.wavelet_coherency)
     cross_covariance = _two_names(DataArrayAccessor.cross_covariance)
     band_coherency = _two_names(DataArrayAccessor.band_coherency)
     ccf_test = _two_names(DataArrayAccessor.ccf_test)

@@ -15,7 +15,7 @@ from .._labelled.record import Record
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-Band = tuple[float, float] | None
+Band = tuple[float | None, float | None] | None
 
 
 class Family:
@@ -112,7 +112,10 @@ other : DataArray
     "method": """\
 method : estimator or str
     An estimator, or "parzen", "tukey", "bartlett", "rectangular", "daniell", "periodogram",
-    "welch" or "multitaper" for its defaults.""",
+    "welch", "multitaper", "lombscargle", "morlet" or "autoregressive" for its defaults.""",
+    "morlet": """\
+method : Morlet, optional
+    The wavelet and its periods. By default ``Morlet()``.""",
     "shift": """\
 shift : int
     The samples by which x is expected to lead y. It lowers the bias that a delay causes, and the

@@ -50,7 +50,7 @@ class Pairs(Family):
         >>> soi.tsa.cross_spectrum(u).dtype
         dtype('complex64')
         """
-        record = Record(self._data, other, **keywords)
+        record = Record(self._data, other, method=method, **keywords)
         return spectra.cross_spectrum(record, method, shift, scaling)
 
     @reads_series
@@ -89,7 +89,7 @@ class Pairs(Family):
         >>> bool(at_four_years > coherency.attrs["critical_value"])
         True
         """
-        record = Record(self._data, other, **keywords)
+        record = Record(self._data, other, method=method, **keywords)
         source = pairs.FromSeries(record, method, shift, scaling, confidence)
         return source.run(pairs.coherency(source.pair))["squared_coherency"]
 
@@ -133,7 +133,7 @@ class Pairs(Family):
         >>> round(12 * float(delay.sel(frequency=slice(1, 1.5)).mean()))  # months
         3
         """
-        record = Record(self._data, other, **keywords)
+        record = Record(self._data, other, method=method, **keywords)
         source = pairs.FromSeries(record, method, shift, scaling, confidence)
         return source.run(pairs.cross_analysis(source.pair, phase_range))
 
@@ -172,6 +172,7 @@ class Pairs(Family):
         >>> int(system.impulse_response.idxmax())
         3
         """
-        record = Record(self._data, other, **keywords)
+        record = Record(self._data, other, method=method, **keywords)
         source = pairs.FromSeries(record, method, shift, scaling, confidence)
+        record.require_classical(source.plan, "linear_system")
         return source.run(pairs.linear_system(source.pair, source.plan.divisions, source.scaling))

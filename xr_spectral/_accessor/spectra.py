@@ -9,7 +9,7 @@ import xarray as xr
 
 from .._labelled.analyses import spectra
 from .._labelled.record import Record
-from ..core._estimators import Method
+from ..core._estimators import Method, Multitaper
 from .keywords import (
     Family,
     GapKeywords,
@@ -52,7 +52,8 @@ class Spectra(Family):
         DataArray
             On `frequency`, with a `period` coordinate, in the series' units squared times
             `time_unit`. Its attributes include `dof`, `bandwidth`, and `ci_lower` and `ci_upper`,
-            which multiply the estimate to give its limits (or add to its logarithm).
+            which multiply the estimate to give its limits (or add to its logarithm). Where the
+            degrees of freedom differ by frequency, `dof` is a coordinate instead: use `limits`.
 
         Examples
         --------
@@ -60,7 +61,8 @@ class Spectra(Family):
         >>> spectrum.dims, spectrum.attrs["units"], spectrum.attrs["dof"]
         (('frequency', 'lat', 'lon'), 'm^2 s^-2 year', 18.0)
         """
-        return spectra.spectrum(Record(self._data, **keywords), method, log, scaling, confidence)
+        record = Record(self._data, method=method, **keywords)
+        return spectra.spectrum(record, method, log, scaling, confidence)
 
     @reads_series
     def fourier_coefficients(self, **keywords: Unpack[SeriesKeywords]) -> xr.Dataset:
@@ -129,7 +131,7 @@ class Spectra(Family):
         >>> bool(18 < mean.dof.sel(frequency=3) < 18 * 286 / 10)  # far from independent
         True
         """
-        record = Record(self._data, **keywords)
+        record = Record(self._data, method=method, **keywords)
         return spectra.mean_spectrum(record, over, method, weights, log, scaling, confidence)
 
     @reads_series
@@ -166,6 +168,7 @@ class Spectra(Family):
             probability `confidence`, all densities in one unit. `p_value` is one-sided, for a
             frequency that was chosen beforehand; `p_value_global` is for any peak at all. `lag1`
             describes the noise, with `ar_coefficient` and `ma_coefficient`, or `slope`.
+            `LombScargle` adds its decay time, `persistence`.
 
         Examples
         --------
@@ -173,5 +176,36 @@ class Spectra(Family):
         >>> bool(test.p_value_global < 0.05), round(float(test.p_value.idxmin()))
         (True, 1)
         """
-        record = Record(self._data, **keywords)
+        record = Record(self._data, method=method, **keywords)
         return spectra.red_noise_test(record, method, scaling, confidence, null, fit)
+
+    @reads_series
+    def line_test(
+        self, method: Multitaper | str | None = None, **keywords: Unpack[SeriesKeywords]
+    ) -> xr.Dataset:
+        """Test each frequency for a line: a wave of fixed amplitude and phase (Thomson 1982).
+
+        **A line midway between two frequencies can be missed.** Unless its frequency is a multiple
+        of 1/n, pass ``Multitaper(fft_length=4 * n)``. To search all frequencies, use the level 1/n.
+        Within nw/n of zero the test passes up to twice too often.
+
+        Parameters
+        ----------
+        method : Multitaper, optional
+            With two tapers or more. By default ``Multitaper()``; `adaptive` plays no part.
+        {keywords}
+
+        Returns
+        -------
+        Dataset
+            The wave is ``amplitude * cos(2 pi f t + phase)``, in the series' units and radians,
+            with t from the first sample. `statistic` is the F ratio and `p_value` its upper tail.
+            All are NaN at zero and Nyquist.
+
+        Examples
+        --------
+        >>> lines = u.sel(lat=15, lon=150).tsa.line_test()
+        >>> round(float(lines.p_value.idxmin()), 3)
+        1.0
+        """
+        return spectra.line_test(Record(self._data, **keywords), method)

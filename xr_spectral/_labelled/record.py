@@ -16,7 +16,7 @@ from ..core._engine.analysis import Analysis
 from ..core._engine.driver import Job
 from ..core._engine.pipeline import Pipeline
 from ..core._engine.seasons import Prepared, Seasons
-from ..core._estimators import Plan, Sampling, make_plan
+from ..core._estimators import Plan, Sampling, as_estimator, make_plan
 from ..core._preparation.baseline import Baseline
 from ..core._preparation.cleaning import Preparation
 from . import units as udunits
@@ -33,11 +33,12 @@ from .values import unpacked
 
 
 class Record:
-    """The inputs of a method, on one ascending and even time axis."""
+    """The inputs of a method, on one ascending time axis, which is even if `method` needs that."""
 
     def __init__(
         self,
         *inputs: Any,
+        method: Any = None,
         dim: Hashable | None = None,
         time_unit: str | None = None,
         step: float | None = None,
@@ -59,18 +60,20 @@ class Record:
         inputs = tuple(udunits.magnitudes(data) for data in inputs)
         time_unit = checked_unit(time_unit)
         join = checks.choice("join", join, ("exact", "inner"))
-        names = ["the data" if inputs[0].name is None else repr(inputs[0].name), "other"]
+        names = ["the data" if inputs[0].name is None else repr(inputs[0].name)]
+        names += ["other"] * (len(inputs) - 1)
         dtypes = [checks.working_dtype(n, x.dtype) for n, x in zip(names, inputs, strict=False)]
         self.dtype = np.result_type(*dtypes)
         self.dim = find_dim(inputs[0], dim, names[0])
 
         with_dates = len(inputs) > 1 or deseason is not False or season is not None
+        uneven = method is not None and as_estimator(method)._takes_uneven_time
         self.inputs: list[xr.DataArray] = []
         axes: list[TimeAxis] = []
         for data, dtype in zip(inputs, dtypes, strict=True):
             own = self.dim if self.dim in data.dims else find_dim(data, None, "other")
             Preparation.checked(data.sizes[own], detrend, missing, max_gap)
-            axes.append(read_axis(data, own, step, time_unit, with_dates=with_dates))
+            axes.append(read_axis(data, own, step, time_unit, uneven=uneven, with_dates=with_dates))
             data = unpacked(data, dtype)
             if axes[-1].order is not None:
                 data = data.isel({own: axes[-1].order})
@@ -78,9 +81,9 @@ class Record:
                 on_time = [k for k, v in data.coords.items() if own in v.dims or k == self.dim]
                 data = data.drop_vars(on_time).rename({own: self.dim})
             self.inputs.append(data)
-        spans = slice(None), slice(None)
-        if len(axes) == 2:
-            spans = pairing.overlap(axes[0], axes[1], join)
+        spans = [slice(None)]
+        if len(axes) > 1:
+            spans = pairing.common_spans(axes, join)
             self.inputs = [
                 data if len(range(axis.n)[span]) == axis.n else data.isel({self.dim: span})
                 for data, axis, span in zip(self.inputs, axes, spans, strict=True)
@@ -90,6 +93,9 @@ class Record:
         self.axis, self.span = axes[0], spans[0]
         cycle = axes[0].cycle(self.n, deseason)
         self.preparation = Preparation.checked(self.n, detrend, missing, max_gap, cycle)
+        self.detrend = self.preparation.baseline.detrend
+        if self.axis.times is not None:
+            self._take_uneven_time(season)
         self.skip = self.preparation.skip
         self.options: Attrs = {"deseason": int(cycle is not None)}
         if isinstance(deseason, str):
@@ -112,6 +118,17 @@ class Record:
         if cycle is not None and cycle.standardize:
             self.units = ["1"] * len(inputs)
         self.titles = [data.attrs.get("long_name", data.name) for data in inputs]
+
+    def _take_uneven_time(self, season: Any) -> None:
+        """Refuse what counts in steps, and leave the trend to the estimator, which knows when."""
+        if self.preparation.missing == "interpolate" or season is not None:
+            asked = 'missing="interpolate"' if season is None else f"season={season!r}"
+            raise ValueError(
+                f"{asked} needs even steps, and {self.dim} is uneven. Leave it out; "
+                'missing="skip" uses the samples that are present.'
+            )
+        baseline = Baseline(self.n, self.detrend and "mean")
+        self.preparation = replace(self.preparation, baseline=baseline)
 
     def _take_season(self, season: Any, runs: int, length: int) -> None:
         """Treat each run of a season as a record, once the cycle of the whole is removed."""
@@ -150,7 +167,8 @@ class Record:
         return {
             "n_samples": self.n,
             **self.scaling().attrs,
-            "detrend": preparation.baseline.detrend or "none",
+            "detrend": self.detrend or "none",
+            **({} if self.axis.times is None else {"uneven": 1}),
             **self.options,
             "missing": preparation.missing,
         } | ({"max_gap": preparation.max_gap} if preparation.max_gap else {})
@@ -165,10 +183,14 @@ class Record:
         """The units of the first input times the last."""
         return udunits.multiply((self.units[0], 1), (self.units[-1], 1))
 
+    def sampling(self, shift: int = 0) -> Sampling:
+        """Return what an estimator must know of this record."""
+        pair, step = len(self.inputs) > 1, self._step[0]
+        return Sampling(self.n, shift, self.detrend, self.skip, pair, step, self.axis.times)
+
     def plan(self, method: Any, shift: int = 0) -> Plan:
         """Return the plan of `method` for this record."""
-        detrend = self.preparation.baseline.detrend
-        plan = make_plan(method, Sampling(self.n, shift, detrend, self.skip))
+        plan = make_plan(method, self.sampling(shift))
         for option in ("prewhiten", "pool", "season"):
             if option in self.options:
                 self.require_classical(plan, f"{option}={self.options[option]!r}")
@@ -190,6 +212,18 @@ class Record:
                 f'missing="skip" cannot be used by {method}, which needs every sample. '
                 'Pass missing="interpolate".'
             )
+
+    def time_axis(self, samples: slice = slice(None)) -> dict[Hashable, xr.Variable]:
+        """Return the first input's coordinates on time, for a result in which time stays."""
+        coordinates = self.inputs[0].coords.variables.items()
+        return {k: v.isel({self.dim: samples}) for k, v in coordinates if self.dim in v.dims}
+
+    def in_given_order(self, result: xr.Dataset) -> xr.Dataset:
+        """Undo the sorting of time, as for ages, in a result in which time stays."""
+        order = self.axis.order
+        if order is None or not (isinstance(order, slice) or result.sizes[self.dim] == len(order)):
+            return result
+        return result.isel({self.dim: order if isinstance(order, slice) else np.argsort(order)})
 
     def run(
         self,

@@ -30,9 +30,9 @@ class Estimate(NamedTuple):
     frequency: Array
     #: The estimate, with frequency on the last axis.
     values: Array
-    #: The degrees of freedom, away from zero and Nyquist.
+    #: The degrees of freedom, away from zero and Nyquist. NaN if they differ by frequency.
     dof: float
-    #: In cycles per unit of time.
+    #: In cycles per unit of time. NaN with `dof`.
     bandwidth: float
 
 
@@ -71,12 +71,14 @@ class _Inputs:
         workers: int | None,
     ) -> Estimate:
         step = checks.positive("step", step)
-        plan = make_plan(method, Sampling(self.n, shift, self.preparation.baseline.detrend))
+        detrend, pair = self.preparation.baseline.detrend, len(self.arrays) == 2
+        plan = make_plan(method, Sampling(self.n, shift, detrend, pair=pair, step=step))
         if YY in wanted:
             pairs.require_smoothing(plan.dof, f"method={plan.estimator!r}")
         analysis = SpectralAnalysis(plan, wanted, density_scale("density", step), conclusion)
         values = self.run(analysis, workers)
-        return Estimate(plan.frequencies / step, values, plan.dof, plan.bandwidth / step)
+        dof, bandwidth = (plan.dof, plan.bandwidth / step) if plan.uniform else (np.nan, np.nan)
+        return Estimate(plan.frequencies / step, values, dof, bandwidth)
 
     def covariance(self, lags: Any, taper: float, workers: int | None) -> Array:
         lags, taper = checked_lags("lags", lags, self.n, 0), checks.proportion("taper", taper)

@@ -35,6 +35,8 @@ def correlation(record: Record, name: str, lags: Any) -> xr.DataArray:
     """Return the "acf", "pacf" or "ccf"."""
     n, cross = record.n, name == "ccf"
     lags = checked_lags("lags", lags, n, 0 if cross else 1)
+    if name == "pacf":
+        checks.order("lags", lags)
     first, title = {
         "acf": (0, "autocorrelation"),
         "pacf": (1, "partial autocorrelation"),
@@ -84,7 +86,7 @@ def ar_outputs(attrs: Attrs) -> dict[str, Output]:
 
 def ar_fit(record: Record, order: Any) -> xr.Dataset:
     """Return the Yule-Walker fit."""
-    order = checked_lags("order", order, record.n)
+    order = checks.order("order", checked_lags("order", order, record.n))
     axes = record.scaling().lag_axis(range(1, order + 1))
     outputs = ar_outputs(record.attrs)
     if record.skip:

@@ -252,7 +252,7 @@ def ar_fit_from_acf(
             f"Give it a {dim!r} coordinate that starts at 0 or 1."
         )
     last = first + acf.sizes[dim] - 1
-    order = checks.whole("order", max(last, 1) if order is None else order)
+    order = checks.order("order", checks.whole("order", max(last, 1) if order is None else order))
     if order > last:
         raise ValueError(f"order={order} is past the last lag of acf, {last}. Pass more lags.")
     recorded = attributes.recorded(acf)

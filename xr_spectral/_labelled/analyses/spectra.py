@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,12 @@ import xarray as xr
 from ...core._analyses import red_noise as core_red_noise
 from ...core._analyses import spectra as core_spectra
 from ...core._analyses.estimates import SpectralAnalysis
+from ...core._analyses.lines import LineTest
 from ...core._analyses.regions import MeanSpectrum
 from ...core._base import checks
 from ...core._engine.analysis import XX, XY
-from ...core._estimators import LagWindowPlan, Plan
+from ...core._estimators import LagWindowPlan, LombScargle, Multitaper, Plan, of_kind
+from ...core._estimators.multitaper import MultitaperPlan
 from ..apply import Output
 from ..grid import checked_weights
 from ..record import Record
@@ -38,7 +41,18 @@ def own_coordinates(record: Record, plan: Plan, *prefixes: str) -> dict[str, Out
     for prefix in prefixes:
         names |= {f"{prefix}gap_noise": "frequency"} if noisy else {}
         names |= {f"{prefix}gap_gain": "frequency", f"{prefix}dof": None} if filled else {}
+    names |= {name: "frequency" if each else None for name, each in plan.own_names.items()}
+    if plan.dof_by_frequency is not None and "dof" in names:
+        names["dof"] = "frequency"
     return {name: coordinate(name, dim) for name, dim in names.items()}
+
+
+def spectrum_axis(plan: Plan, scale: Scaling) -> dict[Any, xr.Variable]:
+    """Return the coordinates on frequency that all series share."""
+    axis = scale.frequency_axis(plan)
+    if plan.dof_by_frequency is not None:
+        axis["dof"] = xr.Variable("frequency", plan.dof_by_frequency, dict(coordinate("dof").attrs))
+    return axis
 
 
 def _spectrum(
@@ -61,7 +75,7 @@ def _spectrum(
     )
     output = Output("frequency", spectrum_label(record.subject, units, log, shared, limits))
     outputs = {"spectrum": output, **own_coordinates(record, plan, "")}
-    return analysis, outputs, scale.frequency_axis(plan)
+    return analysis, outputs, spectrum_axis(plan, scale)
 
 
 def spectrum(
@@ -145,6 +159,11 @@ def red_noise_test(
     null = checks.choice("null", null, core_red_noise.NULLS)
     fit = checks.choice("fit", fit, core_red_noise.FITS)
     plan, scale = record.plan(method), record.scaling(scaling)
+    if not plan.estimator._tests_red_noise:
+        raise ValueError(
+            f"method={plan.estimator!r} is itself a model of the noise, and cannot be tested "
+            "against one. Use a lag window, Welch or Multitaper."
+        )
     if (null, fit) != ("ar1", "standard"):
         _check_table_fit(record, plan, null, fit)
         record.gap_limits = True
@@ -167,10 +186,13 @@ def red_noise_test(
         **{k: Output(None, label(k, title, "1", record.attrs)) for k, title in parameters.items()},
         **own_coordinates(record, plan, ""),
     }
+    if isinstance(plan.estimator, LombScargle):
+        described = label("persistence", "decay time of the noise", scale.time_unit, record.attrs)
+        outputs["persistence"] = Output(None, described)
     analysis = core_red_noise.RedNoiseTest(
         plan, record.n, scale.density, confidence, null, fit, record.gap_limits
     )
-    result = record.run(analysis, outputs, scale.frequency_axis(plan))
+    result = record.run(analysis, outputs, spectrum_axis(plan, scale))
     return result.assign_attrs(
         label("red_noise_test", f"red-noise test{record.subject}", None, shared)
     )
@@ -193,3 +215,25 @@ def fourier_coefficients(record: Record) -> xr.Dataset:
     result = record.run(core_spectra.FourierCoefficients(), outputs, axes)
     title = f"Fourier coefficients{record.subject}"
     return result.assign_attrs(label("fourier_coefficients", title, None, attrs))
+
+
+def line_test(record: Record, method: Any) -> xr.Dataset:
+    """Return the amplitude, phase and significance of a line at each frequency."""
+    plan = record.plan(replace(of_kind(method, Multitaper, "line_test"), adaptive=False))
+    assert isinstance(plan, MultitaperPlan)
+    if plan.count < 2:
+        raise ValueError(
+            f"method={plan.estimator!r} has one taper, and line_test needs two. "
+            "Pass more tapers, or an nw of at least 1.5."
+        )
+    scale = record.scaling()
+    attrs = scale.plan_attrs(plan) | record.attrs
+    described = {
+        "amplitude": (f"line amplitude{record.subject}", record.units[0]),
+        "phase": ("phase at the first sample", "rad"),
+        "statistic": ("F ratio", "1"),
+        "p_value": ("p-value against no line", "1"),
+    }
+    outputs = {k: Output("frequency", label(k, *text, attrs)) for k, text in described.items()}
+    result = record.run(LineTest(plan, record.dtype), outputs, scale.frequency_axis(plan))
+    return result.assign_attrs(label("line_test", f"line test{record.subject}", None, attrs))

@@ -17,7 +17,7 @@ import xarray as xr
 from ...core._analyses.spectra import density_scale, frequency_scale
 from ...core._base import checks
 from ...core._base.tiles import Array
-from ...core._estimators import Estimator, Plan, Sampling, make_plan
+from ...core._estimators import Estimator, Morlet, Plan, Sampling, make_plan
 from ...core._statistics import limits as chi_square
 from .. import units as udunits
 
@@ -106,13 +106,13 @@ class Scaling:
 
     def plan_attrs(self, plan: Plan, members: int = 1) -> Attrs:
         """Return what a spectral result records of its estimator, for a full pool of `members`."""
-        return {
-            "estimator": repr(plan.estimator),
-            "divisions": plan.divisions,
-            "scaling": self.name,
-            "dof": plan.dof * members,
-            "bandwidth": plan.bandwidth * self.frequency,
-        }
+        attrs: Attrs = {"estimator": repr(plan.estimator)}
+        if not isinstance(plan.estimator, Morlet):
+            attrs["divisions"] = plan.divisions
+        attrs["scaling"] = self.name
+        if plan.uniform:
+            attrs |= {"dof": plan.dof * members, "bandwidth": plan.bandwidth * self.frequency}
+        return attrs
 
 
 def limit_attrs(dof: float | None, confidence: float, log: bool = False) -> Attrs:
@@ -204,7 +204,11 @@ def recorded_plan(attrs: Attrs) -> Plan | None:
     """Return the plan that made a result, if its attributes say."""
     if "estimator" not in attrs or "n_samples" not in attrs:
         return None
-    return make_plan(recorded_estimator(attrs["estimator"]), Sampling(int(attrs["n_samples"])))
+    n = int(attrs["n_samples"])
+    # Of uneven stamps a finished result needs to know only that they were.
+    times = np.arange(float(n)) if attrs.get("uneven") else None
+    sampling = Sampling(n, step=float(attrs.get("time_step", 1)), times=times)
+    return make_plan(recorded_estimator(attrs["estimator"]), sampling)
 
 
 def cycles_per_sample(result: xr.DataArray) -> Array | None:

@@ -17,7 +17,8 @@ from . import attributes
 from .attributes import Attrs, label
 
 
-def _ascending(data: xr.DataArray, caller: str) -> xr.DataArray:
+def ascending(data: xr.DataArray, caller: str) -> xr.DataArray:
+    """Return a result on the dimension frequency, in rising order."""
     if data["frequency"].ndim == 1 and "frequency" not in data.dims:
         data = data.swap_dims({data["frequency"].dims[0]: "frequency"})
     if data.sizes.get("frequency", 1) < 2:
@@ -73,9 +74,17 @@ def _band(data: xr.DataArray, period: Any, frequency: Any) -> tuple[float, float
 def _require_whole_band(spectrum: xr.DataArray, low: float, high: float) -> None:
     """Refuse a band that reaches into frequencies which were selected away."""
     cycles, divisions = attributes.cycles_per_sample(spectrum), spectrum.attrs.get("divisions")
+    grid = spectrum["frequency"].values
+    if str(spectrum.attrs.get("estimator")).startswith("Morlet"):
+        if 0 < low < grid[0] * (1 - 1e-9) or grid[-1] * (1 + 1e-9) < high < np.inf:
+            longest, shortest = attributes.periods(spectrum)[[0, -1]]
+            raise ValueError(
+                f"the band reaches past the wavelet's periods, {shortest:.6g} to {longest:.6g}. "
+                "Narrow it, leave that end open with None, or widen Morlet(period=)."
+            )
+        return
     if cycles is None or divisions is None:
         return
-    grid = spectrum["frequency"].values
     short_below = low < grid[0] * (1 - 1e-9)
     short_above = high > grid[-1] * (1 + 1e-9) and cycles[-1] * divisions < divisions // 2 - 0.5
     if short_below or short_above:
@@ -95,7 +104,7 @@ def band_variance(spectrum: xr.DataArray, period: Any, frequency: Any) -> xr.Dat
             "band_variance needs a density, and this spectrum was smoothed with normalize=False. "
             "Estimate it again with normalize=True."
         )
-    spectrum = _ascending(spectrum, "band_variance")
+    spectrum = ascending(spectrum, "band_variance")
     low, high, band = _band(spectrum, period, frequency)
     if band:
         _require_whole_band(spectrum, low, high)
@@ -108,7 +117,9 @@ def band_variance(spectrum: xr.DataArray, period: Any, frequency: Any) -> xr.Dat
         weights=attributes.sides(spectrum) * weights[used],
         log=bool(attrs.get("log")),
     )
-    output = Output(None, label("band_variance", band_title(band, attrs, "variance"), units, band))
+    subject = "".join(str(attrs.get("long_name", "")).partition(" of ")[1:]) * ("tsa_time" in attrs)
+    title = band_title(band, attrs, "variance") + subject
+    output = Output(None, label("band_variance", title, units, band))
     job = RowJob(function, checks.working_dtype("the spectrum", spectrum.dtype))
     result = apply(job, [spectrum.isel(frequency=used)], "frequency", {"band_variance": output}, {})
     return result["band_variance"]
@@ -125,7 +136,7 @@ def band_title(band: Attrs, attrs: Attrs, quantity: str) -> str:
 def peak_period(spectrum: xr.DataArray, period: Any, frequency: Any, refine: bool) -> xr.DataArray:
     """Return the period of the highest local maximum within a band."""
     attrs = attributes.spectral_attrs(spectrum, "peak_period", None)
-    spectrum = _ascending(spectrum, "peak_period")
+    spectrum = ascending(spectrum, "peak_period")
     low, high, band = _band(spectrum, period, frequency)
     grid = spectrum["frequency"].values.astype(float)
     inside = (grid > 0) & (grid >= low * (1 - 1e-12)) & (grid <= high * (1 + 1e-12))

@@ -66,9 +66,8 @@ def limits(spectrum: xr.DataArray, confidence: float | None, dof: Any = None) ->
     plan, cycles = attributes.recorded_plan(attrs), attributes.cycles_per_sample(spectrum)
     overlap = np.zeros(1)
     if plan is not None and cycles is not None:
-        index = np.rint(cycles * plan.divisions).astype(int)
-        on_grid = np.allclose(cycles * plan.divisions, index, 1e-6, 1e-3)
-        if not on_grid or np.any((index < 0) | (index >= plan.size)):
+        index = np.rint(np.interp(cycles, plan.frequencies, np.arange(plan.size))).astype(int)
+        if not np.allclose(cycles * plan.divisions, plan.cycles[index], 1e-6, 1e-3):
             raise ValueError(
                 "frequency is not the coordinate that the spectrum was estimated on: it has been "
                 "converted or interpolated. Call limits first, or choose the unit with time_unit=."

@@ -31,6 +31,11 @@ def mean(spectrum: xr.DataArray, dim: Any, weights: Any, independent: Any) -> xr
     attrs = attributes.spectral_attrs(spectrum, "mean", ["spectrum"])
     along = spectrum["frequency"].dims[0] if spectrum["frequency"].ndim else "frequency"
     dims = checked_dims("dim", dim, {d: n for d, n in spectrum.sizes.items() if d != along})
+    if attrs.get("tsa_time") in dims:
+        raise ValueError(
+            f"dim={dim!r} holds the time of this result, whose steps are not independent. "
+            "Call .tsa.spectrum() on the series with the same estimator: it is that mean."
+        )
     count = math.prod(spectrum.sizes[d] for d in dims)
     if independent is not None and not 1 <= checks.real("independent", independent) <= count:
         raise ValueError(

@@ -97,6 +97,11 @@ class TimeAxis:
         elif not deseason:
             return None
         seconds, asked = self.seconds, f"deseason={deseason!r}"
+        if self.times is not None:
+            raise ValueError(
+                f"{asked} needs even steps, and {self.dim} is uneven. Subtract a climatology "
+                f"first, for instance with .groupby()."
+            )
         if seconds is None or (self.dates is None and not (self.clocked and self.unit == "month")):
             raise ValueError(
                 f"{asked} needs dates, and none were read from {self.dim}. "

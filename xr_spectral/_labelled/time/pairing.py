@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import calendar
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -187,3 +188,20 @@ def overlap(x: TimeAxis, y: TimeAxis, join: str) -> tuple[slice, slice]:
             "at their end: xr_spectral.open_series places those by their bounds." * shifted
         )
     return a, b
+
+
+def common_spans(axes: Sequence[TimeAxis], join: str) -> list[slice]:
+    """Return the samples of each of several sorted records that all of them have."""
+    pairs = [
+        [
+            range(each.n)[span]
+            for each, span in zip((axes[0], axis), overlap(axes[0], axis, join), strict=True)
+        ]
+        for axis in axes[1:]
+    ]
+    start, stop = max(first.start for first, _ in pairs), min(first.stop for first, _ in pairs)
+    if start >= stop:
+        spans = ", ".join(axis.describe_span() for axis in axes)
+        raise ValueError(f"the records, {spans}, share no time. Pass records of one period.")
+    offsets = [0, *(own.start - first.start for first, own in pairs)]
+    return [slice(start + offset, stop + offset) for offset in offsets]

@@ -15,7 +15,7 @@ from .._base.notes import merged
 from .._base.tiles import Array, Results
 from .._engine.analysis import XX, XY, YY, AnalysisOfSums, Sums
 from .._estimators.lagged_products import LaggedProducts
-from .._estimators.levinson import durbin_levinson
+from .._preparation.levinson import durbin_levinson
 from .._statistics import correlation
 
 

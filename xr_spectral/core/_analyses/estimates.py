@@ -48,6 +48,8 @@ class Spectra:
     observed: Array | None = None
     #: The members of a pool.
     members: Array | None = None
+    #: The order of each series' autoregression.
+    order: Array | None = None
 
     def as_member(self) -> Results:
         """Return what adds up over a pool. A series without a result adds nothing."""
@@ -89,7 +91,7 @@ def _recolouring(plan: Plan, series: Sequence[Series], pair: Pair) -> Array | No
 
 def _allow_for_interpolation(spectra: Spectra, plan: Plan, series: Sequence[Series]) -> None:
     filled = [each.filled for each in series if each.filled is not None]
-    bandwidth = plan.bandwidth or 1 / filled[0].observed.shape[-1]
+    bandwidth = plan.bandwidth
     for name, own in zip("xy", filled, strict=False):
         gain = gaps.interpolation_gain(own.observed, own.lag1, plan.frequencies)
         share = gaps.dof_share(own.observed, own.observed, bandwidth)
@@ -124,10 +126,15 @@ def estimate_spectra(
 ) -> Spectra:
     """Return the estimates times `scale`, with what gaps do to their limits if that is wanted."""
     coverage = sums.coverage
-    dof = plain_dof = np.full((1, 1), plan.dof)
+    own = plan.own_values(series[0].transformed(plan)) if plan.own_names else {}
+    dof = plain_dof = np.atleast_2d(own.get("dof", plan.dof))
+    if plan.dof_by_frequency is not None:
+        dof = plain_dof = plan.dof_by_frequency[None]
     if coverage is not None:
         dof, plain_dof = (np.where(sums.count > 1, d, np.nan) for d in plan.dof_with_gaps(coverage))
-    spectra = Spectra(dof if gap_limits else plain_dof, plain_dof, sums.count)
+    spectra = Spectra(
+        dof if gap_limits else plain_dof, plain_dof, sums.count, order=own.get("order")
+    )
     for pair, products, estimate in zip(
         sums.pairs, sums.products, sums.estimates(notes, scale), strict=True
     ):
@@ -149,6 +156,8 @@ def gap_coordinates(spectra: Spectra, gap_limits: bool) -> Results:
     """Return the degrees of freedom of each series, and what else its limits need."""
     dof = spectra.dof if gap_limits else spectra.plain_dof
     results = {"dof": dof[:, 0] if dof.shape[-1] == 1 else dof}
+    if spectra.order is not None:
+        results["order"] = spectra.order
     if not gap_limits:
         return results
     pair = spectra.cross is not None

@@ -42,7 +42,7 @@ def require_smoothing(dof: float, source: str) -> None:
         raise ValueError(
             f"{source} has {dof:.3g} degrees of freedom, and coherency needs at least 3: without "
             "smoothing it is 1 everywhere. Smooth more: fewer lags, a wider Daniell width or "
-            "span, shorter Welch segments, or more tapers."
+            "span, shorter segments, or more tapers."
         )
 
 

@@ -11,8 +11,7 @@ from .._base.form import Series
 from .._base.notes import Note, mark
 from .._base.tiles import Array, Results
 from .._engine.analysis import XX, Analysis, Sums
-from .._estimators import Estimator, LagWindowPlan, Plan, Sampling, Welch, make_plan
-from .._preparation.prewhitening import lag1_correlation
+from .._estimators import Estimator, Plan, Sampling, Welch, make_plan
 from .._statistics import limits, red_noise
 from .estimates import estimate_spectra, gap_coordinates
 
@@ -80,7 +79,7 @@ class RedNoiseTest(Analysis):
         self.redundancy = max(plan.redundancy, 2, 4000 / n * self.from_table)
         self.overlap = plan.mirror_overlap()
         self.above_zero = plan.frequencies > 0
-        self.tests = red_noise.independent_tests(plan.bandwidth or 1e-300, self.above_zero.sum())
+        self.tests = red_noise.independent_tests(plan.bandwidth, self.above_zero.sum())
 
     def __call__(self, *series: Series) -> Results:
         """Compare the estimate with the background, one frequency at a time and as a whole."""
@@ -95,7 +94,10 @@ class RedNoiseTest(Analysis):
         if self.from_table:
             background = noise = gain * self._chosen(spectra.x / gain, dof, results)
         else:
-            background, noise = (gain * level for level in self._ar1(x, sums, results))
+            fitted = self.plan.red_noise(x, sums.coverage)
+            background, noise = (self.scale * gain * level for level in fitted[1:])
+            results |= fitted.parameters
+            mark(results, Note.SPARSE, np.isnan(results["lag1"]) & (x.variance[:, 0] > 0))
         p_value = red_noise.tail_probability(spectra.x, background, noise, dof)
         point = limits.local_point(spectra.dof, self.overlap, 1 - self.confidence)
         return results | {
@@ -106,22 +108,6 @@ class RedNoiseTest(Analysis):
             "p_value_global": red_noise.global_probability(p_value[:, self.above_zero], self.tests),
             **gap_coordinates(spectra, self.gap_limits),
         }
-
-    def _ar1(self, x: Series, sums: Sums, results: Results) -> tuple[Array, Array]:
-        """Return the expected estimate of AR(1) noise like each series, and its noise level."""
-        if x.filled is None:
-            lag1, variance = lag1_correlation(x.values, x.present), x.variance
-        else:
-            lag1, variance = x.filled.lag1, x.filled.variance
-        mark(results, Note.SPARSE, np.isnan(lag1) & (variance > 0))
-        results["lag1"] = lag1[:, 0]
-        if sums.coverage is not None and isinstance(self.plan, LagWindowPlan):
-            weights = list(self.plan.lag_weights_with_gaps(sums.coverage))
-        else:
-            weights = [self.plan.lag_weights()]
-        covariance = self.scale * variance * red_noise.ar1_correlation(lag1, weights[0].shape[-1])
-        levels = [self.plan.cosine_sum(covariance * each) for each in weights]
-        return levels[0], levels[-1]
 
     def _chosen(self, spectrum: Array, dof: Array, results: Results) -> Array:
         """Return the background that fits best, leaving out the peaks if the fit is robust."""

@@ -112,3 +112,23 @@ def working_dtype(name: str, dtype: Any) -> np.dtype[Any]:
         what = {"M": "dates", "m": "time differences", "O": "objects"}.get(kind, "text")
         raise TypeError(f"{name} holds {what} ({dtype}), not numbers. Convert it to float first.")
     return np.dtype(np.float32 if kind == "f" and dtype.itemsize <= 4 else np.float64)
+
+
+def order(name: str, value: int) -> int:
+    """Return the order of an autoregression, if it is within the limit."""
+    if value > MAX_ORDER:
+        raise ValueError(
+            f"{name}={value} is past the size limit, as the work grows with its square. "
+            f"Pass at most {MAX_ORDER}."
+        )
+    return value
+
+
+def overlap(value: Any) -> float:
+    """Return the fraction of a segment that it shares with the next."""
+    if not 0 <= real("overlap", value) < 1:
+        raise ValueError(
+            f"overlap={value} is not a fraction of a segment. "
+            "Pass a number from 0 to below 1, such as 0.5."
+        )
+    return float(value)

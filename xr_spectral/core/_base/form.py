@@ -5,12 +5,19 @@ from __future__ import annotations
 import threading
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from .threads import LONG, in_pieces
 from .tiles import Array
+
+
+class Transform(Protocol):
+    """Whatever turns a tile into what is combined with other tiles."""
+
+    def transform(self, series: Series) -> Any:
+        """Return the transform, leaving `series` unchanged."""
 
 
 class Filled(NamedTuple):
@@ -44,7 +51,7 @@ class Series:
     #: The part of the mean that the user chose to leave in.
     level: Array | float = 0.0
 
-    _transforms: dict[QuadraticForm, Any] = field(default_factory=dict, init=False)
+    _transforms: dict[Transform, Any] = field(default_factory=dict, init=False)
     _lock: threading.Lock = field(default_factory=threading.Lock, init=False)
 
     def squared_ends(self) -> Array:
@@ -52,7 +59,7 @@ class Series:
         ends = self.values[:, [0, -1]].astype(float) - self.level
         return np.asarray(np.sum(ends**2, -1, keepdims=True))
 
-    def transformed(self, form: QuadraticForm) -> Any:
+    def transformed(self, form: Transform) -> Any:
         """Return ``form.transform(self)``, made once though an index serves every tile."""
         with self._lock:
             if form not in self._transforms:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, TypeVar
 
 from .._base import checks
+from .autoregressive import Autoregressive
 from .base import Estimator, Plan, Sampling
 from .daniell import Daniell
 from .lag_window import WINDOWS, LagWindow, LagWindowPlan
+from .lomb_scargle import LombScargle
+from .morlet import Morlet
 from .multitaper import Multitaper
 from .periodogram import Periodogram
 from .smoothed import SmoothedPeriodogram
@@ -15,11 +18,14 @@ from .welch import Welch
 
 __all__ = [
     "NAMED",
+    "Autoregressive",
     "Daniell",
     "Estimator",
     "LagWindow",
     "LagWindowPlan",
+    "LombScargle",
     "Method",
+    "Morlet",
     "Multitaper",
     "Periodogram",
     "Plan",
@@ -28,9 +34,12 @@ __all__ = [
     "Welch",
     "as_estimator",
     "make_plan",
+    "of_kind",
 ]
 
 Method = Estimator | str
+
+E = TypeVar("E", bound=Estimator)
 
 NAMED: dict[str, Estimator] = {
     **{window: LagWindow(window) for window in WINDOWS},
@@ -38,6 +47,9 @@ NAMED: dict[str, Estimator] = {
     "periodogram": Periodogram(),
     "welch": Welch(),
     "multitaper": Multitaper(),
+    "morlet": Morlet(),
+    "lombscargle": LombScargle(),
+    "autoregressive": Autoregressive(),
 }
 
 
@@ -69,4 +81,20 @@ def make_plan(method: Any, sampling: Sampling) -> Plan:
             f'missing="skip" cannot be used by {name}, which needs every sample. '
             'Use LagWindow or Welch, or pass missing="interpolate".'
         )
+    if sampling.pair and not estimator._pairs:
+        raise ValueError(
+            f"method={estimator!r} gives no cross spectrum. Use LagWindow, Welch, or Multitaper "
+            "with adaptive=False; for coherency through time, call wavelet_coherency."
+        )
     return estimator._plan(sampling._replace(shift=shift))
+
+
+def of_kind(method: Any, kind: type[E], caller: str) -> E:
+    """Return the estimator for a `caller` that takes only one `kind`; None gives its defaults."""
+    estimator = kind() if method is None else as_estimator(method)
+    if not isinstance(estimator, kind):
+        raise ValueError(
+            f"method={method!r} cannot be used by {caller}. Pass {kind.__name__}(...), or leave "
+            "it out."
+        )
+    return estimator

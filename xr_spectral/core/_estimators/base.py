@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import dataclasses
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import scipy.fft
 
+from .._base.ar1 import ar1_correlation
 from .._base.form import Coverage, QuadraticForm, Series
-from .._base.tiles import Array
+from .._base.tiles import Array, Results
+from .._preparation.prewhitening import lag1_correlation
 
 
 class Sampling(NamedTuple):
@@ -20,11 +23,27 @@ class Sampling(NamedTuple):
     shift: int = 0
     detrend: str | None = None
     skip: bool = False
+    #: Whether two series are to be combined.
+    pair: bool = False
+    #: The time between samples, in the unit in which the user states periods.
+    step: float = 1.0
+    #: The stamps of an uneven record, from the first and in mean steps.
+    times: Array | None = None
 
     @property
     def bandwidth(self) -> float:
         """The default bandwidth, in cycles per sample; it gives 2 n^(3/8) degrees of freedom."""
         return float(self.n ** (-5 / 8))
+
+
+class RedNoise(NamedTuple):
+    """AR(1) noise like each series of a tile, as an estimator would see it."""
+
+    #: A value for each series, such as "lag1".
+    parameters: Results
+    #: The expected estimate, and the level of its noise, which differ only through skipped gaps.
+    expected: Array
+    noise: Array
 
 
 class Plan(QuadraticForm):
@@ -41,6 +60,14 @@ class Plan(QuadraticForm):
 
     #: Degrees of freedom away from zero and Nyquist.
     dof: float
+
+    #: Whether `dof` and `bandwidth` hold at all frequencies. If not they are typical values, and
+    #: the degrees of freedom are `dof_by_frequency`, or else among the `own_values` of each series.
+    uniform: bool = True
+    dof_by_frequency: Array | None = None
+
+    #: The names of `own_values`, and whether each has a value at every frequency.
+    own_names: ClassVar[dict[str, bool]] = {}
 
     #: In cycles per sample.
     bandwidth: float
@@ -72,6 +99,29 @@ class Plan(QuadraticForm):
     @abstractmethod
     def mirror_overlap(self) -> Array:
         """Return R at each frequency, where the degrees of freedom are dof / (1 + R)."""
+
+    def own_values(self, transform: Any) -> Results:
+        """Return what the estimator chose for each series, such as its "dof"."""
+        return {}
+
+    def red_noise(self, series: Series, coverage: Coverage | None) -> RedNoise:
+        """Fit AR(1) noise to each series, from the samples that were observed."""
+        if series.filled is None:
+            lag1, variance = lag1_correlation(series.values, series.present), series.variance
+        else:
+            lag1, variance = series.filled.lag1, series.filled.variance
+        levels = [variance * level for level in self.expected_of_ar1(lag1, coverage)]
+        return RedNoise({"lag1": lag1[:, 0]}, levels[0], levels[-1])
+
+    def expected_of_ar1(self, lag1: Array, coverage: Coverage | None) -> list[Array]:
+        """Return the expected estimate at unit variance, and its noise level if that is another."""
+        weights = [self.lag_weights()] if coverage is None else self.lag_weights_with_gaps(coverage)
+        correlation = ar1_correlation(lag1, weights[0].shape[-1])
+        return [self.cosine_sum(correlation * each) for each in weights]
+
+    def lag_weights_with_gaps(self, coverage: Coverage) -> Sequence[Array]:
+        """Return each series' `lag_weights`, for the estimate and then for its noise level."""
+        return [self.lag_weights()]
 
     def dof_with_gaps(self, coverage: Coverage) -> tuple[Array, Array]:
         """Return each series' own degrees of freedom, for use with `noise_level` and without."""
@@ -115,6 +165,13 @@ class Estimator(ABC):
 
     _shifts: ClassVar[bool] = False
     _skips: ClassVar[bool] = False
+    _takes_uneven_time: ClassVar[bool] = False
+    _tests_red_noise: ClassVar[bool] = True
+
+    @property
+    def _pairs(self) -> bool:
+        """Whether it gives cross spectra."""
+        return True
 
     def _set(self, **fields: Any) -> None:
         """Store the checked form of some fields."""

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, ClassVar
 
 import numpy as np
 import scipy.fft
 
 from .._base import checks
-from .._base.form import Coverage, Series, summed_product
-from .._base.tiles import Array
+from .._base.ar1 import ar1_correlation
+from .._base.form import Coverage, Series, product, summed_product
+from .._base.tiles import Array, Results
 from .base import Estimator, Plan, Sampling
+from .periodogram import resolve_grid
 from .tapers import autocorrelation
 
 
@@ -29,6 +31,12 @@ class Multitaper(Estimator):
         The time-half-bandwidth product: at least 0.5, and below n/2.
     tapers : int, optional
         The number of tapers, at most 2 `nw`; later ones leak. By default 2 `nw` - 1.
+    adaptive : bool
+        Whether to weigh down the later tapers where the spectrum is low (Thomson 1982), which
+        stops their leakage on a steep one. `dof` is then a coordinate. Not for pairs.
+    fft_length : int, optional
+        The length of the series once padded with zeros, at least n. Frequencies are then
+        j / `fft_length` cycles per sample.
 
     Examples
     --------
@@ -38,10 +46,26 @@ class Multitaper(Estimator):
 
     nw: float = 4.0
     tapers: int | None = None
+    _: KW_ONLY
+    adaptive: bool = False
+    fft_length: int | None = None
+
+    def __repr__(self) -> str:
+        # Without the later arguments, unless they are used, so that every release can read it.
+        later = ", adaptive=True" * self.adaptive
+        later += f", fft_length={self.fft_length}" * bool(self.fft_length)
+        return f"Multitaper(nw={self.nw!r}, tapers={self.tapers!r}{later})"
+
+    @property
+    def _pairs(self) -> bool:
+        return not self.adaptive
 
     def __post_init__(self) -> None:
         self._set(
-            nw=checks.real("nw", self.nw), tapers=checks.optional_whole("tapers", self.tapers)
+            nw=checks.real("nw", self.nw),
+            tapers=checks.optional_whole("tapers", self.tapers),
+            adaptive=checks.flag("adaptive", self.adaptive),
+            fft_length=checks.optional_whole("fft_length", self.fft_length),
         )
         if not 0.5 <= self.nw <= checks.MAX_SIZE:
             raise ValueError(f"nw={self.nw:g} is out of range. Pass at least 0.5; 2 to 4 is usual.")
@@ -59,50 +83,133 @@ class Multitaper(Estimator):
                 f"Pass less than {n / 2:g}, or a longer record."
             )
         tapers = self.tapers or max(1, int(2 * self.nw) - 1)
-        if tapers * n > checks.MAX_SIZE:
+        _, length = resolve_grid(n, None, self.fft_length)
+        if tapers * length > checks.MAX_SIZE:
             raise ValueError(
-                f"{tapers} tapers of {n} samples are past the size limit of {checks.MAX_SIZE} "
-                "values. Pass a smaller nw, or use Welch."
+                f"{tapers} tapers of {length} samples are past the size limit of {checks.MAX_SIZE} "
+                "values. Pass a smaller nw or fft_length, or use Welch."
             )
-        return _MultitaperPlan(replace(self, tapers=tapers), n)
+        return (_AdaptivePlan if self.adaptive else MultitaperPlan)(replace(self, tapers=tapers), n)
 
 
 @functools.lru_cache(maxsize=4)
 def _slepians(n: int, nw: float, count: int, dtype: np.dtype[Any]) -> Array:
     from scipy.signal.windows import dpss
 
-    return np.asarray(dpss(n, nw, count, norm=2), dtype, order="C")
+    return np.asarray(dpss(n, nw, count, norm=2), dtype, order="C").reshape(count, n)
 
 
-class _MultitaperPlan(Plan):
+def concentration(tapers: Array, nw: float) -> Array:
+    """Return each taper's eigenvalue: its share of energy within nw / n cycles per sample."""
+    n = tapers.shape[-1]
+    kernel = 4 * nw / n * np.sinc(2 * nw / n * np.arange(n))
+    kernel[0] /= 2
+    return np.minimum(autocorrelation(tapers) @ kernel, 1)
+
+
+def adaptive_mean(power: Array, variance: Array, eigenvalue: Array) -> tuple[Array, Array]:
+    """Return Thomson's (1982) weighted mean S of the eigenspectra, and its degrees of freedom.
+
+    `power` has a row for each taper, and `variance` a value for each column. A taper's weight is
+    l (S / (l S + (1 - l) v))^2. Each column is iterated until its S settles.
+    """
+    eigenvalue = eigenvalue[:, None]
+    mean = power[:2].mean(0)
+    dof = np.where(np.isnan(mean), np.nan, 2.0 * len(power))
+    (moving,) = np.nonzero(mean > 0)
+    for _ in range(100):
+        if not len(moving):
+            break
+        before = mean[moving]
+        weight = eigenvalue / (eigenvalue + (1 - eigenvalue) * (variance[moving] / before)) ** 2
+        total = weight.sum(0)
+        mean[moving] = after = np.einsum("kf,kf->f", weight, power.take(moving, 1)) / total
+        dof[moving] = 2 * total**2 / np.einsum("kf,kf->f", weight, weight)
+        moving = moving[np.abs(after - before) > 1e-6 * after]
+    return mean, dof
+
+
+class MultitaperPlan(Plan):
+    """`Multitaper` for one record, with equal weights."""
+
     def __init__(self, estimator: Multitaper, n: int) -> None:
         assert estimator.tapers
-        super().__init__(estimator, n)
-        self.nw, self.count = estimator.nw, estimator.tapers
-        self.redundancy = self.count
+        super().__init__(estimator, estimator.fft_length or n)
+        self.n, self.nw, self.count = n, estimator.nw, estimator.tapers
+        self.redundancy = self.count * self.divisions / n
         self.dof, self.bandwidth = 2.0 * self.count, 2 * self.nw / n
 
     def mirror_overlap(self) -> Array:
-        # The spectral window is nearly a box, so its overlap with its image falls linearly.
+        """Return the overlap of a box with its image, as the spectral window is nearly one."""
         distance = np.minimum(self.frequencies, 0.5 - self.frequencies)
         return np.maximum(0, 1 - 2 * distance / self.bandwidth)
 
-    def _tapers(self, dtype: Any = float) -> Array:
-        return _slepians(self.divisions, self.nw, self.count, np.dtype(dtype))
+    def tapers(self, dtype: Any = float) -> Array:
+        """Return the tapers as rows, each of unit energy."""
+        return _slepians(self.n, self.nw, self.count, np.dtype(dtype))
 
     def lag_weights(self) -> Array:
-        return np.asarray(autocorrelation(self._tapers()).mean(0))
+        """Return the mean autocorrelation of the tapers."""
+        return np.asarray(autocorrelation(self.tapers()).mean(0))
 
-    def step_power(self, series: Series) -> Array:
-        first = np.mean(self._tapers(series.values.dtype)[:, 0] ** 2)
+    def step_power(self, series: Series) -> Array | None:
+        """Return what the tapers leave of the ends."""
+        first = np.mean(self.tapers(series.values.dtype)[:, 0] ** 2)
         return np.asarray(first * series.squared_ends())
 
-    def transform(self, series: Series) -> Array:
-        values = series.values
-        return np.asarray(scipy.fft.rfft(values[:, None] * self._tapers(values.dtype)))
+    def eigencoefficients(self, values: Array) -> Array:
+        """Return the FFT of each row under each taper."""
+        tapered = values[:, None] * self.tapers(values.dtype)
+        return np.asarray(scipy.fft.rfft(tapered, self.divisions))
 
-    def combine(self, x: Array, y: Array) -> Array:
+    def transform(self, series: Series) -> Any:
+        """Return the eigencoefficients."""
+        return self.eigencoefficients(series.values)
+
+    def combine(self, x: Any, y: Any) -> Array:
+        """Return X conj(Y), summed over tapers."""
         return summed_product(x, y)
 
     def estimate(self, sums: Array, coverage: Coverage | None, scale: float, cross: bool) -> Array:
+        """Divide by the number of tapers."""
         return sums * (scale / self.count)
+
+
+class _AdaptivePlan(MultitaperPlan):
+    uniform = classical = False
+    own_names: ClassVar = {"dof": True}
+
+    def __init__(self, estimator: Multitaper, n: int) -> None:
+        super().__init__(estimator, n)
+        self.redundancy *= 8  # the iteration is quickest within the cache
+
+    @functools.cached_property
+    def _eigenvalues(self) -> Array:
+        return concentration(self.tapers(), self.nw)
+
+    def _weighted(self, power: Array, variance: Array) -> Results:
+        """Weigh eigenspectra whose axes are series, taper and frequency."""
+        columns = np.moveaxis(power, 1, 0).astype(float, order="C").reshape(self.count, -1)
+        found = adaptive_mean(columns, np.repeat(variance, self.size), self._eigenvalues)
+        return {"mean": found[0].reshape(-1, self.size), "dof": found[1].reshape(-1, self.size)}
+
+    def transform(self, series: Series) -> Results:
+        coefficients = self.eigencoefficients(series.values)
+        return self._weighted(product(coefficients, coefficients), series.variance)
+
+    def own_values(self, transform: Results) -> Results:
+        return {"dof": transform["dof"]}
+
+    def combine(self, x: Results, y: Results) -> Array:
+        return x["mean"]
+
+    def estimate(self, sums: Array, coverage: Coverage | None, scale: float, cross: bool) -> Array:
+        return sums * scale
+
+    def step_power(self, series: Series) -> None:
+        return None
+
+    def expected_of_ar1(self, lag1: Array, coverage: Coverage | None) -> list[Array]:
+        correlation = ar1_correlation(lag1, self.n)
+        power = [self.cosine_sum(correlation * each) for each in autocorrelation(self.tapers())]
+        return [self._weighted(np.stack(power, 1), np.ones_like(lag1))["mean"]]

@@ -90,14 +90,9 @@ class Welch(Estimator):
     _skips = True
 
     def __post_init__(self) -> None:
-        if not 0 <= checks.real("overlap", self.overlap) < 1:
-            raise ValueError(
-                f"overlap={self.overlap} is not a fraction of a segment. "
-                "Pass a number from 0 to below 1, such as 0.5."
-            )
         self._set(
             segment=checks.optional_whole("segment", self.segment, 2),
-            overlap=float(self.overlap),
+            overlap=checks.overlap(self.overlap),
             window=self._checked_window(),
             fft_length=checks.optional_whole("fft_length", self.fft_length, 2),
         )
@@ -245,7 +240,10 @@ class WelchPlan(Plan):
 
     def coverage(self, present: Array) -> Coverage:
         """Count the pairs of complete segments, from none to `neighbours` hops apart."""
-        complete = self.complete(present)
+        return self.coverage_of(self.complete(present))
+
+    def coverage_of(self, complete: Array) -> Coverage:
+        """Count the same from a flag for each segment."""
         pairs = np.zeros((len(complete), self.neighbours + 1))
         for hops in range(self.neighbours + 1):
             later = complete[:, hops : hops + self.count]

@@ -1,0 +1,267 @@
+"""The periodogram of unevenly spaced samples (Lomb 1976; Scargle 1982; Schulz and Mudelsee 2002).
+
+Times t are in mean steps, and frequencies in cycles per mean step.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from .._base import checks
+from .._base.form import Coverage, Series, summed_product
+from .._base.tiles import Array, even_slices
+from .._preparation import uneven
+from .base import Estimator, Plan, RedNoise, Sampling
+from .welch import Welch, WelchPlan
+
+#: The most terms, samples times frequencies, in the sums of one series.
+MAX_TERMS = 2**34
+
+# The values in one table of waves, and the bytes of tables that a plan keeps for its next tile.
+_BLOCK, _KEPT_BYTES = 2**20, 2**27
+
+# The background is worked out at these steps of ln(persistence), and interpolated between.
+_KNOT_STEP = 0.25
+
+
+@dataclass(frozen=True)
+class LombScargle(Estimator):
+    """The Lomb-Scargle periodogram, or its mean over segments. It takes unevenly spaced time.
+
+    The step is then the mean one, and frequencies run to half its inverse. Uneven sampling
+    scatters the power of long periods over all others, so `limits` bound the expected estimate and
+    not the true density. `red_noise_test` allows for that: its background is what red noise would
+    give at these very stamps. A pair must share its stamps, and needs segments for coherency.
+
+    Parameters
+    ----------
+    segment : int, optional
+        Samples in a segment, at least 4. Each is detrended by itself, under a Hann window in real
+        time, and `dof` is that of `Welch`. By default the whole record with no window, which has 2.
+    overlap : float
+        The fraction of a segment that it shares with the next, from 0 to below 1.
+    oversample : int
+        The frequencies to each Fourier frequency of a segment.
+
+    Examples
+    --------
+    >>> d18o = xrs.load_sample("lr04").d18o.sel(age=slice(0, 1000))
+    >>> round(float(d18o.tsa.spectrum("lombscargle", detrend="linear").tsa.peak_period()))
+    95
+    """
+
+    segment: int | None = None
+    overlap: float = 0.5
+    _: KW_ONLY
+    oversample: int = 4
+
+    _skips = _takes_uneven_time = True
+
+    def __post_init__(self) -> None:
+        self._set(
+            segment=checks.optional_whole("segment", self.segment, 4),
+            overlap=checks.overlap(self.overlap),
+            oversample=checks.whole("oversample", self.oversample),
+        )
+
+    def _plan(self, sampling: Sampling) -> Plan:
+        n, segment = sampling.n, self.segment or sampling.n
+        if n < 4:
+            raise ValueError(f"LombScargle needs 4 samples, not {n}. Pass a longer record.")
+        terms = n * self.oversample * segment / 2 / (1 - self.overlap * bool(self.segment))
+        if terms > MAX_TERMS and segment <= n:
+            raise ValueError(
+                f"segment={self.segment} and oversample={self.oversample} give sums of {terms:.2g} "
+                f"terms for {n} samples, past the size limit of {MAX_TERMS:.2g}. Pass a shorter "
+                "segment, or less overlap or oversample."
+            )
+        window, overlap = ("hann", self.overlap) if self.segment else ("boxcar", 0)
+        even = Welch(segment, overlap, window, fft_length=self.oversample * segment)
+        segments = even._plan(Sampling(n))
+        assert isinstance(segments, WelchPlan)
+        return _LombScarglePlan(self, sampling, segments)
+
+
+def hann_window(t: Array, present: Array) -> Array:
+    """Return a Hann window over a segment's stamps, with a mean square of 1 where `present`."""
+    window = present * (1 - np.cos(2 * np.pi * (len(t) - 1) / len(t) * t / t[-1]))
+    return np.asarray(window * np.sqrt(present.sum(-1) / np.vecdot(window, window))[:, None])
+
+
+def waves(t: Array, spacing: float, index: slice) -> Array:
+    """Return exp(-2 pi i f t) at the frequencies f = j `spacing`, with a row for each time."""
+    # Products of a coarse and a fine table are quicker than so many sines, and as exact.
+    fine, coarse = np.arange(32), np.arange(index.start, index.stop, 32)
+    first, second = (np.exp(-2j * np.pi * (np.outer(t, j * spacing) % 1)) for j in (coarse, fine))
+    table = (first[:, :, None] * second[:, None]).reshape(len(t), -1)
+    return np.ascontiguousarray(table[:, : index.stop - index.start])
+
+
+def lomb_factors(doubled: Array, count: Array) -> tuple[Array, Array, Array]:
+    """Return the turn that makes cosine and sine orthogonal, and 1 over the norm of each.
+
+    `doubled` is the sum of exp(-4 pi i f t) over the `count` samples. Where the sine vanishes, at
+    zero and at an even axis's Nyquist frequency, the cosine stands for both.
+    """
+    cosines, sines = (count + np.abs(doubled)) / 2, (count - np.abs(doubled)) / 2
+    alone = sines < 1e-9 * count
+    turn = np.exp(-0.5j * np.angle(doubled))
+    return turn, np.sqrt((1 + alone) / cosines), np.where(alone, 0, sines**-0.5)
+
+
+def lomb_transform(sums: Array, factors: tuple[Array, Array, Array]) -> Array:
+    """Return X from the sums of y exp(-2 pi i f t), which it overwrites."""
+    turn, cosine, sine = factors
+    sums *= turn.astype(sums.dtype)
+    sums.real *= cosine.astype(sums.real.dtype)
+    sums.imag *= sine.astype(sums.real.dtype)
+    return sums
+
+
+def _weighted_sums(rows: Array, table: Array) -> Array:
+    """Return real rows times a complex matrix, as one real product."""
+    return np.asarray(rows @ table.view(rows.dtype)).view(table.dtype)
+
+
+class _LombScarglePlan(Plan):
+    classical = False
+
+    def __init__(self, estimator: LombScargle, sampling: Sampling, segments: WelchPlan) -> None:
+        super().__init__(estimator, segments.divisions)
+        self.segments, self.windowed = segments, estimator.segment is not None
+        self.even, self.detrend, self.step = sampling.times is None, sampling.detrend, sampling.step
+        self.times = np.arange(float(sampling.n)) if sampling.times is None else sampling.times
+        self.dof = segments.dof
+        self.bandwidth = segments.bandwidth if self.windowed else 1 / sampling.n
+        self.redundancy = segments.redundancy / 2
+        self._kept: dict[Hashable, Any] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_kept": {}}
+
+    def _once(self, key: Hashable, make: Callable[[], Any], size: float = 0) -> Any:
+        """Return what `make` makes, and keep it unless all of its kind pass `_KEPT_BYTES`."""
+        if size > _KEPT_BYTES:
+            return make()
+        if key not in self._kept:
+            self._kept[key] = make()
+        return self._kept[key]
+
+    def mirror_overlap(self) -> Array:
+        return np.asarray(self.segments.mirror_overlap() * (self.even | (self.frequencies < 0.25)))
+
+    def _pieces(self) -> Iterator[tuple[slice, Array]]:
+        """Yield the samples of each segment, and their times from its first."""
+        for start in range(0, self.segments.count * self.segments.hop, self.segments.hop):
+            piece = slice(start, start + self.segments.segment)
+            yield piece, self.times[piece] - self.times[start]
+
+    def _blocks(self) -> list[slice]:
+        return even_slices(self.size, max(32, _BLOCK // self.segments.segment))
+
+    def _window(self, t: Array, present: Array) -> Array:
+        return hann_window(t, present) if self.windowed else present.astype(float)
+
+    def _used(self, present: Array) -> Array:
+        """Return which segments hold 4 values, and half as many as the fullest."""
+        counts = np.stack([present[:, piece].sum(-1) for piece, _ in self._pieces()], -1)
+        return np.asarray((counts >= 4) & (2 * counts >= counts.max(-1, keepdims=True)))
+
+    def _table(self, piece: slice, t: Array, block: slice, dtype: Any) -> tuple[Array, Any]:
+        """Return the waves of a segment, and its `lomb_factors` if it has no gap."""
+
+        def make() -> tuple[Array, Any]:
+            table = waves(t, 1 / self.divisions, block)
+            factors = lomb_factors(np.einsum("tf,tf->f", table, table), np.array(len(t)))
+            return table.astype(dtype, copy=False), factors
+
+        alike = 1 if self.even else self.segments.count
+        key = piece.start * (not self.even), block.start, dtype
+        return self._once(key, make, alike * len(t) * self.size * dtype.itemsize)  # type: ignore[no-any-return]
+
+    def transform(self, series: Series) -> Array:
+        values, present = series.values, series.present
+        if present is not None and (present.all(-1) | ~present.any(-1)).all():
+            present = None
+        values = values if present is None else values.astype(float)
+        dtype = np.result_type(values, np.complex64)
+        result = np.empty((len(values), self.segments.count, self.size), dtype)
+        for k, (piece, t) in enumerate(self._pieces() if len(values) else ()):
+            mask = np.ones((1, len(t)), bool) if present is None else present[:, piece]
+            y = uneven.detrended(values[:, piece], t, mask, self.detrend) * self._window(t, mask)
+            y = y.astype(values.dtype, copy=False)
+            for block in self._blocks():
+                table, factors = self._table(piece, t, block, dtype)
+                if present is not None:
+                    doubled = _weighted_sums(mask.astype(float), table**2)
+                    factors = lomb_factors(doubled, mask.sum(-1, keepdims=True))
+                result[:, k, block] = lomb_transform(_weighted_sums(y, table), factors)
+        if present is not None:
+            result[~self._used(present)] = 0
+        return result
+
+    def combine(self, x: Array, y: Array) -> Array:
+        return summed_product(x, y)
+
+    def coverage(self, present: Array) -> Coverage:
+        return self.segments.coverage_of(self._used(present))
+
+    def dof_with_gaps(self, coverage: Coverage) -> tuple[Array, Array]:
+        return self.segments.dof_with_gaps(coverage)
+
+    def estimate(self, sums: Array, coverage: Coverage | None, scale: float, cross: bool) -> Array:
+        return self.segments.estimate(sums, coverage, scale / 2, cross)
+
+    def _expected(self, persistence: Array, present: Array) -> Array:
+        """Return the expected estimate of unit red noise of each `persistence`, under one mask."""
+        total, used = np.zeros((len(persistence), self.size)), self._used(present[None])[0]
+        for (piece, t), counts in zip(self._pieces(), used, strict=True):
+            mask = present[piece]
+            for block in self._blocks() if counts else ():
+                table = waves(t[mask], 1 / self.divisions, block)
+                factors = lomb_factors(np.einsum("tf,tf->f", table, table), np.array(mask.sum()))
+                weights = lomb_transform(table, factors).view(float).T
+                # X is linear in the segment, and detrending is its own transpose.
+                weights = weights * self._window(t, mask[None])[:, mask]
+                weights = uneven.detrended(weights, t[mask], mask[None, mask], self.detrend)
+                parts = uneven.variance_of_sums(weights, t[mask], persistence)
+                total[:, block] += parts[:, ::2] + parts[:, 1::2]
+        # Detrending may leave nothing but rounding at zero frequency.
+        return np.asarray(np.maximum(total, 1e-300) / (2 * used.sum() or np.nan))
+
+    def _interpolated(self, persistence: Array) -> Array:
+        """Return `_expected` without gaps, from a cubic through its logarithm at four knots."""
+        position = np.log(np.maximum(persistence, uneven.LEAST_PERSISTENCE)) / _KNOT_STEP
+        knots = np.floor(position).astype(int)[:, None] + np.arange(-1, 3)
+        distinct, index = np.unique(knots, return_inverse=True)
+        if new := [knot for knot in distinct.tolist() if ("knot", knot) not in self._kept]:
+            levels = self._expected(np.exp(_KNOT_STEP * np.array(new)), self.times > -1)
+            self._kept |= {("knot", k): row for k, row in zip(new, np.log(levels), strict=True)}
+        table = np.array([self._kept["knot", knot] for knot in distinct.tolist()])
+        weights = np.zeros((len(knots), len(distinct)))
+        for i, own in enumerate(index.reshape(knots.shape).T):
+            others = ((position - knots[:, j]) / (i - j) for j in range(4) if j != i)
+            weights[np.arange(len(knots)), own] = math.prod(others)
+        return np.asarray(np.exp(weights @ table))
+
+    def red_noise(self, series: Series, coverage: Coverage | None) -> RedNoise:
+        present = series.present if series.filled is None else series.filled.observed
+        present = np.ones(series.values.shape, bool) if present is None else present
+        x = uneven.detrended(series.values.astype(float), self.times, present, self.detrend)
+        variance = np.vecdot(x, x) / present.sum(-1)
+        persistence = np.where(variance > 0, uneven.persistence(x, self.times, present), np.nan)
+        expected = np.full((len(x), self.size), np.nan)
+        whole = present.all(-1) | (series.filled is not None)
+        if (rows := whole & (variance > 0)).any():
+            expected[rows] = self._interpolated(persistence[rows])
+        for row in np.flatnonzero(~whole & (variance > 0)):
+            own = np.maximum(persistence[row, None], uneven.LEAST_PERSISTENCE)
+            expected[row] = self._expected(own, present[row])[0]
+        expected *= variance[:, None]
+        parameters = {"lag1": np.exp(-1 / persistence), "persistence": persistence * self.step}
+        return RedNoise(parameters, expected, expected)

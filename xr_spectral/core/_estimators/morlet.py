@@ -1,0 +1,220 @@
+"""The Morlet wavelet (Torrence and Compo 1998).
+
+Scales s are in samples, and w is in radians per sample.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any
+
+import numpy as np
+import scipy.fft
+from scipy import special
+
+from .._base import checks
+from .._base.ar1 import ar1_spectrum
+from .._base.form import Coverage, Series
+from .._base.tiles import Array, dot
+from .base import Estimator, Plan, Sampling
+
+#: The most values, periods times samples, in the transform of one series.
+MAX_VALUES = 2**30
+
+#: The most periods. Smoothing across them is work that grows as their square.
+MAX_PERIODS = 4096
+
+
+@dataclass(frozen=True)
+class Morlet(Estimator):
+    """The Morlet wavelet, at periods that are evenly spaced in their logarithm.
+
+    It serves `wavelet`, `wavelet_transform` and `wavelet_coherency`. In `spectrum` and
+    `red_noise_test` it gives the global wavelet spectrum: the mean of the power over all times,
+    with `dof` as a coordinate. The series counts as zero outside the record.
+
+    Parameters
+    ----------
+    omega : float
+        The radians of the wave in one scale, at least 5. More is sharper in period and blunter in
+        time.
+    voices : int
+        The periods to an octave.
+    period : pair of float, optional
+        The shortest and the longest period, in `time_unit`; either may be None. By default from two
+        steps to the tip of the cone of influence, which is 0.37 of the record if `omega` is 6.
+
+    Examples
+    --------
+    >>> soi.tsa.spectrum(xrs.Morlet(voices=1, period=(1, 8))).period.values.round(3)
+    array([8., 4., 2., 1.])
+    """
+
+    omega: float = 6
+    voices: int = 8
+    _: KW_ONLY
+    period: tuple[float | None, float | None] | None = None
+
+    def __post_init__(self) -> None:
+        self._set(
+            omega=checks.real("omega", self.omega), voices=checks.whole("voices", self.voices)
+        )
+        if self.omega < 5:
+            raise ValueError(
+                f"omega={self.omega:g} gives a wavelet whose mean is not zero. Pass at least 5."
+            )
+        if self.period is None:
+            return
+        if not isinstance(self.period, tuple | list | np.ndarray) or len(self.period) != 2:
+            raise TypeError(
+                f"period={self.period!r} is not a range. Pass (shortest, longest), such as (2, 7)."
+            )
+        ends = [None if end is None else checks.positive("period", end) for end in self.period]
+        if ends[0] and ends[1] and ends[0] >= ends[1]:
+            raise ValueError(f"period={self.period!r} is not a range. Pass the shortest first.")
+        self._set(period=tuple(ends))
+
+    @property
+    def _pairs(self) -> bool:
+        return False
+
+    def _plan(self, sampling: Sampling) -> Plan:
+        n, step = sampling.n, sampling.step
+        shortest, longest = self.period or (None, None)
+        shortest = shortest or 2 * step
+        longest = longest or step * fourier_factor(self.omega) * (n - 1) / math.sqrt(8)
+        if shortest < 2 * step * (1 - 1e-9) or longest > n * step * (1 + 1e-9):
+            raise ValueError(
+                f"period={self.period} reaches past what the record holds. Pass periods from "
+                f"{2 * step:.6g} to {n * step:.6g}, in the unit of time."
+            )
+        count = math.floor(self.voices * math.log2(longest / shortest) + 1e-6) + 1
+        if count < 2:
+            raise ValueError(
+                f"period=({shortest:.6g}, {longest:.6g}) holds fewer than two periods at "
+                f"voices={self.voices}. Widen it, or pass more voices or a longer record."
+            )
+        if count > MAX_PERIODS or count * n > MAX_VALUES:
+            raise ValueError(
+                f"voices={self.voices} gives {count} periods of {n} samples, past the size limit "
+                f"of {MAX_PERIODS} periods and {MAX_VALUES} values. Pass fewer voices or a "
+                f"narrower period=, or average the series to a longer step."
+            )
+        periods = shortest / step * 2 ** (np.arange(count)[::-1] / self.voices)
+        return MorletPlan(replace(self, period=(shortest, longest)), n, periods)
+
+
+def fourier_factor(omega: float) -> float:
+    """Return the period of the wave that a scale answers to most, over that scale."""
+    return 4 * math.pi / (omega + math.sqrt(2 + omega**2))
+
+
+def wavelet_filter(scale: float, w: Array, omega: float) -> Array:
+    """Return the Fourier transform of the wavelet, at unit energy, for w above zero."""
+    return np.asarray(np.sqrt(2 * scale) * np.pi**0.25 * np.exp(-((scale * w - omega) ** 2) / 2))
+
+
+def share_below_nyquist(scale: Array, omega: float, power: int = 1) -> Array:
+    """Return the share of a `power` of the squared filter that sampling keeps."""
+    return np.asarray((1 + special.erf(math.sqrt(power) * (np.pi * scale - omega))) / 2)
+
+
+def equivalent_bandwidth(scale: Array, omega: float) -> Array:
+    """Return the equivalent bandwidth of the squared filter, in cycles per sample."""
+    kept, kept_of_square = (share_below_nyquist(scale, omega, power) for power in (1, 2))
+    return np.asarray(kept**2 / (kept_of_square * scale * math.sqrt(2 * math.pi)))
+
+
+def cone_of_influence(n: int, omega: float) -> Array:
+    """Return the period, in samples, above which each time feels the ends of the record."""
+    distance = np.minimum(np.arange(n), np.arange(n)[::-1])
+    return np.asarray(fourier_factor(omega) * distance / math.sqrt(2))
+
+
+def reconstruction_factor(omega: float, voices: int) -> float:
+    """Return what the sum over periods of Re(W) / sqrt(s) is multiplied by to give the series."""
+    u = np.linspace(max(1, omega - 9), omega + 9, 4001)
+    integral = np.trapezoid(np.exp(-((u - omega) ** 2) / 2) / u, u)
+    return float(math.log(2) / (voices * math.pi**0.25 / math.sqrt(2) * integral))
+
+
+def padded_length(n: int, scale: float) -> int:
+    """Return a quick FFT length at which the wavelet does not wrap around; scales share a few."""
+    room = 2 ** (math.ceil(2 * math.log2(max(7 * scale, n / 32))) / 2)
+    return int(scipy.fft.next_fast_len(n + math.ceil(room), real=True))
+
+
+class MorletPlan(Plan):
+    """`Morlet` for one record. Its periods descend, so that its frequencies ascend."""
+
+    uniform = classical = False
+    redundancy = 16
+
+    def __init__(self, estimator: Morlet, n: int, periods: Array) -> None:
+        super().__init__(estimator, n)
+        self.n, self.size, self.periods = n, len(periods), periods
+        self.omega, self.voices = estimator.omega, estimator.voices
+        self.scales = periods / fourier_factor(self.omega)
+        #: What abs(W)^2 is divided by, so that white noise is flat.
+        self.kept = share_below_nyquist(self.scales, self.omega)
+        bandwidths = equivalent_bandwidth(self.scales, self.omega)
+        self.dof_by_frequency = 2 * np.sqrt(1 + (n * bandwidths) ** 2)
+        self.dof = float(np.median(self.dof_by_frequency))
+        independent_bands = np.trapezoid(1 / bandwidths, self.frequencies)
+        self.bandwidth = float(0.5 / max(independent_bands, 1 / 3))
+
+    @property
+    def cycles(self) -> Array:
+        """The frequencies, in cycles per record."""
+        return self.n / self.periods
+
+    def mirror_overlap(self) -> Array:
+        """Return zero: the wavelet has no image at negative frequencies."""
+        return np.zeros(self.size)
+
+    @functools.cached_property
+    def _filters(self) -> list[tuple[int, slice, Array]]:
+        """For each scale: the FFT length, the bins where the filter is not nil, and the filter."""
+        filters = []
+        for scale in self.scales:
+            length = padded_length(self.n, scale)
+            low, high = ((self.omega + side) / scale * length / (2 * np.pi) for side in (-7, 7))
+            bins = slice(max(1, math.ceil(low)), min(length // 2, math.floor(high)) + 1)
+            w = 2 * np.pi * np.arange(bins.start, bins.stop) / length
+            filters.append((length, bins, wavelet_filter(scale, w, self.omega)))
+        return filters
+
+    def transforms(self, values: Array) -> Iterator[Array]:
+        """Yield W of some rows at each scale. The caller may overwrite it."""
+        fourier, transformed_at = values, 0
+        for length, bins, weights in self._filters:
+            if length != transformed_at:
+                fourier, transformed_at = scipy.fft.rfft(values, length), length
+            filtered = np.zeros((len(values), length), fourier.dtype)
+            np.multiply(fourier[:, bins], weights.astype(values.dtype), out=filtered[:, bins])
+            yield scipy.fft.ifft(filtered, overwrite_x=True)[:, : self.n]
+
+    def transform(self, series: Series) -> Any:
+        """Return the sum over time of abs(W)^2 at each scale."""
+        parts = (each.view(series.values.dtype) for each in self.transforms(series.values))
+        return np.stack([dot(each, each) for each in parts], -1)
+
+    def combine(self, x: Any, y: Any) -> Array:
+        """Return those sums."""
+        return np.asarray(x)
+
+    def estimate(self, sums: Array, coverage: Coverage | None, scale: float, cross: bool) -> Array:
+        """Return the mean power."""
+        return np.asarray(sums * (scale / (self.n * self.kept)))
+
+    def expected_of_ar1(self, lag1: Array, coverage: Coverage | None) -> list[Array]:
+        """Return the density of the noise, averaged under each squared filter."""
+        nodes, weights = np.polynomial.legendre.leggauss(32)
+        low, high = self.omega - 4.5, np.minimum(self.omega + 4.5, np.pi * self.scales)[:, None]
+        u = low + (high - low) * (nodes + 1) / 2
+        weights = weights * np.exp(-((u - self.omega) ** 2))
+        density = ar1_spectrum(1.0, lag1[..., None], u / (2 * np.pi * self.scales[:, None]))
+        return [np.vecdot(density, weights) / weights.sum(-1)]
