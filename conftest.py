@@ -20,9 +20,19 @@ def sample():
     return xrs.load_sample()
 
 
+@pytest.fixture(scope="session")
+def tropics():
+    """Return two years of daily noise with a Kelvin wave: wavenumber 5, and a period of 6 days."""
+    axes = {"time": np.arange(730), "lat": np.arange(-10, 11, 5), "lon": np.arange(0, 360, 10)}
+    field = xr.DataArray(np.random.default_rng(0).normal(0, 0.5, (730, 5, 36)), axes)
+    field += np.cos(np.deg2rad(5 * field.lon) - 2 * np.pi * field.time / 6)
+    return field.assign_coords(time=xr.date_range("2001", periods=730)).rename("olr")
+
+
 @pytest.fixture(autouse=True)
-def _examples(doctest_namespace, sample):
+def _examples(doctest_namespace, sample, tropics):
     """Give the examples their names, and close their figures."""
     doctest_namespace.update(np=np, xr=xr, xrs=xrs, sample=sample, u=sample.u, soi=sample.soi)
+    doctest_namespace.update(tropics=tropics)
     yield
     plt.close("all")

@@ -90,3 +90,17 @@ def peer_table(name):
 
 def peer_input(column):
     return series(peer_table("even")[column].values)
+
+
+def globe(days=300, lats=(-10, -5, 0, 5, 10), lons=24, seed=0, ar=0.0):
+    """Daily noise on whole latitude circles."""
+    field = daily(noise(days, len(lats), lons, seed=seed, ar=ar), units="K", long_name="heat")
+    return field.assign_coords(lat=list(lats), lon=np.arange(lons) * 360 / lons)
+
+
+def travelling(field, wavenumber, period, lag=0):
+    """A wave of unit amplitude on the grid of a field; eastward is positive."""
+    day = xr.DataArray(np.arange(field.sizes["time"]) - lag, dims="time")
+    return 0 * field + np.cos(
+        np.deg2rad(wavenumber * field.lon.astype(float)) - 2 * np.pi * day / period
+    )

@@ -13,6 +13,7 @@ from ._labelled.analyses.from_covariance import (
     spectrum_from_covariance,
 )
 from ._labelled.analyses.from_spectra import cross_analysis_from_spectra, linear_system_from_spectra
+from ._labelled.analyses.waves import dispersion
 from ._labelled.results.fdr import fdr
 from ._options import set_options
 from .core._base.checks import SpectralWarning
@@ -44,6 +45,7 @@ __all__ = [
     "ar_fit_from_acf",
     "cross_analysis_from_spectra",
     "cross_spectrum_from_covariance",
+    "dispersion",
     "fdr",
     "linear_system_from_spectra",
     "load_sample",

@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import functools
 import inspect
-from collections.abc import Callable, Hashable, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, Unpack
 
 import xarray as xr
 
 from .. import _plot
+from .._labelled.analyses import vectors
+from .._labelled.globe import find_axis
+from .._labelled.record import Record
 from .._labelled.results import needs
 from .._labelled.results.attributes import DENSITIES
 from .._labelled.time.find import find_dim, series_variables, with_dates_as_coordinates
+from ..core._estimators import Method
 from .array import DataArrayAccessor
+from .keywords import PairKeywords, reads_series
 from .register import tsa_of
 
 
@@ -37,17 +42,22 @@ def _collected(results: dict[Hashable, xr.DataArray], source: xr.Dataset) -> xr.
 
 
 def derived(method: Callable[..., Any], original: Any, summary: str) -> Callable[..., Any]:
+    """Give a method the name and signature of the `original` that it maps."""
     functools.update_wrapper(method, original, ("__name__",), ())
-    method.__doc__ = f"{summary}\n\nSee :py:meth:`xarray.DataArray.tsa.{original.__name__}`."
+    owner = "DataArray" if hasattr(DataArrayAccessor, original.__name__) else "Dataset"
+    method.__doc__ = f"{summary}\n\nSee :py:meth:`xarray.{owner}.tsa.{original.__name__}`."
     method.__signature__ = inspect.signature(original)  # type: ignore[attr-defined]
     return method
 
 
-def _each_series(original: Any) -> Callable[..., xr.Dataset]:
+def _each_series(original: Any, only_fields: bool = False) -> Callable[..., xr.Dataset]:
     def method(self: DatasetAccessor, *args: Any, **keywords: Any) -> xr.Dataset:
         data = with_dates_as_coordinates(self._data)
         dim = find_dim(data, keywords.pop("dim", None), "the Dataset")
         names = series_variables(data, dim)
+        if names and only_fields:
+            lon = find_axis(data, "lon", keywords.get("lon"))
+            names = [name for name in names if lon in data[name].dims]
         if not names:
             raise ValueError(
                 f"the Dataset has no numeric variable on {dim!r}, only {list(data.data_vars)}. "
@@ -86,17 +96,20 @@ def _each_spectrum(original: Any, kinds: Sequence[str] = DENSITIES) -> Callable[
     return derived(method, original, f"Apply ``{original.__name__}`` to every {kinds[0]}.")
 
 
+def _variable(data: xr.Dataset, argument: str, name: Any) -> xr.DataArray:
+    if not isinstance(name, Hashable) or name not in data.variables:
+        shown = repr(name) if isinstance(name, Hashable) else type(name).__name__
+        raise ValueError(
+            f"{argument}={shown} does not name a variable of the Dataset. "
+            f"Pass one of {list(data.data_vars)}."
+        )
+    return data[name]
+
+
 def _two_names(original: Any) -> Callable[..., Any]:
     def method(self: DatasetAccessor, x: Hashable, y: Hashable, *args: Any, **keywords: Any) -> Any:
-        for argument, name in (("x", x), ("y", y)):
-            if not isinstance(name, Hashable) or name not in self._data.variables:
-                shown = repr(name) if isinstance(name, Hashable) else type(name).__name__
-                raise ValueError(
-                    f"{argument}={shown} does not name a variable of the Dataset. "
-                    f"Pass two of {list(self._data.data_vars)}."
-                )
         data = with_dates_as_coordinates(self._data)
-        return original(data[x].tsa, data[y], *args, **keywords)
+        return original(_variable(data, "x", x).tsa, _variable(data, "y", y), *args, **keywords)
 
     summary = f"Apply ``{original.__name__}`` to the variables named `x` (the input) and `y`."
     derived(method, original, summary)
@@ -126,6 +139,8 @@ class DatasetAccessor:
     mean_spectrum = _each_series(DataArrayAccessor.mean_spectrum)
     wavelet_transform = _each_series(DataArrayAccessor.wavelet_transform)
     spectrogram = _each_series(DataArrayAccessor.spectrogram)
+    space_time_spectrum = _each_series(DataArrayAccessor.space_time_spectrum, only_fields=True)
+    wave_filter = _each_series(DataArrayAccessor.wave_filter, only_fields=True)
     autocovariance = _each_series(DataArrayAccessor.autocovariance)
     acf = _each_series(DataArrayAccessor.acf)
     pacf = _each_series(DataArrayAccessor.pacf)
@@ -141,10 +156,70 @@ class DatasetAccessor:
     cross_analysis = _two_names(DataArrayAccessor.cross_analysis)
     linear_system = _two_names(DataArrayAccessor.linear_system)
     wavelet_coherency = _two_names(DataArrayAccessor.wavelet_coherency)
+    space_time_coherency = _two_names(DataArrayAccessor.space_time_coherency)
+    rotary_spectrum = _two_names(DataArrayAccessor.rotary_spectrum)
     cross_covariance = _two_names(DataArrayAccessor.cross_covariance)
     band_coherency = _two_names(DataArrayAccessor.band_coherency)
     ccf_test = _two_names(DataArrayAccessor.ccf_test)
     ccf = _two_names(DataArrayAccessor.ccf)
+
+    @reads_series
+    def multiple_coherency(
+        self,
+        inputs: Sequence[Hashable],
+        output: Hashable,
+        method: Method | None = None,
+        *,
+        confidence: float = 0.95,
+        **keywords: Unpack[PairKeywords],
+    ) -> xr.Dataset:
+        """Relate one variable to several others, each with the rest held fixed.
+
+        Frequencies at which the inputs are nearly copies of each other give NaN. Within a bandwidth
+        of zero and Nyquist, the tests pass too often.
+
+        Parameters
+        ----------
+        inputs : sequence of str
+            The names of q variables. They broadcast against each other and the output.
+        output : str
+            The name of another.
+        {method}
+        {confidence}
+        {keywords}
+
+        Returns
+        -------
+        Dataset
+            `multiple_coherency`, which is squared, with its `p_value`, and the `noise_spectrum`
+            that the inputs leave. On the dimension `input`: the squared `partial_coherency` with
+            its `partial_p_value`, `gain` in the output's units per the input's, and `phase`, which
+            is positive when the input leads. Noise, gain and phase have `_lower` and `_upper`. The
+            attributes `critical_value` and `partial_critical_value` are for complete series.
+
+        Examples
+        --------
+        >>> data = sample.assign(west=u.sel(lat=0, lon=160, drop=True))
+        >>> data.tsa.multiple_coherency(["soi", "west"], "u").partial_coherency.dims
+        ('input', 'frequency', 'lat', 'lon')
+        """
+        names = (
+            list(inputs)
+            if isinstance(inputs, Iterable) and not isinstance(inputs, str)
+            else [inputs]
+        )
+        data, method = with_dates_as_coordinates(self._data), "parzen" if method is None else method
+        series = [
+            *(_variable(data, "inputs", name) for name in names),
+            _variable(data, "output", output),
+        ]
+        if not names or len({*names, output}) <= len(names):
+            raise ValueError(
+                f"inputs={names} must name one variable or more, each once, and not "
+                f"output={output!r}. Choose among {list(data.data_vars)}."
+            )
+        record = Record(*series, method=method, **keywords)
+        return vectors.multiple_coherency(record, names, method, confidence)
 
     def plot(self, **options: Any) -> Any:
         """Draw a red-noise test, cross analysis, linear system or autoregression.

@@ -116,6 +116,21 @@ method : estimator or str
     "morlet": """\
 method : Morlet, optional
     The wavelet and its periods. By default ``Morlet()``.""",
+    "segments": """\
+method : estimator or str, optional
+    Any that gives cross spectra. By default `Welch` with 96-day segments, or ``Welch()`` if the
+    step is over a day or the record is shorter.""",
+    "lon": """\
+lon : str, optional
+    The longitude dimension, by default found by name or CF attributes. It must go evenly round the
+    globe, from any origin and in any order. One missing value makes its whole circle NaN.""",
+    "latitudes": """\
+lat : str, optional
+    The latitude dimension, found in the same way. Each latitude needs its mirror image.
+max_latitude : float
+    The edge of the band, in degrees. Its rows are averaged without weights.
+independent_latitudes : float
+    How many of the pairs of latitudes count as independent. It multiplies `dof`.""",
     "shift": """\
 shift : int
     The samples by which x is expected to lead y. It lowers the bias that a delay causes, and the

@@ -6,7 +6,7 @@ from typing import Unpack
 
 import xarray as xr
 
-from .._labelled.analyses import pairs, spectra
+from .._labelled.analyses import pairs, spectra, vectors
 from .._labelled.record import Record
 from ..core._estimators import Method
 from .keywords import (
@@ -176,3 +176,42 @@ class Pairs(Family):
         source = pairs.FromSeries(record, method, shift, scaling, confidence)
         record.require_classical(source.plan, "linear_system")
         return source.run(pairs.linear_system(source.pair, source.plan.divisions, source.scaling))
+
+    @reads_series
+    def rotary_spectrum(
+        self,
+        v: xr.DataArray,
+        method: Method | None = None,
+        *,
+        confidence: float = 0.95,
+        **keywords: Unpack[CrossKeywords],
+    ) -> xr.Dataset:
+        """Split the vector whose first component this is into two circles at each frequency.
+
+        Parameters
+        ----------
+        v : DataArray
+            The second component, 90 degrees counterclockwise of this one, in the same units.
+        {method}
+        {confidence}
+        {keywords}
+
+        Returns
+        -------
+        Dataset
+            The densities `counterclockwise` and `clockwise`, which add up to the spectra of u and
+            v. `rotary_coefficient` is their difference over their sum: 1 is a counterclockwise
+            circle, and 0 a line. `orientation` is the major axis, in radians counterclockwise of
+            u, and `stability` its steadiness, from 0 to 1. Each has `_lower` and `_upper`.
+            `critical_value` and `p_value` are for the stability.
+
+        Examples
+        --------
+        >>> angle = xr.DataArray(-2 * np.pi * np.arange(240) / 12)
+        >>> result = np.cos(angle).tsa.rotary_spectrum(np.sin(angle), xrs.Welch(48))
+        >>> round(float(result.rotary_coefficient.sel(frequency=1 / 12)), 6)
+        -1.0
+        """
+        method = "parzen" if method is None else method
+        record = Record(self._data, v, method=method, **keywords)
+        return vectors.rotary_spectrum(record, method, confidence)

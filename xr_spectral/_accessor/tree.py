@@ -25,8 +25,14 @@ def _has_spectra(data: xr.Dataset, args: Any, keywords: Any) -> bool:
 
 
 def _has_both(data: xr.Dataset, args: Any, keywords: Any) -> bool:
-    names = [*args[:2], *(keywords[key] for key in "xy" if key in keywords)]
-    return all(name in data.variables for name in names[:2])
+    given = [
+        *args[:2],
+        *(keywords[key] for key in ("x", "y", "inputs", "output") if key in keywords),
+    ]
+    names = [
+        name for each in given[:2] for name in (each if isinstance(each, list | tuple) else [each])
+    ]
+    return all(name in data.variables for name in names)
 
 
 def _each_node(
@@ -89,6 +95,8 @@ class DataTreeAccessor:
     mean_spectrum = _on_series(DatasetAccessor.mean_spectrum)
     wavelet_transform = _on_series(DatasetAccessor.wavelet_transform)
     spectrogram = _on_series(DatasetAccessor.spectrogram)
+    space_time_spectrum = _on_series(DatasetAccessor.space_time_spectrum)
+    wave_filter = _on_series(DatasetAccessor.wave_filter)
     autocovariance = _on_series(DatasetAccessor.autocovariance)
     acf = _on_series(DatasetAccessor.acf)
     pacf = _on_series(DatasetAccessor.pacf)
@@ -102,6 +110,9 @@ class DataTreeAccessor:
     cross_analysis = _on_pairs(DatasetAccessor.cross_analysis)
     linear_system = _on_pairs(DatasetAccessor.linear_system)
     wavelet_coherency = _on_pairs(DatasetAccessor.wavelet_coherency)
+    space_time_coherency = _on_pairs(DatasetAccessor.space_time_coherency)
+    rotary_spectrum = _on_pairs(DatasetAccessor.rotary_spectrum)
+    multiple_coherency = _on_pairs(DatasetAccessor.multiple_coherency)
     cross_covariance = _on_pairs(DatasetAccessor.cross_covariance)
     band_coherency = _on_pairs(DatasetAccessor.band_coherency)
     ccf_test = _on_pairs(DatasetAccessor.ccf_test)

@@ -49,7 +49,8 @@ def _execute(job: Job, arrays: Sequence[Any], sum_over: int = 0) -> dict[str, An
     return _chunked.run(job, arrays, SETTINGS.budget, SETTINGS.scratch, sum_over)
 
 
-def _refuse_clashes(taken: set[Hashable], dims: Sequence[Hashable], needed: Sequence[Any]) -> None:
+def refuse_clashes(taken: set[Hashable], dims: Sequence[Hashable], needed: Sequence[Any]) -> None:
+    """Refuse data in which a name that the result needs is `taken`."""
     for name in needed:
         if name in taken:
             raise ValueError(
@@ -82,8 +83,11 @@ def apply(
     order = list(
         dict.fromkeys(d for each in (*(x.variable for x in ranked), *columns) for d in each.dims)
     )
-    fresh = [name for name, out in outputs.items() if name in order or not out.is_coordinate]
-    _refuse_clashes({*grid.variables, *order} - {*used}, order, [*axes, *fresh])
+    fresh: list[Hashable] = [
+        name for name, out in outputs.items() if name in order or not out.is_coordinate
+    ]
+    fresh += [d for out in outputs.values() for d in out.dims]
+    refuse_clashes({*grid.variables, *order} - {*used}, order, [*axes, *fresh])
 
     def run(*arrays: Any) -> Any:
         results = _execute(job, arrays, len(used) - 1)

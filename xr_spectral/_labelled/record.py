@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import xarray as xr
@@ -30,6 +30,8 @@ from .time.find import find_dim
 from .time.read import read_axis
 from .time.seasons import season_runs
 from .values import unpacked
+
+Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
 
 
 class Record:
@@ -218,7 +220,7 @@ class Record:
         coordinates = self.inputs[0].coords.variables.items()
         return {k: v.isel({self.dim: samples}) for k, v in coordinates if self.dim in v.dims}
 
-    def in_given_order(self, result: xr.Dataset) -> xr.Dataset:
+    def in_given_order(self, result: Labelled) -> Labelled:
         """Undo the sorting of time, as for ages, in a result in which time stays."""
         order = self.axis.order
         if order is None or not (isinstance(order, slice) or result.sizes[self.dim] == len(order)):

@@ -22,6 +22,10 @@ class Note(enum.Enum):
         "gaps that are longer than max_gap, or at an end with no max_gap stated, give NaN "
         'for {} series. Raise max_gap, trim the record, or pass missing="skip".'
     )
+    CIRCLES = (
+        "missing values give NaN for their whole latitude circle, and for any band that holds it. "
+        'Pass missing="interpolate" to fill gaps in time, and fill a land mask first.'
+    )
     SPARSE = (
         "too little is present of {} series, which gives NaN. Use fewer lags or a shorter "
         'segment, or pass missing="interpolate".'

@@ -35,6 +35,8 @@ class Preparation:
     max_gap: int | None = None
     #: The order of the prewhitening filter, or 0 for none.
     prewhiten: int = 0
+    #: What to say of gaps that are left to propagate.
+    gaps_note: Note = Note.GAPS
 
     @classmethod
     def checked(
@@ -93,7 +95,9 @@ class Preparation:
         """Return what to say of series that have `counts` samples, one column for each input."""
         if self.missing == "raise":
             return {Note.REFUSED: np.asarray(sum(self.n - count for count in counts))[:, 0]}
-        note = {"skip": Note.SPARSE, "interpolate": Note.LONG_GAPS}.get(self.missing, Note.GAPS)
+        note = {"skip": Note.SPARSE, "interpolate": Note.LONG_GAPS}.get(
+            self.missing, self.gaps_note
+        )
         lacking = sum((count > 0) & (count < self.needed) for count in counts)
         return {note: np.asarray(lacking)[:, 0] > 0}
 

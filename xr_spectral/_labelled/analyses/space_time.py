@@ -1,0 +1,188 @@
+"""Labelled spectra in wavenumber and frequency."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...core._analyses.pairs import require_smoothing
+from ...core._analyses.space_time import Diagram, TravellingSpectra
+from ...core._base import checks
+from ...core._base.tiles import Results
+from ...core._engine.row_job import RowJob
+from ...core._estimators import Plan, Welch, make_plan
+from ...core._estimators.welch import WelchPlan, unit_window
+from ...core._statistics.coherency import critical_coherency
+from ...core._statistics.space_time import smoothed_welch_dof
+from .. import globe
+from .. import units as udunits
+from ..apply import Output, apply, refuse_clashes
+from ..record import Record, of
+from ..results.attributes import Attrs, label, limit_attrs, spectrum_label
+from .zonal import Fields
+
+_DIMS: list[Hashable] = ["symmetry", "frequency", "wavenumber"]
+_DIRECTION, _CELL = "_direction", "_cell"
+
+
+def _plan(record: Record, method: Any) -> Plan:
+    """Return the plan, by default for segments of 96 days."""
+    if method is None:
+        seconds = record.axis.seconds or np.inf
+        segment = round(96 * 86400 / seconds) if seconds <= 86400 * (1 + 1e-9) else None
+        method = Welch(segment if segment and segment <= record.n else None)
+    return make_plan(method, record.sampling()._replace(pair=True))
+
+
+def _by_wavenumber(
+    fields: Fields, series: list[xr.DataArray], plan: Plan, over: list[Hashable]
+) -> xr.Dataset:
+    """Return the spectra of C and D from the most westward wavenumber on, summed `over` rows."""
+    record, (lon, size, *_) = fields.record_of(series), fields.circle
+    record.pool, scale = over, record.scaling()
+    names = ["_x", "_y", "_cross"] if len(series) > 2 else ["_x"]
+    halves = record.run(
+        TravellingSpectra(plan, scale.density, len(series) // 2),
+        dict.fromkeys(names, Output([_DIRECTION, "frequency"], {})),
+        scale.frequency_axis(plan),
+        dict,
+    )
+    refuse_clashes({*halves.variables, *halves.dims} - {lon}, list(halves.dims), ["wavenumber"])
+    wavenumber = np.arange(-(size // 2), size // 2 + 1)
+    # With an even number of longitudes, the first and last wavenumber are one wave.
+    share = xr.Variable(
+        (lon,), np.where(2 * np.abs(wavenumber) == size, 0.5, 1).astype(record.dtype)
+    )
+    result = halves.drop_vars(names)
+    for name in names:
+        west, east = (halves[name].variable.isel({_DIRECTION: side}) for side in (0, 1))
+        result[name] = xr.Variable.concat([west.isel({lon: slice(None, 0, -1)}), east], lon) * share
+    attrs = {"long_name": "zonal wavenumber", "units": "1", "comment": "eastward is positive"}
+    result = result.rename_dims({lon: "wavenumber"}) if lon != "wavenumber" else result
+    return result.assign_coords(wavenumber=("wavenumber", wavenumber, attrs))
+
+
+def space_time_spectrum(record: Record, method: Any, lon: Hashable | None) -> xr.DataArray:
+    """Return the density at each frequency and wavenumber."""
+    fields = Fields(record, "space_time_spectrum", lon)
+    plan, scale = _plan(record, method), record.scaling()
+    result = _by_wavenumber(fields, fields.coefficients(), plan, [])["_x"].rename("spectrum")
+    units, limits = scale.density_units(record.product_units), limit_attrs(plan.dof, 0.95)
+    result.attrs = spectrum_label(
+        record.subject, units, False, scale.plan_attrs(plan), record.attrs, limits
+    )
+    return result
+
+
+class _Band:
+    """The mean spectra of a band of latitudes, split by symmetry."""
+
+    def __init__(
+        self,
+        fields: Fields,
+        method: Any,
+        lat: Hashable | None,
+        max_latitude: float,
+        independent: float,
+        opposite: bool = False,
+    ) -> None:
+        record = fields.record
+        band = globe.band(record.inputs[0], lat, max_latitude, not opposite)
+        fields.require_in_all(band.dim)
+        if not 1 <= checks.real("independent_latitudes", independent) <= len(band.weights):
+            raise ValueError(
+                f"independent_latitudes={independent} is not a number of the {len(band.weights)} "
+                f"rows from the equator northward. Pass 1 to {len(band.weights)}."
+            )
+        self.record, self.plan = record, (plan := _plan(record, method))
+        dof = plan.dof
+        if isinstance(plan, WelchPlan):
+            window = unit_window(plan.window, plan.segment)
+            dof = smoothed_welch_dof(window, plan.hop, plan.count, plan.divisions)
+        self.diagram = Diagram(plan.frequencies, fields.circle.size, float(independent * dof))
+        self.attrs: Attrs = record.scaling().plan_attrs(plan) | record.attrs
+        self.attrs |= {"dof": self.diagram.dof, "max_latitude": float(max_latitude)}
+        self.attrs |= {"independent_latitudes": float(independent)}
+        series = [each for field in record.inputs for each in fields.parts(field, band)]
+        if opposite:
+            series[2:] = [each.isel(symmetry=slice(None, None, -1)) for each in series[2:]]
+        self._spectra = functools.partial(_by_wavenumber, fields, series, plan, [band.dim])
+
+    def concluded(self, function: Callable[..., Results], outputs: dict[str, Output]) -> xr.Dataset:
+        """Apply a method of `diagram` to the spectra, which are small by now."""
+        spectra = self._spectra().assign_coords(symmetry=["symmetric", "antisymmetric"])
+        axes = {k: v for k, v in spectra.coords.variables.items() if {*v.dims} & {*_DIMS}}
+        rest, rows = spectra.drop_vars(list(axes)).coords, []
+        for each in spectra.data_vars.values():
+            whole = each.variable.chunk(dict.fromkeys(_DIMS, -1)) if each.chunks else each.variable
+            rows.append(xr.DataArray(whole.stack({_CELL: _DIMS}), rest))
+        return apply(RowJob(function, self.record.dtype), rows, _CELL, outputs, axes)
+
+
+def wheeler_kiladis(
+    record: Record, method: Any, lon: Any, lat: Any, max_latitude: float, independent: float
+) -> xr.Dataset:
+    """Return the two symmetries over their background, with a test."""
+    fields = Fields(record, "wheeler_kiladis", lon)
+    samples_a_day = 1 / fields.days_a_step("wheeler_kiladis")
+    band = _Band(fields, method, lat, max_latitude, independent)
+    units, attrs = record.scaling().density_units(record.product_units), band.attrs
+    title = f"spectral density{record.subject}"
+    outputs = {
+        "spectrum": Output(_DIMS, label("density", title, units, attrs)),
+        "background": Output(
+            _DIMS[1:], label("density", f"background{record.subject}", units, attrs)
+        ),
+        "ratio": Output(
+            _DIMS, label("ratio", f"spectrum over background{record.subject}", "1", attrs)
+        ),
+        "p_value": Output(_DIMS, label("p_value", "p-value against a smooth spectrum", "1", attrs)),
+    }
+    function = functools.partial(band.diagram.wheeler_kiladis, samples_a_day=samples_a_day)
+    title = f"Wheeler-Kiladis diagram{record.subject}"
+    return band.concluded(function, outputs).assign_attrs(
+        label("wheeler_kiladis", title, None, attrs)
+    )
+
+
+def space_time_coherency(
+    record: Record,
+    method: Any,
+    lon: Any,
+    lat: Any,
+    max_latitude: float,
+    independent: float,
+    opposite_parity: bool,
+    confidence: float,
+) -> xr.Dataset:
+    """Return the coherency and phase of two fields, by symmetry."""
+    confidence = checks.probability("confidence", confidence)
+    opposite = checks.flag("opposite_parity", opposite_parity)
+    fields = Fields(record, "space_time_coherency", lon)
+    band = _Band(fields, method, lat, max_latitude, independent, opposite)
+    require_smoothing(band.diagram.dof, f"method={band.plan.estimator!r}")
+    attrs = band.attrs | {"confidence": confidence, "opposite_parity": int(opposite)}
+    attrs["critical_value"] = float(critical_coherency(band.diagram.dof, confidence))
+    density = record.scaling().density_units
+    x, y = (density(udunits.multiply((units, 2))) for units in record.units)
+    described = {
+        "spectrum_x": ("density", f"spectral density{of(record.titles[0])}", x),
+        "spectrum_y": ("density", f"spectral density{of(record.titles[1])}", y),
+        "cospectrum": ("density", f"cospectrum{record.subject}", density(record.product_units)),
+        "quadrature": (
+            "density",
+            f"quadrature spectrum{record.subject}",
+            density(record.product_units),
+        ),
+        "squared_coherency": ("squared_coherency", f"squared coherency{record.subject}", "1"),
+        "phase": ("phase", f"phase{record.subject}", "rad"),
+        "p_value": ("p_value", "p-value against no coherency", "1"),
+    }
+    outputs = {name: Output(_DIMS, label(*text, attrs)) for name, text in described.items()}
+    result = band.concluded(functools.partial(band.diagram.coherency, dtype=record.dtype), outputs)
+    title = f"space-time coherency{record.subject}"
+    return result.assign_attrs(label("space_time_coherency", title, None, attrs))

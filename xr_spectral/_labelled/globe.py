@@ -1,0 +1,109 @@
+"""Longitudes that go round the globe, and latitudes that pair across the equator."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from ..core._base import checks
+from ..core._base.tiles import Array
+
+_KINDS = {"lon": ("longitude", "e(ast)?"), "lat": ("latitude", "n(orth)?")}
+
+
+def find_axis(data: xr.DataArray | xr.Dataset, argument: str, given: Hashable | None) -> Hashable:
+    """Return the dimension that the argument "lon" or "lat" names, or that looks like it."""
+    word, direction = _KINDS[argument]
+    found = [given] if given in data.dims else []
+    for dim in data.dims if given is None else ():
+        attrs = data[dim].attrs
+        by_units = re.fullmatch(f"degrees?[_ ]?{direction}", str(attrs.get("units")), re.I)
+        if by_units or str(dim).lower() in (argument, word) or attrs.get("standard_name") == word:
+            found.append(dim)
+    if len(found) != 1:
+        fault = f"{argument}={given!r} is not" if given is not None else f"no one {word} is"
+        raise ValueError(
+            f"{fault} among the dimensions {tuple(data.dims)}. Name it with {argument}=."
+        )
+    (dim,) = found
+    if dim not in data.coords or data[dim].dtype.kind not in "fiu" or data[dim].isnull().any():
+        raise ValueError(f"{dim} does not hold a {word} at each point. Assign them, in degrees.")
+    return dim
+
+
+def _indexer(positions: Array) -> Any:
+    """Return positions as a slice if they are in a row, which spares a copy."""
+    steps = np.unique(np.diff(positions))
+    if len(steps) > 1 or not len(positions) or np.any(np.abs(steps) != 1):
+        return positions
+    step = int(steps[0]) if len(steps) else 1
+    stop = int(positions[-1]) + step
+    return slice(int(positions[0]), None if stop < 0 else stop, step)
+
+
+class Circle(NamedTuple):
+    """Evenly spaced longitudes, all the way round."""
+
+    dim: Hashable
+    size: int
+    #: The indexer that puts them in order from west to east, each once, and the one back.
+    eastward: Any
+    as_given: Any
+
+
+def circle(data: xr.DataArray, lon: Hashable | None) -> Circle:
+    """Return the longitudes of a field, or refuse those that are regional or uneven."""
+    dim = find_axis(data, "lon", lon)
+    degrees = data[dim].values.astype(float)
+    offset = (degrees - degrees.min(initial=np.inf)) % 360
+    # A file may repeat a column or two, 360 degrees on.
+    for size in range(len(degrees), max(len(degrees) - 3, 2), -1):
+        position = np.rint(offset * size / 360).astype(int)
+        even = np.abs(offset * size / 360 - position).max() <= 0.01
+        distinct, first = np.unique(position % size, return_index=True)
+        if even and len(distinct) == size and len(np.unique(degrees)) == len(degrees):
+            return Circle(dim, size, _indexer(first), _indexer(position % size))
+    steps = np.diff(np.sort(offset), append=360)
+    raise ValueError(
+        f"{dim} does not go evenly round the globe: its {len(degrees)} longitudes have steps from "
+        f"{steps.min(initial=360):g} to {steps.max(initial=0):g} degrees, the way back included. "
+        "Pass whole latitude circles, interpolated to three or more even longitudes."
+    )
+
+
+class Band(NamedTuple):
+    """Latitudes from the equator northward, each with its mirror image."""
+
+    dim: Hashable
+    north: Any
+    south: Any
+    #: The share of each in the mean over all rows: the equator counts once, and a pair twice.
+    weights: Array
+
+
+def band(data: xr.DataArray, lat: Hashable | None, max_latitude: float, equator: bool) -> Band:
+    """Pair the latitudes within `max_latitude`, with the `equator` as its own image or left out."""
+    dim, limit = find_axis(data, "lat", lat), checks.positive("max_latitude", max_latitude)
+    degrees = data[dim].values.astype(float)
+    (inside,) = np.nonzero(np.abs(degrees) <= limit + 1e-3)
+    rows = inside[np.argsort(degrees[inside])]
+    for row in rows:
+        if np.count_nonzero(np.abs(degrees[rows] + degrees[row]) <= 1e-3) != 1:
+            raise ValueError(
+                f"{dim} has {degrees[row]:g} within max_latitude={limit:g}, but not exactly one "
+                f"{-degrees[row]:g} to pair it with. Interpolate to latitudes that mirror each "
+                f"other."
+            )
+    pairs = len(rows) // 2
+    if not pairs:
+        raise ValueError(
+            f"{dim} has no pair of latitudes within max_latitude={limit:g}. Raise it, or use "
+            "space_time_spectrum on one latitude."
+        )
+    counts = np.array([1] * (len(rows) % 2 * equator) + [2] * pairs)
+    north, south = rows[-len(counts) :], rows[: len(counts)][::-1]
+    return Band(dim, _indexer(north), _indexer(south), counts / counts.sum())
