@@ -20,17 +20,19 @@ import xarray as xr
 import xr_spectral as xrs
 from xr_spectral._cli import main as main_of_command
 
-YEARS, GRID = 24, (180, 360)
+YEARS = 24
+AXES = {"lat": np.arange(-89.5, 90), "lon": np.arange(360.0)}
 
 
-def write_archive(folder):
+def write_archive(folder, years=YEARS, axes=AXES):
+    grid = tuple(map(len, axes.values()))
     folder.mkdir(parents=True, exist_ok=True)
-    encoding = {"t": {"zlib": True, "complevel": 1, "chunksizes": (1, *GRID)}}
-    for year in range(1980, 1980 + YEARS):
+    encoding = {"t": {"zlib": True, "complevel": 1, "chunksizes": (1, *grid)}}
+    for year in range(1980, 1980 + years):
         if not (path := folder / f"{year}.nc").exists():
             days = xr.date_range(str(year), periods=365, calendar="noleap")
-            values = 280 + np.random.default_rng(year).standard_normal((365, *GRID), dtype="f4")
-            data = xr.Dataset({"t": (("time", "lat", "lon"), values)}, {"time": days})
+            values = 280 + np.random.default_rng(year).standard_normal((365, *grid), dtype="f4")
+            data = xr.Dataset({"t": (("time", "lat", "lon"), values)}, {"time": days, **axes})
             data.to_netcdf(path, encoding=encoding)
 
 

@@ -1,10 +1,18 @@
 """Figures show the result's own numbers, with units, on the axes that they are given."""
 
+import functools
+
+import cartopy.crs
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import scipy.integrate
-from helpers import close
+import xarray as xr
+from helpers import close, series
+from matplotlib.contour import ContourSet
+from matplotlib.quiver import Quiver
+
+import xr_spectral as xrs
 
 
 @pytest.fixture
@@ -106,3 +114,146 @@ def test_a_grid_says_how_to_select_or_reduce(sample):
     with pytest.raises(ValueError, match="needs a result"):
         sample.soi.tsa.plot()
     assert not plt.get_fignums()
+
+
+def test_each_hue_has_a_line_and_a_band_that_differ_in_grey_too(sample):
+    spectra = sample.u.sel(lat=0, lon=[150, 210, 270]).tsa.spectrum()
+    lines = spectra.tsa.plot(hue="lon")
+    close([line.get_ydata() for line in lines], spectra[1:].T)
+    assert [line.get_label() for line in lines] == ["lon = 150", "lon = 210", "lon = 270"]
+    assert [line.get_linestyle() for line in lines] == ["-", "--", "--"]
+    close(band(lines[0].axes)[1], spectra[1:, -1].tsa.limits().upper.max())
+
+
+def test_named_stations_get_lines_and_their_names_stay_plain(sample):
+    stations = sample.u.sel(lat=0, lon=[150, 210]).assign_coords(lon=["$a^$", "b"])
+    lines = stations.assign_attrs(long_name=r"$\frac$").tsa.acf().tsa.plot()
+    assert len(lines) == 2
+    lines[0].figure.canvas.draw()
+
+
+def test_levels_limits_and_bandwidth(wind):
+    spectrum = wind.tsa.spectrum()
+    ax = spectrum.tsa.plot(confidence=[0.99, 0.9], ax=plt.figure().gca())[0].axes
+    bar, *bands = ax.collections
+    assert len(bands) == 2
+    close(band(ax)[1], spectrum[1:].tsa.limits(0.99).upper.max())
+    close(np.ptp(bar.get_segments()[0][:, 0]), spectrum.attrs["bandwidth"])
+    assert len(spectrum.tsa.plot(limits=False, ax=plt.figure().gca())[0].axes.collections) == 1
+
+
+def test_a_test_is_drawn_at_other_levels_as_if_it_were_made_at_them(sample, wind):
+    def last_line(result, **options):
+        return result.tsa.plot(ax=plt.figure().gca(), **options)[0].axes.lines[-1].get_ydata()
+
+    gappy = wind.where(wind.time.dt.year != 2000)
+    keywords = {"missing": "skip", "gap_limits": True}
+    for make in (gappy.tsa.red_noise_test, functools.partial(sample.soi.tsa.coherency, gappy)):
+        expected = last_line(make(confidence=0.99, **keywords))
+        close(last_line(make(**keywords), confidence=[0.9, 0.99]), expected, 1e-5)
+    sample.soi.tsa.ccf_test(wind).tsa.plot(confidence=0.99, ax=plt.figure().gca())
+    close(band(plt.gca())[1], sample.soi.tsa.ccf_test(wind, confidence=0.99).threshold.max(), 0.01)
+
+
+def test_period_ticks_are_round(wind):
+    ax = wind.tsa.spectrum().tsa.plot(x="period")[0].axes
+    ax.figure.canvas.draw()
+    assert {"0.5", "1", "2", "5", "10"} <= {label.get_text() for label in ax.get_xticklabels()}
+
+
+def test_parts_of_a_pair_name_their_series_and_the_leader(sample, wind):
+    x, y = (each.assign_attrs(long_name=name) for each, name in ((sample.soi, "SOI"), (wind, "u")))
+    ax = x.tsa.cross_analysis(y).phase.tsa.plot()[0].axes
+    assert "SOI leads" in ax.get_ylabel()
+    assert "SOI and u" in ax.get_title()
+    system = x.tsa.linear_system(y)
+    ax = system.impulse_response.tsa.plot(ax=plt.figure().gca())[0].axes
+    close(band(ax)[1], 1.959964 * system.impulse_response_se, 1e-6)
+
+
+def test_ar_fit_with_gaps_has_each_lags_own_band(wind):
+    fit = wind.where(wind.time.dt.year % 3 > 0).tsa.ar_fit(missing="skip")
+    close(band(fit.tsa.plot()[0].axes)[1], 1.959964 * fit.standard_error.max(), 1e-6)
+
+
+def test_a_section_has_significance_as_a_contour(sample):
+    test = sample.u.sel(lon=180).tsa.red_noise_test()
+    mesh = test.tsa.plot(x="period")
+    close(mesh.get_array().data, test.spectrum[1:].T)
+    (contour,) = mesh.axes.findobj(ContourSet)
+    assert contour.get_paths()[0].contains_point((1, 20))
+    assert not test.tsa.plot(limits=False, ax=plt.figure().gca()).axes.findobj(ContourSet)
+
+
+@pytest.mark.parametrize("projection", [None, cartopy.crs.Robinson(200)])
+def test_a_map_is_stippled_by_the_false_discovery_rule(sample, projection):
+    result = sample.soi.tsa.band_coherency(sample.u, period=(2, 7)).transpose("lon", "lat")
+    ax = plt.figure().add_subplot(projection=projection)
+    close(result.tsa.plot(ax=ax).get_array().data, result.squared_coherency.T)
+    marked = xrs.fdr(result.p_value).to_series()
+    assert set(map(tuple, ax.collections[-1].get_offsets().data)) == set(marked.index[marked])
+
+
+@pytest.mark.parametrize("calendar", ["standard", "360_day"])
+def test_wavelets_have_a_cone_and_arrows(calendar):
+    time = xr.date_range("2000", periods=256, freq="MS", calendar=calendar)
+    x, y = (series(np.cos(2 * np.pi * (np.arange(256) - lag) / 16), time) for lag in (0, 4))
+    result = x.tsa.wavelet_coherency(y, xrs.Morlet(period=(1, 2)))
+    ax = (mesh := result.tsa.plot()).axes
+    close(mesh.get_array().data, result.squared_coherency)
+    assert (ax.get_yscale(), ax.get_ylabel(), ax.yaxis_inverted()) == ("log", "period [year]", True)
+    assert sum(bool(each.get_hatch()) for each in ax.collections) == 1
+    (arrows,) = ax.findobj(Quiver)
+    assert np.median(arrows.V) > 0.99
+    assert np.ptp(arrows.X) > 0.8 * np.ptp(ax.get_xlim())
+
+
+def test_the_symmetries_lie_side_by_side_with_their_curves(tropics):
+    diagram = tropics.tsa.wheeler_kiladis(time_unit="hour")
+    left, right = diagram.tsa.plot().axs[0]
+    assert (left.get_title(), right.get_title()) == ("symmetric", "antisymmetric")
+    assert left.collections[0].norm is right.collections[0].norm
+    shown = diagram.ratio.sel(symmetry="symmetric", wavenumber=slice(-15, 15))[1:]
+    close(left.collections[0].get_array().data, shown)
+    (kelvin,) = (line for line in left.lines if line.get_label() == "Kelvin")
+    close(24 * kelvin.get_ydata(), xrs.dispersion("kelvin", kelvin.get_xdata(), 12))
+
+
+def test_a_grid_has_a_panel_for_each(sample):
+    spectra = sample.u.sel(lat=[0, 5], lon=[150, 210, 270]).tsa.spectrum()
+    grid = spectra.tsa.plot(row="lat", col="lon")
+    close(grid.axs[1, 2].lines[0].get_ydata(), spectra[1:, 1, 2])
+    assert grid.axs[1, 2].get_title() == "lat = 5, lon = 270"
+    assert spectra.tsa.plot(hue="lat", col="lon", col_wrap=2).axs.shape == (2, 2)
+    with pytest.raises(ValueError, match="hue='z'"):
+        spectra.tsa.plot(hue="z")
+
+
+FIGURES = {
+    "ccf": lambda soi, u: soi.tsa.ccf(u[:, 0]),
+    "red noise": lambda soi, u: u[:, 0].tsa.red_noise_test(),
+    "coherency": lambda soi, u: soi.tsa.coherency(u[:, 0]),
+    "cross analysis": lambda soi, u: soi.tsa.cross_analysis(u[:, 0]),
+    "rotary": lambda soi, u: u[:, 0].tsa.rotary_spectrum(u[:, 9]),
+    "section": lambda soi, u: u.tsa.spectrum(),
+    "wavelet": lambda soi, u: soi.tsa.wavelet_coherency(u[:, 0]),
+    "profile": lambda soi, u: u.tsa.band_power(period=(2, 7)),
+}
+
+
+@pytest.mark.parametrize("make", FIGURES.values(), ids=FIGURES)
+def test_at_one_columns_width_nothing_is_cut_off_or_covered(make, sample):
+    with plt.rc_context({"figure.figsize": (3.4, 2.8), "font.size": 9}):
+        make(sample.soi, sample.u.sel(lat=0)).tsa.plot()
+        figure = plt.gcf()
+        figure.canvas.draw()
+    for ax in figure.axes:
+        words = [
+            ax.title,
+            ax.xaxis.label,
+            ax.yaxis.label,
+            *[ax.get_legend()] * bool(ax.get_legend()),
+        ]
+        for box in (each.get_window_extent() for each in words):
+            assert not box.width or all(figure.bbox.padded(1).contains(*at) for at in box.corners())
+            assert not box.overlaps(ax.bbox.padded(-1))

@@ -222,7 +222,7 @@ class DatasetAccessor:
         return vectors.multiple_coherency(record, names, method, confidence)
 
     def plot(self, **options: Any) -> Any:
-        """Draw a red-noise test, cross analysis, linear system or autoregression.
+        """Draw the figure of a result that is a Dataset, such as a test or a wavelet.
 
         Parameters
         ----------
@@ -232,8 +232,8 @@ class DatasetAccessor:
 
         Returns
         -------
-        list of matplotlib.lines.Line2D
-            The main line of each panel.
+        list of Line2D, QuadMesh or FacetGrid
+            The main line of each panel, the mesh, or the grid of panels.
 
         Examples
         --------

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import xarray as xr
@@ -136,44 +136,78 @@ class OnResults(Family):
         self,
         *,
         ax: Any = None,
-        x: str = "frequency",
+        x: Hashable = "frequency",
         variance_preserving: bool = False,
-        confidence: float | None = None,
+        confidence: float | Sequence[float] | None = None,
         xscale: str | None = None,
         yscale: str | None = None,
+        hue: Hashable | None = None,
+        col: Hashable | None = None,
+        row: Hashable | None = None,
+        col_wrap: int | None = None,
+        limits: bool = True,
+        add_legend: bool = True,
         **style: Any,
     ) -> Any:
-        """Draw the figure that suits this result. It needs matplotlib.
+        """Draw the figure that suits this result, in your matplotlib style.
 
-        A spectrum has its confidence band, coherency its critical value, and a function of lag is
-        drawn as stems with their null band. A result with no frequency or lag, such as a map of
-        band variance, goes to xarray's own ``plot``.
+        A function of frequency or lag is a line, with its limits or its test. With one more
+        dimension it is a section in colour, with a contour round what is significant point by
+        point. Two dimensions without frequency are a map, on cartopy axes too, stippled where a
+        Dataset's `p_value` passes `fdr`. A result that is all NaN draws empty axes that say so.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
-            Where to draw. By default the current axes.
+            Where to draw, or a sequence with one for each panel. By default the current axes.
         x : {"frequency", "period"}
-            The horizontal axis of a function of frequency.
+            The horizontal axis of a function of frequency. For a map, the name of a coordinate.
         variance_preserving : bool
             Whether to draw frequency times density against log frequency, so that area is variance.
-        confidence : float, optional
-            The level of a spectrum's band, or of a null band. By default the result's, or 0.95.
+        confidence : float or sequence of float, optional
+            The levels of bands, thresholds and contours. By default the result's, or 0.95.
         xscale, yscale : {"linear", "log"}, optional
             By default a spectrum is on logarithmic axes.
+        hue : str, optional
+            A dimension along which each series gets a line.
+        col, row : str, optional
+            Dimensions along which each gets a panel.
+        col_wrap : int, optional
+            The most panels in a row, with `col` alone.
+        limits : bool
+            Whether to draw bands, thresholds, contours and stipples.
+        add_legend : bool
+            Whether to add a legend. It goes above the axes, where it covers nothing.
         **style
-            Passed on for the main line, such as `color` or `label`.
+            Passed on for the main line or mesh, such as `color` or `cmap`. `figsize` makes a new
+            figure.
 
         Returns
         -------
-        list of matplotlib.lines.Line2D
-            The main line, as from xarray's line plots.
+        list of Line2D, QuadMesh or FacetGrid
+            As from xarray's plots: the main lines, the mesh, or the grid of panels.
 
         Examples
         --------
         >>> (line,) = soi.tsa.spectrum().tsa.plot(x="period", variance_preserving=True)
         >>> line.axes.get_xlabel()
         'period [year]'
+        >>> u.sel(lat=0, lon=[150, 210, 270]).tsa.spectrum().tsa.plot(col="lon").axs.shape
+        (1, 3)
         """
-        options = _plot.Options(ax, x, variance_preserving, confidence, xscale, yscale, style)
+        options = _plot.Options(
+            ax,
+            x,
+            variance_preserving,
+            confidence,
+            xscale,
+            yscale,
+            hue,
+            col,
+            row,
+            col_wrap,
+            limits,
+            add_legend,
+            style,
+        )
         return _plot.plot(self._data, options)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-Result = xr.DataArray | xr.Dataset
+from .._plot import Result
 
 # The ends of the names of coordinates that belong to one result.
 _OWN = ("dof", "gap_noise", "gap_gain", "critical_value", "order")

@@ -22,9 +22,10 @@ from .._io.open import expanded, open_series
 from .._io.samples import load_sample
 from .._labelled.time.find import find_dim, series_variables, time_dims
 from .._options import set_options
+from .._plot import Result
 from ..core._base.checks import SpectralWarning
 from . import arguments
-from .output import Flattened, Result, targets
+from .output import Flattened, targets
 from .summary import draw, summary
 
 

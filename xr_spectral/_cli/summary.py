@@ -9,16 +9,9 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
-from .output import Result
+from .._plot import Result, main_variable
 
 _MOST_PANELS = 6
-
-_MAIN = {
-    "red_noise_test": "spectrum",
-    "cross_analysis": "squared_coherency",
-    "band_power": "variance",
-    "band_coherency": "squared_coherency",
-}
 
 
 class Summary(NamedTuple):
@@ -55,7 +48,7 @@ def _estimator(attrs: Any) -> str:
 def summary(name: Hashable, result: Result) -> Summary:
     """Summarise a result. The spectra of many series are averaged, without weights."""
     kind = result.attrs["tsa_result"]
-    main = result if isinstance(result, xr.DataArray) else result[_MAIN[kind]]
+    main = main_variable(result)
     attrs, others = main.attrs, [dim for dim in main.dims if dim != "frequency"]
     cells = math.prod(main.sizes[dim] for dim in others)
     on_frequency = "frequency" in main.dims
@@ -107,7 +100,5 @@ def draw(summaries: Sequence[Summary], path: Path) -> None:
             options["variance_preserving"] = True
         shown.tsa.plot(ax=axes if count > 1 else axes[0], **options)
         if averaged > 1:
-            axes[0].set_title(
-                f"{axes[0].get_title()}\nmean of {averaged} series", fontsize="medium"
-            )
+            axes[0].title.set_text(f"{axes[0].get_title()}\nmean of {averaged} series")
     figure.savefig(path, dpi=130)

@@ -173,7 +173,16 @@ class Record:
             **({} if self.axis.times is None else {"uneven": 1}),
             **self.options,
             "missing": preparation.missing,
+            **self._names,
         } | ({"max_gap": preparation.max_gap} if preparation.max_gap else {})
+
+    @property
+    def _names(self) -> Attrs:
+        """The names of all the series, and of the first of a pair, for figures."""
+        if None in self.titles:
+            return {}
+        first = {"tsa_input": str(self.titles[0])} if len(self.titles) == 2 else {}
+        return {"tsa_series": self.subject.removeprefix(" of "), **first}
 
     @property
     def subject(self) -> str:

@@ -2,48 +2,97 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy import special
 
 from .._labelled.results.attributes import series_coordinate
-from .axes import Options, axis_label, ink, quantity, set_title
+from ..core._statistics.coherency import normal_point
+from ..core._statistics.correlation import critical_correlation
+from . import text
+from .axes import current, ink
+from .lines import each_series, shade
+from .options import Options
+
+#: The half-width of the band in which noise would keep a series, at a level, if it is known.
+NullBand = Callable[[Any, float], Any]
+
+_MARKERS = "os^Dv"
 
 
-def stems(data: xr.DataArray, options: Options, error: Any = None) -> Any:
-    """Draw a function of lag as stems, over the band in which noise would keep it."""
-    ax, axis = options.axes(), data.coords["lag_time" if "lag_time" in data.coords else "lag"]
-    lag = axis.values
-    size = float(np.clip(250 / len(lag), 1.5, 4))
-    style = {"marker": "o", "linestyle": "none", "markersize": size}
-    aliases = {"ls": "linestyle", "ms": "markersize"}
-    style |= {aliases.get(key, key): value for key, value in options.style.items()}
-    lines = ax.plot(lag, data.values, **style)
-    color = lines[0].get_color()
-    ax.vlines(lag, 0, data.values, color=color, lw=size / 3.5)
+def lag_axis(data: xr.DataArray) -> tuple[xr.DataArray, str]:
+    """Return the lags, in time if that is known, and their label."""
+    lag = data.coords["lag_time" if "lag_time" in data.coords else "lag"]
+    return lag, text.axis_label("lag", lag.attrs.get("units"))
+
+
+def _stems(result: Any, name: str | None, options: Options, null_band: NullBand) -> Any:
+    """Draw stems, or with `hue` lines, over the band in which noise would keep them."""
+    data = result if name is None else result[name]
+    ax, (lag, label), lines = current(options), lag_axis(data), []
+    size, levels = float(np.clip(250 / lag.size, 1.5, 4)), options.levels(data) * options.limits
+    alone = {"linestyle": "none"} if options.hue is None else {"linewidth": 1}
     ax.axhline(0, color=ink(), lw=0.6)
-
-    if error is None:
-        error = series_coordinate(data, "standard_error")
-    if error is None and data.attrs.get("tsa_result") == "pacf" and "n_samples" in data.attrs:
-        error = data.attrs["n_samples"] ** -0.5
-    if error is not None:
-        level = options.confidence or data.attrs.get("confidence", 0.95)
-        half = special.ndtri((1 + level) / 2) * np.broadcast_to(error, lag.shape)
-        label = f"{100 * level:g}% null band"
-        ax.fill_between(lag, -half, half, color=color, alpha=0.2, lw=0, label=label)
-        ax.legend(frameon=False)
+    for index, (series, style) in enumerate(each_series(result, options, markersize=size, **alone)):
+        values = (series if name is None else series[name]).values
+        lines += ax.plot(lag.values, values, **({"marker": _MARKERS[index % 5]} | style))
+        if options.hue is None:
+            ax.vlines(lag.values, 0, values, color=lines[-1].get_color(), lw=size / 3.5)
+        for level in levels:
+            if (half := null_band(series, level)) is not None:
+                half = np.broadcast_to(half, lag.shape)
+                named = f"{', '.join(map(text.percent, levels))} null band"
+                shade(
+                    ax,
+                    lag.values,
+                    -half,
+                    half,
+                    lines[-1],
+                    len(levels) * (1 + (options.hue is not None)),
+                    label=named,
+                )
     ax.set(xscale=options.xscale or "linear", yscale=options.yscale or "linear")
-    ax.set_xlabel(axis_label("lag", axis.attrs.get("units")))
-    ax.set_ylabel(axis_label(quantity(data), data.attrs.get("units")))
-    set_title(ax, data)
+    ax.set_xlabel(label)
+    text.set_ylabel(ax, text.label_of(data))
     return lines
+
+
+def _white_noise_band(data: xr.DataArray, level: float) -> Any:
+    error: Any = series_coordinate(data, "standard_error")
+    if error is None:
+        error = data.attrs.get("standard_error")
+    complete = data.attrs.get("missing") != "skip" and "n_samples" in data.attrs
+    if error is None and data.attrs.get("tsa_result") == "pacf" and complete:
+        error = data.attrs["n_samples"] ** -0.5
+    return None if error is None else normal_point(level) * error
+
+
+def stems(data: xr.DataArray, options: Options) -> Any:
+    """Draw any function of lag."""
+    return _stems(data, None, options, _white_noise_band)
+
+
+def ar_fit(fit: xr.Dataset, options: Options) -> Any:
+    """Draw the partial autocorrelation."""
+    return stems(fit.set_coords({"standard_error"} & set(fit.data_vars))["pacf"], options)
 
 
 def linear_system(system: xr.Dataset, options: Options) -> Any:
     """Draw the impulse response."""
-    lines = stems(system["impulse_response"], options, float(system["impulse_response_se"]))
-    set_title(lines[0].axes, system)
-    return lines
+    error = system["impulse_response_se"].variable
+    return stems(system["impulse_response"].assign_coords(standard_error=error), options)
+
+
+def ccf_test(test: xr.Dataset, options: Options) -> Any:
+    """Draw the cross correlation, over a band that allows for autocorrelation."""
+
+    def band(series: xr.Dataset, level: float) -> Any:
+        size = series["effective_sample_size"].values
+        ratio = critical_correlation(size, level) / critical_correlation(
+            size, test.attrs["confidence"]
+        )
+        return series["threshold"].values * ratio
+
+    return _stems(test, "correlation", options, band)

@@ -23,7 +23,7 @@ from .correlations import ar_outputs
 from .supplied import recorded_scaling, supplied
 
 # What a result passes on about the series that it came from.
-_INHERITED = ("n_samples", "detrend", "deseason", "cycle", "missing", "max_gap")
+_INHERITED = ("n_samples", "detrend", "deseason", "cycle", "missing", "max_gap", "tsa_series")
 
 
 def _first_lag(name: str, values: xr.DataArray, dim: Hashable) -> int | None:

@@ -158,7 +158,7 @@ class _Spectra:
                 critical = critical * self.gap_noise[0] * self.gap_noise[1]
             critical.attrs = dict(needs.coordinate("critical_value").attrs)
             result = result.assign_coords(dof=self.dof, critical_value=critical)
-        return needs.with_needs(result).assign_attrs(statistic.attrs)
+        return statistic.finished(needs.with_needs(result))
 
 
 def cross_analysis_from_spectra(

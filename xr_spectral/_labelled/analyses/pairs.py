@@ -95,6 +95,14 @@ class Statistic:
     #: Whether its limits allow for the noise that skipping adds.
     uses_gap_noise: bool = True
 
+    def finished(self, result: xr.Dataset) -> xr.Dataset:
+        """Label the result. A lone impulse response takes its error along, for its figure."""
+        # As an attribute: a coordinate would stop two of them from merging.
+        error = result.get("impulse_response_se")
+        if error is not None and not error.ndim and error.chunks is None:
+            result.variables["impulse_response"].attrs["standard_error"] = float(error)
+        return result.assign_attrs(self.attrs)
+
 
 def coherency(pair: Pair) -> Statistic:
     """Describe the squared coherency."""
@@ -213,4 +221,4 @@ class FromSeries:
         )
         axes = {**self.scaling.frequency_axis(plan), **(statistic.axes or {})}
         result = record.run(analysis, statistic.outputs | own, axes, analysis.conclude_pool)
-        return result.assign_attrs(statistic.attrs)
+        return statistic.finished(result)

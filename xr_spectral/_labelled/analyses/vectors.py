@@ -68,7 +68,10 @@ def multiple_coherency(
             f"method={plan.estimator!r} has {plan.dof:.3g} degrees of freedom, and {count} inputs "
             f"need at least {2 * count + 1}. Smooth more, or pass fewer inputs."
         )
+    subject = f" of {record.titles[-1]} on {', '.join(map(str, names))}"
     attrs = estimate_attrs(record, plan, scale) | {
+        "tsa_series": subject.removeprefix(" of "),
+        "tsa_input": "the input",
         "confidence": confidence,
         "critical_value": critical_multiple_coherency(count, plan.dof, confidence),
         "partial_critical_value": float(critical_coherency(plan.dof - 2 * count + 2, confidence)),
@@ -78,7 +81,6 @@ def multiple_coherency(
     gain_units: Any = gains.pop() if len(gains) == 1 else None
     noise_units = scale.density_units(udunits.multiply((of_output, 2)))
     each: list[Hashable] = ["input", "frequency"]
-    subject = f" of {record.titles[-1]} on {', '.join(map(str, names))}"
     outputs = {
         name: Output(dim, label(name, title, "1", attrs))
         for name, dim, title in [

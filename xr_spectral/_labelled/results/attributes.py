@@ -240,3 +240,9 @@ def periods(result: xr.DataArray) -> Array:
     """Return the period at each frequency. The coordinate may be absent, or lazy."""
     with np.errstate(divide="ignore"):
         return np.asarray(turn(result) / result["frequency"].values)
+
+
+def series_named(attrs: Attrs) -> Attrs:
+    """Return the attribute that names a result's series, for a result that is made from it."""
+    name = attrs.get("tsa_series") or str(attrs.get("long_name", "")).partition(" of ")[2]
+    return {"tsa_series": name} if name else {}

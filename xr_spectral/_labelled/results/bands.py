@@ -117,9 +117,8 @@ def band_variance(spectrum: xr.DataArray, period: Any, frequency: Any) -> xr.Dat
         weights=attributes.sides(spectrum) * weights[used],
         log=bool(attrs.get("log")),
     )
-    subject = "".join(str(attrs.get("long_name", "")).partition(" of ")[1:]) * ("tsa_time" in attrs)
-    title = band_title(band, attrs, "variance") + subject
-    output = Output(None, label("band_variance", title, units, band))
+    title, named = band_title(band, attrs, "variance"), attributes.series_named(attrs)
+    output = Output(None, label("band_variance", title, units, band, named))
     job = RowJob(function, checks.working_dtype("the spectrum", spectrum.dtype))
     result = apply(job, [spectrum.isel(frequency=used)], "frequency", {"band_variance": output}, {})
     return result["band_variance"]
@@ -152,6 +151,15 @@ def peak_period(spectrum: xr.DataArray, period: Any, frequency: Any, refine: boo
         refine=checks.flag("refine", refine),
         log=bool(attrs.get("log")),
     )
-    output = Output(None, label("peak_period", "peak period", attrs.get("time_unit"), band))
+    output = Output(
+        None,
+        label(
+            "peak_period",
+            "peak period",
+            attrs.get("time_unit"),
+            band,
+            attributes.series_named(attrs),
+        ),
+    )
     job = RowJob(function, checks.working_dtype("the spectrum", spectrum.dtype))
     return apply(job, [spectrum], "frequency", {"peak_period": output}, {})["peak_period"]

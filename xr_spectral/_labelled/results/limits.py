@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ...core._base import checks
+from ...core._base.tiles import Array
 from ...core._engine.row_job import RowJob
 from ...core._statistics import limits as chi_square
 from ..apply import Output, apply
@@ -52,6 +53,24 @@ def gap_factor(spectrum: xr.DataArray, name: str) -> xr.Variable:
     return xr.Variable((), 1.0) if own is None else own.variable
 
 
+def mirror_overlap(spectrum: xr.DataArray) -> Array:
+    """Return R at each frequency of a result, where the degrees of freedom are dof / (1 + R)."""
+    plan, cycles = (
+        attributes.recorded_plan(attributes.recorded(spectrum)),
+        attributes.cycles_per_sample(spectrum),
+    )
+    overlap = np.zeros(1)
+    if plan is not None and cycles is not None:
+        index = np.rint(np.interp(cycles, plan.frequencies, np.arange(plan.size))).astype(int)
+        if not np.allclose(cycles * plan.divisions, plan.cycles[index], 1e-6, 1e-3):
+            raise ValueError(
+                "frequency is not the coordinate that the spectrum was estimated on: it has been "
+                "converted or interpolated. Call limits first, or choose the unit with time_unit=."
+            )
+        overlap = plan.mirror_overlap()[index]
+    return overlap
+
+
 def limits(spectrum: xr.DataArray, confidence: float | None, dof: Any = None) -> xr.Dataset:
     """Return the confidence limits of a spectrum, frequency by frequency."""
     attrs = attributes.spectral_attrs(spectrum, "limits", ["spectrum"])
@@ -63,16 +82,7 @@ def limits(spectrum: xr.DataArray, confidence: float | None, dof: Any = None) ->
         result = limits(spectrum.expand_dims("frequency"), confidence, dof)
         return result.isel(frequency=0).assign_coords(spectrum.coords)
 
-    plan, cycles = attributes.recorded_plan(attrs), attributes.cycles_per_sample(spectrum)
-    overlap = np.zeros(1)
-    if plan is not None and cycles is not None:
-        index = np.rint(np.interp(cycles, plan.frequencies, np.arange(plan.size))).astype(int)
-        if not np.allclose(cycles * plan.divisions, plan.cycles[index], 1e-6, 1e-3):
-            raise ValueError(
-                "frequency is not the coordinate that the spectrum was estimated on: it has been "
-                "converted or interpolated. Call limits first, or choose the unit with time_unit=."
-            )
-        overlap = plan.mirror_overlap()[index]
+    overlap = mirror_overlap(spectrum)
     warn_if_limits_are_in_doubt(spectrum, dof is not None)
     function = functools.partial(
         chi_square.spectrum_limits,
@@ -81,7 +91,7 @@ def limits(spectrum: xr.DataArray, confidence: float | None, dof: Any = None) ->
         log=bool(attrs.get("log")),
     )
     (dim,) = spectrum["frequency"].dims
-    shared = {"confidence": confidence}
+    shared = {"confidence": confidence} | attributes.series_named(attrs)
     outputs = {
         side: Output(
             dim, label("limit", f"{side} {100 * confidence:g}% limit", attrs.get("units"), shared)

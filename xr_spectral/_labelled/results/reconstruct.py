@@ -59,8 +59,12 @@ def reconstruct(transform: xr.DataArray, period: Any, frequency: Any) -> xr.Data
     dtype = np.finfo(transform.dtype).dtype
     job = RowJob(functools.partial(reconstruction, weights=weights[used]), dtype, dtype)
     title = band_title(band, attrs, "part") if band else "reconstruction"
-    title += "".join(str(attrs.get("long_name", "")).partition(" of ")[1:])
-    output = Output(None, attributes.label("reconstruction", title, attrs.get("units"), band))
+    output = Output(
+        None,
+        attributes.label(
+            "reconstruction", title, attrs.get("units"), band, attributes.series_named(attrs)
+        ),
+    )
     result = apply(
         job, [transform.isel(frequency=used)], "frequency", {"reconstruction": output}, {}
     )

@@ -1,0 +1,38 @@
+"""Which variable of a result its figure is about."""
+
+from __future__ import annotations
+
+import xarray as xr
+
+Result = xr.DataArray | xr.Dataset
+
+_MAIN = {
+    "ar_fit": "pacf",
+    "band_coherency": "squared_coherency",
+    "band_power": "variance",
+    "ccf_test": "correlation",
+    "cross_analysis": "squared_coherency",
+    "fourier_coefficients": "periodogram",
+    "line_test": "amplitude",
+    "linear_system": "impulse_response",
+    "multiple_coherency": "multiple_coherency",
+    "red_noise_test": "spectrum",
+    "rotary_spectrum": "rotary_coefficient",
+    "space_time_coherency": "squared_coherency",
+    "wavelet": "power",
+    "wavelet_coherency": "squared_coherency",
+    "wheeler_kiladis": "ratio",
+    "white_noise_test": "statistic",
+}
+
+
+def main_variable(result: Result) -> xr.DataArray:
+    """Return the variable that stands for a result."""
+    if isinstance(result, xr.DataArray):
+        return result
+    if (name := _MAIN.get(result.attrs.get("tsa_result", ""))) not in result:
+        raise ValueError(
+            f"there is no one figure for a Dataset of {list(result.data_vars)}. "
+            "Plot one variable: result[name].tsa.plot()."
+        )
+    return result[name]
