@@ -8,11 +8,22 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
 import xr_spectral as xrs
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
-from processes import ar, ar_density, band_integral, dated, holds, power_law, present, share
+from processes import (
+    ar,
+    ar_density,
+    band_integral,
+    dated,
+    holds,
+    power_law,
+    present,
+    share,
+    uneven_red_noise,
+)
 
 N = 600
 METHODS = {
@@ -144,6 +155,104 @@ def other_rows(count):
     yield '`null="power-law"`', "1/f", None, alarms(flicker)
 
 
+def method_rows(count):
+    """Yield the same for the other estimators and methods, on AR(1) noise of 0.8."""
+    x, y, e = (ar(0.8, (count // 2, N), seed) for seed in (1, 2, 3))
+    inside = {"frequency": slice(0.05, 0.45)}
+
+    def density(f):
+        return ar_density(0.8, f)
+
+    def alarms(p_value, where=True):
+        return share((p_value < 0.05).where(p_value.notnull() & where))
+
+    for method in (
+        xrs.Multitaper(adaptive=True),
+        xrs.Morlet(),
+        xrs.Autoregressive(4),
+        xrs.Autoregressive(),
+    ):
+        tested = not isinstance(method, xrs.Autoregressive)
+        found = alarms(x.tsa.red_noise_test(method).p_value.sel(inside)) if tested else None
+        name = repr(method).partition("(")[0]
+        name += {"Multitaper": "(adaptive=True)", "Morlet": "()"}.get(
+            name
+        ) or f"({method.order or ''})"
+        yield f"`{name}`", "AR 0.8", share(covered(x.tsa.spectrum(method), density)), found
+    uneven, other = (uneven_red_noise(0.8, (count // 2, N), seed) for seed in (1, 2))
+    for segment in (None, 100):
+        test = uneven.tsa.red_noise_test(xrs.LombScargle(segment))
+        held = covered(test.spectrum, lambda f, test=test: test.spectrum.mean("cell"))
+        yield (
+            f"`LombScargle({segment or ''})`",
+            "AR 0.8, uneven",
+            share(held),
+            alarms(test.p_value.sel(inside)),
+        )
+    pair = uneven.tsa.cross_analysis(other, xrs.LombScargle(100))
+    yield "The same, coherency", "AR 0.8, uneven", None, alarms(pair.p_value.sel(inside))
+    gappy = x[:100].where(present(0.2, 5, (100, N), 4))
+    test = gappy.tsa.red_noise_test(xrs.LombScargle(100), missing="skip")
+    yield "The same, 20% skipped", "AR 0.8", None, alarms(test.p_value.sel(inside))
+    yield "`line_test`", "AR 0.8", None, alarms(x.tsa.line_test().p_value.sel(inside))
+    yield "`spectrogram`", "AR 0.8", share(covered(x.tsa.spectrogram(), density)), None
+    power, pair = x[:300].tsa.wavelet(), x[:300].tsa.wavelet_coherency(y[:300])
+    clear, passed = (
+        power.period < power.cone_of_influence,
+        pair.squared_coherency > pair.critical_value,
+    )
+    for where, side in ((clear, "clear of the ends"), (~clear, "near them")):
+        yield f"`wavelet`, {side}", "AR 0.8", None, alarms(power.p_value, where)
+        yield f"`wavelet_coherency`, {side}", "AR 0.8", None, share(passed.where(where))
+
+    for missing, lost in (("propagate", 0), ("skip", 0.2)):
+        a, b, c = (each.where(present(lost, 5, x.shape, 4)) for each in (x, y, e))
+        gaps = ", 20% skipped" * bool(lost)
+        ellipse = (2 * a).tsa.rotary_spectrum(b, missing=missing).sel(inside)
+        found = alarms(a.tsa.rotary_spectrum(b, missing=missing).p_value.sel(inside))
+        yield (
+            f"`rotary_spectrum`, coefficient{gaps}",
+            "AR 0.8",
+            holds(ellipse, "rotary_coefficient", 0),
+            found,
+        )
+        data = xr.Dataset({"a": a, "b": a + b, "y": 3 * a + c, "c": c})
+        fit, unrelated = (
+            data.tsa.multiple_coherency(["a", "b"], k, missing=missing).sel(inside) for k in "yc"
+        )
+        yield (
+            f"`multiple_coherency`, gain{gaps}",
+            "AR 0.8",
+            holds(fit.sel(input="a"), "gain", 3),
+            alarms(unrelated.p_value),
+        )
+
+    axes = {"lat": [-5, 5], "lon": np.arange(0, 360, 5)}
+    a, b = (
+        dated(
+            xr.DataArray(
+                ar(0.8, (20, 144, 730), seed).values.reshape(20, 2, 72, 730),
+                axes,
+                ("cell", *axes, "time"),
+            ),
+            "D",
+        )
+        for seed in (1, 2)
+    )
+    yield (
+        "`space_time_spectrum`",
+        "AR 0.8",
+        share(
+            covered(
+                a.tsa.space_time_spectrum().sel(wavenumber=slice(1, 35)), lambda f: density(f) / 72
+            )
+        ),
+        None,
+    )
+    yield "`wheeler_kiladis`, two years", "AR 0.8", None, alarms(a.tsa.wheeler_kiladis().p_value)
+    yield "`space_time_coherency`", "AR 0.8", None, alarms(a.tsa.space_time_coherency(b).p_value)
+
+
 def main():
     count = 2000
     print("| Estimator | Process | Gaps | " + " | ".join(map(str.capitalize, GOALS)) + " |")
@@ -154,7 +263,7 @@ def main():
         print("| " + " | ".join([*row, *cells]) + " |", flush=True)
     print("\n| Call | Process | Coverage | False alarms |\n|---|---|---|---|")
     warnings.simplefilter("ignore", xrs.SpectralWarning)
-    for call, process, *found in other_rows(count):
+    for call, process, *found in [*other_rows(count), *method_rows(count)]:
         percent = (None if rate is None else 100 * rate for rate in found)
         cells = map(cell, percent, (COVERAGE, ALARMS))
         print("| " + " | ".join([call, process, *cells]) + " |", flush=True)

@@ -123,7 +123,8 @@ def reading(folder):
     values = np.random.default_rng(0).standard_normal((10**6, 2)).round(3)
     pd.DataFrame(values, times.rename("time"), ["a", "b"]).to_csv(path)
     yield (
-        "`open_series`, a million rows", "pandas.read_csv with dates", lambda: xrs.open_series(path),
+        "`open_series`, a million rows", "pandas.read_csv with dates",
+        lambda: xrs.open_series(path),
         [lambda: pd.read_csv(path, parse_dates=["time"])], lambda x, y: agree(x.a, y.a),
     )  # fmt: skip
 
@@ -135,10 +136,7 @@ def import_cost():
     )
     runs = [subprocess.check_output([sys.executable, "-c", script]).split() for _ in range(9)]
     theirs, ours = np.array(runs, float).min(0)
-    print(
-        f"| `import`, after xarray | {ours:.2f} s | xarray's | {theirs:.2f} s | "
-        f"{theirs / ours:.3g}x |"
-    )
+    print(f"| `import` | {ours:.2f} s | xarray's | {theirs:.2f} s | {theirs / ours:.3g}x |")
 
 
 if __name__ == "__main__":

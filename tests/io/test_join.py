@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 from inputs import (
     HOURS,
     MONTHS,
     assert_same_series,
+    assert_same_spectrum,
     saved,
     series,
     wrf,
@@ -54,3 +56,40 @@ def test_files_that_disagree_where_they_overlap_are_named(tmp_path):
     paths = [saved(whole[:70], tmp_path / "past.nc"), saved(whole[60:] + 1, tmp_path / "future.nc")]
     with pytest.raises(ValueError, match=r"past\.nc|future\.nc"):
         xrs.open_series(paths)
+
+
+@pytest.mark.parametrize("calendar", ["standard", "360_day"])
+def test_a_step_to_a_file_with_a_scalar_time(calendar, tmp_path):
+    whole = series(xr.date_range("2000", periods=14, freq="MS", calendar=calendar))
+    for index, step in enumerate(whole):
+        saved(step, tmp_path / f"{index}.nc")
+    joined = xrs.open_series(tmp_path / "*.nc").temp
+    assert_allclose(joined, whole)
+    assert_same_spectrum(joined, whole)
+
+
+def test_packing_may_differ_and_a_variable_may_be_absent(tmp_path):
+    whole = series(MONTHS)
+    packed = {"temp": {"dtype": "i2", "scale_factor": 0.001, "_FillValue": -32768}}
+    saved(xr.Dataset({"temp": whole[:60], "rain": whole[:60]}), tmp_path / "b.nc", encoding=packed)
+    saved(whole[60:], tmp_path / "a.nc")
+    data = xrs.open_series([tmp_path / "a.nc", tmp_path / "b.nc"])
+    assert_allclose(data.temp, whole, atol=1e-9)
+    assert_allclose(data.rain, whole.where(whole.time < MONTHS[60]))
+
+
+def test_an_absent_file_is_a_gap_that_is_announced(tmp_path):
+    whole = series(MONTHS)
+    paths = [saved(whole[:24], tmp_path / "a.nc"), saved(whole[36:], tmp_path / "c.nc")]
+    with pytest.warns(xrs.SpectralWarning, match=r"a\.nc and .*c\.nc"):
+        joined = xrs.open_series(paths).temp
+    assert_allclose(joined, whole.where(whole.time.dt.year != 1992))
+
+
+def test_two_calendars_are_refused_by_name(tmp_path):
+    for year, calendar in ((2000, "noleap"), (2001, "360_day")):
+        saved(
+            series(xr.date_range(str(year), periods=9, calendar=calendar)), tmp_path / f"{year}.nc"
+        )
+    with pytest.raises(ValueError, match=r"2000\.nc and .*2001\.nc .* calendar"):
+        xrs.open_series(tmp_path / "*.nc")

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from inputs import (
+    DAYS,
+    HOURS,
     MONTHS,
     NOISE,
     assert_same_series,
@@ -80,3 +82,59 @@ def test_word_among_numbers_is_named(tmp_path):
     (tmp_path / "in.csv").write_bytes(text.encode())
     with pytest.raises(ValueError, match="about"):
         xrs.open_series([tmp_path / "in.csv"])
+
+
+def written(tmp_path, text, encoding="utf-8"):
+    (tmp_path / "in.txt").write_text(text, encoding)
+    return xrs.open_series(tmp_path / "in.txt")
+
+
+ROWS = {
+    "year and month": ("Year Month temp", "{0:%Y %m} {1}", MONTHS),
+    "month names": ("year,month,temp", "{0:%Y,%b},{1}", MONTHS),
+    "YYYYMM under a title": ("An index, 1990 on\n\nDate,temp", "{0:%Y%m},{1}", MONTHS),
+    "day of year": ("year\tdoy\ttemp", "{0:%Y}\t{0:%j}\t{1}", DAYS[:800]),
+    "date and clock": ("date;clock;temp", "{0:%d.%m.%Y;%H:%M};{1}", HOURS),
+    "ISO date and clock": ("date,clock,temp", "{0:%Y-%m-%d,%H:%M},{1}", HOURS),
+    "a zone": ("time,temp", "{0:%Y-%m-%dT%H:%M}Z,{1}", HOURS),
+    "a row of units": ("time,temp\nUTC,degC", "{0:%Y-%m-%d %H:%M},{1}", HOURS),
+    "header in a comment": ("# made by hand\n# date temp", "{0:%Y-%m-%d} {1}", DAYS[:99]),
+}
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+@pytest.mark.parametrize(("header", "row", "times"), ROWS.values(), ids=ROWS)
+def test_other_spellings_of_time(header, row, times, backwards, tmp_path):
+    rows = [row.format(*each) for each in zip(times, NOISE, strict=False)]
+    text = "\n".join([header, *rows[:: -1 if backwards else 1], "", ""])
+    assert_same_series(written(tmp_path, text, "utf-16").temp, series(times))
+
+
+def test_a_row_for_each_year(tmp_path):
+    header = "Year " + " ".join(MONTHS[:12].strftime("%b"))
+    rows = [f"{1990 + i} " + " ".join(map(str, NOISE[12 * i : 12 * i + 12])) for i in range(10)]
+    (values,) = written(tmp_path, "\n".join([header, *rows])).values()
+    assert_same_series(values, series(MONTHS))
+
+
+def test_ages_and_a_footer(tmp_path):
+    rows = [f"{age},{value}" for age, value in zip(range(0, 200, 2), NOISE, strict=False)]
+    data = written(tmp_path, "\n".join(["age [ka BP],d18O [permil]", *rows, "Mean,3"]))
+    assert_allclose(data.d18O, NOISE[:100])
+    assert data.d18O.tsa.spectrum().attrs["time_unit"] == "kyr"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("date,a\n2000-01-01,1\n2000-01-02,2\n2000-02-31,3\n", "2000-02-31"),
+        ("date,a\n2000-01-01,1\n,2\n2000-01-03,3\n", "line 3"),
+        ("date,a\n2000-01-01,1\n2000-01-01,2\n2000-01-02,3\n", "several stations"),
+        ("1," * 2**20, "longer than the limit"),
+        ("date,a\n", "no rows"),
+    ],
+    ids=["no such day", "no date", "two values", "long line", "empty"],
+)
+def test_a_refusal_names_its_cause(text, message, tmp_path):
+    with pytest.raises(ValueError, match=message):
+        written(tmp_path, text)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import inspect
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, TypeVar, Unpack
 
 import xarray as xr
 
@@ -20,6 +20,8 @@ from ..core._estimators import Method
 from .array import DataArrayAccessor
 from .keywords import PairKeywords, reads_series
 from .register import tsa_of
+
+R = TypeVar("R")
 
 
 def _collected(results: dict[Hashable, xr.DataArray], source: xr.Dataset) -> xr.Dataset:
@@ -106,7 +108,7 @@ def _variable(data: xr.Dataset, argument: str, name: Any) -> xr.DataArray:
     return data[name]
 
 
-def _two_names(original: Any) -> Callable[..., Any]:
+def _two_names(original: Callable[..., R]) -> Callable[..., R]:
     def method(self: DatasetAccessor, x: Hashable, y: Hashable, *args: Any, **keywords: Any) -> Any:
         data = with_dates_as_coordinates(self._data)
         return original(_variable(data, "x", x).tsa, _variable(data, "y", y), *args, **keywords)
@@ -243,8 +245,10 @@ class DatasetAccessor:
         """
         return _plot.plot(self._data, _plot.Options.from_keywords(options))
 
-    def __getattr__(self, name: str) -> Any:
-        hint = ""
-        if not name.startswith("_") and hasattr(DataArrayAccessor, name):
-            hint = f" It returns a Dataset, so call it on one variable: ds[name].tsa.{name}()."
-        raise AttributeError(f"Dataset.tsa has no {name!r}.{hint}")
+    if not TYPE_CHECKING:  # or every misspelt method would pass
+
+        def __getattr__(self, name: str) -> Any:
+            hint = ""
+            if not name.startswith("_") and hasattr(DataArrayAccessor, name):
+                hint = f" It returns a Dataset, so call it on one variable: ds[name].tsa.{name}()."
+            raise AttributeError(f"Dataset.tsa has no {name!r}.{hint}")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import importlib.util
+import warnings
 from collections.abc import Hashable, Iterator
 from pathlib import Path
 from typing import Any
@@ -53,7 +54,9 @@ def _opened(path: Path) -> xr.Dataset:
     elif _signature(path) == b"\x89HDF" and not importlib.util.find_spec("h5netcdf"):
         require("netCDF4", "io", "netCDF-4 files")
     try:
-        with small_chunk_cache():
+        with small_chunk_cache(), warnings.catch_warnings():
+            # The advice in it is for arguments of xarray's that our caller cannot pass.
+            warnings.filterwarnings("ignore", "Failed to open Zarr store with consolidated")
             engine = "zarr" if path.is_dir() else None
             return xr.open_dataset(path, engine=engine, decode_times=False, decode_timedelta=False)
     except (ValueError, OSError, KeyError, TypeError, IndexError) as error:

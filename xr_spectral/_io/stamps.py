@@ -84,7 +84,7 @@ def common_stamps(parts: Sequence[Part], dim: Hashable) -> tuple[xr.Variable, li
         return time, np.split(rank, edges)
     dates = _concatenated([part.dates for part in parts if part.dates is not None])
     elapsed = dates.elapsed
-    steps = np.abs(np.diff(elapsed))
+    steps = np.abs(np.diff(elapsed[:100_000]))
     typical = np.median(steps[steps > 0]) if steps.any() else 0
     # Monthly means are one sample whichever day each file stamps them on.
     monthly = (
@@ -96,7 +96,8 @@ def common_stamps(parts: Sequence[Part], dim: Hashable) -> tuple[xr.Variable, li
     )
     if monthly and len(kept) < len(_distinct(elapsed, 20 * DAY)[0]):
         monthly, (kept, rank) = False, _distinct(elapsed, 1)
-    dates = dates.take(kept)
+    if not np.array_equal(kept, np.arange(len(elapsed))):
+        dates = dates.take(kept)
     time = as_coordinate(dates, dim)
     if len(kept) > 2 and not _is_regular(time) and (lattice := _on_lattice(dates, bool(monthly))):
         time, rank = as_coordinate(lattice[0], dim), lattice[1][rank]

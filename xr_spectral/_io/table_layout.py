@@ -162,12 +162,12 @@ def layout_of(path: Path) -> Layout:
     """Read a text file, and find its table."""
     text = _decoded(path)
     for old, new in (("\r\n", "\n"), ("\r", "\n"), ("\0", "")):
-        text = text.replace(old, new) if old in text else text
+        text = text.replace(old, new) if old[0] in text else text
     _check_lines(text, path)
-    original = text[: 8 * MAX_LINE].split("\n", _SAMPLE)[:_SAMPLE]
-    if any(mark in text for mark in "#%`") or "//" in text:
+    lines = original = text[: 8 * MAX_LINE].split("\n", _SAMPLE)[:_SAMPLE]
+    if any(mark in text for mark in "#%`") or ("/" in text and "//" in text):
         text = _COMMENT.sub("", text)
-    lines = text[: 8 * MAX_LINE].split("\n", _SAMPLE)[:_SAMPLE]
+        lines = text[: 8 * MAX_LINE].split("\n", _SAMPLE)[:_SAMPLE]
     if not any(re.search(r"\d", line) for line in lines):
         raise ValueError(f"{path} cannot be read as a table: it has no rows of numbers.")
     separator, width = _separator(lines)

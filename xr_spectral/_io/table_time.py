@@ -166,7 +166,10 @@ def time_of(
             return Time("time", [])
         name = first
     if written:
-        time = Time("time", [name], dates_from_text(frame[name], f"the column {name!r} of {path}"))
+        lacks_clock = ":" not in str(frame[name].iloc[0])
+        seconds = _clock(frame.drop(columns=name), fields, path)[0] if lacks_clock else np.zeros(1)
+        dates = dates_from_text(frame[name], f"the column {name!r} of {path}", clock=seconds)
+        time = Time("time", [name], dates)
     else:
         time = _from_numbers(
             name,

@@ -15,9 +15,11 @@ import xarray as xr
 from .._labelled.time.find import describes_time
 from .._labelled.time.text import is_date_text
 from .part import Part
-from .table_layout import BLANKS, Layout, layout_of
+from .table_layout import BLANKS, MAX_LINE, Layout, layout_of
 from .table_numbers import MISSING, decimal_mark, numbers
 from .table_time import MONTHS, field_columns, time_column, time_of
+
+_PLAIN = re.compile(r"(19|20)\d\d-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?")
 
 
 def _names_and_units(layout: Layout) -> dict[str, str]:
@@ -34,9 +36,17 @@ def _names_and_units(layout: Layout) -> dict[str, str]:
     return columns
 
 
+def _date_options(layout: Layout) -> dict[str, Any]:
+    """Keep dates as text, but for plain ISO ones, which pandas reads many times faster itself."""
+    last = layout.text[-MAX_LINE:].rstrip().rpartition("\n")[2]
+    dated = {i: cell for i, cell in enumerate(layout.sample[0]) if is_date_text(cell)}
+    plain = [i for i, cell in dated.items() if _PLAIN.fullmatch(cell) and _PLAIN.search(last)]
+    as_text = {i: str for i in dated if i not in plain}
+    return {"dtype": as_text, "parse_dates": plain, "date_format": "ISO8601"}
+
+
 def _frame(layout: Layout, names: list[str], decimal: str, path: Path) -> pd.DataFrame:
     """Return the rows that hold anything, indexed by their line in the file."""
-    dated = {i: str for i, cell in enumerate(layout.sample[0]) if is_date_text(cell)}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", pd.errors.ParserWarning)
@@ -45,12 +55,12 @@ def _frame(layout: Layout, names: list[str], decimal: str, path: Path) -> pd.Dat
                 sep=layout.separator,
                 names=range(len(names) + 1),  # one more, to catch a row that is too long
                 index_col=False,
-                dtype=dated,
                 decimal=decimal,
                 na_values=[spelling for word in MISSING for spelling in (word, word.upper())],
                 skipinitialspace=True,
                 skip_blank_lines=False,
                 low_memory=False,
+                **_date_options(layout),
             )
     except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
         fault = re.sub(r"(?<=line )\d+", lambda m: str(int(m[0]) + layout.first_row), str(error))
@@ -64,7 +74,7 @@ def _frame(layout: Layout, names: list[str], decimal: str, path: Path) -> pd.Dat
             "Put a cell that holds the separator in quotes."
         )
     frame.columns = names
-    return frame.dropna(how="all")
+    return frame.dropna(how="all") if frame.iloc[:, 0].hasnans else frame
 
 
 def _without_footer(frame: pd.DataFrame, time: str | None, path: Path) -> pd.DataFrame:

@@ -82,8 +82,11 @@ class Dates:
     @classmethod
     def from_numpy(cls, values: Array) -> Dates:
         """Build from datetime64."""
-        day = values.astype("M8[D]")
-        return cls(day.astype(np.int64), (values - day) / np.timedelta64(1, "s"))
+        unit, multiple = np.datetime_data(values.dtype)
+        a_second = {"ms": 10**3, "us": 10**6, "ns": 10**9}.get(unit, 1) if multiple == 1 else 1
+        ticks = (values.astype("M8[s]", copy=False) if a_second == 1 else values).view(np.int64)
+        day = ticks // (DAY * a_second)
+        return cls(day, (ticks - day * (DAY * a_second)) / a_second)
 
     @functools.cached_property
     def civil(self) -> tuple[Array, Array]:

@@ -6,6 +6,7 @@ import contextlib
 import datetime
 import itertools
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -54,7 +55,7 @@ def _formats(text: str) -> list[str]:
     found = []
     if re.fullmatch(r"[-+]?[\d.,]*", text) and text.count(".") < 2:
         return []
-    if len(text) <= 40 and re.search(r"\d\d", text):
+    if len(text) <= 40 and re.search(r"\d\d", text) and not re.search(r",\S|[;|]", text):
         for form in map("".join, itertools.product(_DATES, _CLOCKS if ":" in text else [""])):
             with contextlib.suppress(ValueError):
                 datetime.datetime.strptime(text, form)
@@ -63,9 +64,9 @@ def _formats(text: str) -> list[str]:
 
 
 def is_date_text(value: Any) -> bool:
-    """Whether a value is a date in words or with separators."""
+    """Whether a value is a date in words or with separators, or was read as one."""
     if not isinstance(value, str | bytes):
-        return False
+        return isinstance(value, pd.Timestamp)
     text = _cleaned(value)
     return bool(re.fullmatch(_ISO + r"\s?(Z|UTC|[-+]\d\d:?\d*)?", text) or _formats(text))
 
@@ -101,12 +102,16 @@ def _is_ordered(dates: Dates) -> bool:
     return bool((steps >= 0).all() or (steps <= 0).all())
 
 
-def dates_from_text(values: Any, name: Any, calendar: Any = None) -> Dates:
-    """Read dates. Day-first against month-first is settled by which reading is evenly spaced."""
+def dates_from_text(values: Any, name: Any, calendar: Any = None, clock: Any = 0) -> Dates:
+    """Read dates. Day-first against month-first is settled by which reading is evenly spaced.
+
+    The seconds of a separate `clock` count towards that, and are not added.
+    """
     text = pd.Series(values)
-    if text.iloc[0] != (first := _cleaned(text.iloc[0])) or text.iloc[-1] != _cleaned(
-        text.iloc[-1]
-    ):
+    if text.dtype.kind == "M":
+        return Dates.from_numpy(text.to_numpy())
+    first, last = _cleaned(text.iloc[0]), _cleaned(text.iloc[-1])
+    if (first, last) != (text.iloc[0], text.iloc[-1]):
         text = text.map(_cleaned)
     stated = None if calendar is None else calendar_named(calendar)
     if stated == UNKNOWN_CALENDAR:
@@ -139,12 +144,14 @@ def dates_from_text(values: Any, name: Any, calendar: Any = None) -> Dates:
             )
         raise ValueError(
             f"{name} has {text.iloc[bad]!r} as its date number {bad + 1}, which cannot be read "
-            "like "
-            f"the first, {first!r}. Write all dates as YYYY-MM-DD."
+            f"like the first, {first!r}. Write all dates as YYYY-MM-DD."
         )
     candidates = [Dates.from_numpy(reading.to_numpy()) for reading in readings]
     for rule in (_is_even, _is_ordered) if len(text) > 1 else ():
-        if len(passed := [dates for dates in candidates if len(candidates) > 1 and rule(dates)]):
+        timed = (replace(dates, second=dates.second + clock) for dates in candidates)
+        if len(candidates) > 1 and (
+            passed := list(itertools.compress(candidates, map(rule, timed)))
+        ):
             candidates = passed
             break
     if len(candidates) > 1:

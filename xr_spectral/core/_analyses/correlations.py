@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from scipy import special
+import scipy
 
 from .._base import checks
 from .._base.form import Series
@@ -131,7 +131,7 @@ class WhiteNoiseTest(Correlation):
             "mean": x.mean[:, 0],
             "variance": (x.variance * x.count / (x.count - 1))[:, 0],
             "statistic": statistic,
-            "p_value": special.chdtrc(self.lags, statistic),
+            "p_value": scipy.special.chdtrc(self.lags, statistic),
         }
 
 

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from .._base.form import Series
 from .._base.notes import Note, mark
@@ -53,7 +53,7 @@ def inverse(matrix: Array, least: float) -> Array:
 
 def critical_multiple_coherency(inputs: int, dof: float, confidence: float) -> float:
     """Return the W that unrelated series stay below: a point of Beta(q, d/2 - q)."""
-    return float(special.betaincinv(inputs, dof / 2 - inputs, confidence))
+    return float(scipy.special.betaincinv(inputs, dof / 2 - inputs, confidence))
 
 
 def regression(
@@ -97,7 +97,7 @@ def regression(
     }
     return {
         "multiple_coherency": multiple,
-        "p_value": special.betainc(left_over / 2, count, level / (level + explained)),
+        "p_value": scipy.special.betainc(left_over / 2, count, level / (level + explained)),
         **bounded("noise_spectrum", residual, lower, upper),
         **{name: values.swapaxes(1, 2) for name, values in by_input.items()},
     }

@@ -11,8 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy.fft
-from scipy import special
+import scipy
 
 from .._base.form import Series
 from .._base.notes import Note, mark
@@ -51,8 +50,9 @@ def symmetric_parts(north: Array, south: Array, weight: Array, *, refuse: bool) 
     parts = np.empty((len(a), 2, a.shape[-1]), a.dtype)
     np.add(a, b, out=parts[:, 0])
     np.subtract(a, b, out=parts[:, 1])
-    factor = np.sqrt(weight[:, None]) / 2
-    return {"C": parts.real * factor, "D": parts.imag * -factor, **notes}
+    parts.view(north.dtype)[...] *= np.sqrt(weight[:, None]) / 2
+    np.conjugate(parts, out=parts)
+    return {"C": parts.real, "D": parts.imag, **notes}
 
 
 def circles_from(c: Array, d: Array, *, wavenumbers: slice, size: int) -> Results:
@@ -136,7 +136,7 @@ class Diagram:
             "spectrum": spectrum,
             "background": background,
             "ratio": spectrum / background[:, None],
-            "p_value": special.chdtrc(self.dof, self.dof * np.maximum(spectrum / level, 0)),
+            "p_value": scipy.special.chdtrc(self.dof, self.dof * np.maximum(spectrum / level, 0)),
         }
 
     def coherency(self, x: Array, y: Array, cross: Array, *, dtype: Any) -> Results:

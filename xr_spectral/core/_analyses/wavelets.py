@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.fft
+import scipy
 
 from .._base.form import Series
 from .._base.tiles import Array, Results, matmul

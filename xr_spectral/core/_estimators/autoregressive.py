@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-import scipy.fft
+import scipy
 
 from .._base import checks
 from .._base.form import Coverage, Series

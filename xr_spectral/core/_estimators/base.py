@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-import scipy.fft
+import scipy
 
 from .._base.ar1 import ar1_correlation
 from .._base.form import Coverage, QuadraticForm, Series

@@ -8,7 +8,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.fft
+import scipy
 
 from .._base import checks
 from .._base.form import Coverage, Series

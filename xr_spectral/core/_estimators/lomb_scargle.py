@@ -6,7 +6,7 @@ Times t are in mean steps, and frequencies in cycles per mean step.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -15,6 +15,7 @@ import numpy as np
 from .._base import checks
 from .._base.form import Coverage, Series, summed_product
 from .._base.tiles import Array, even_slices
+from .._base.uneven_fft import UnevenFFT
 from .._preparation import uneven
 from .base import Estimator, Plan, RedNoise, Sampling
 from .welch import Welch, WelchPlan
@@ -22,8 +23,8 @@ from .welch import Welch, WelchPlan
 #: The most terms, samples times frequencies, in the sums of one series.
 MAX_TERMS = 2**34
 
-# The values in one table of waves, and the bytes of tables that a plan keeps for its next tile.
-_BLOCK, _KEPT_BYTES = 2**20, 2**27
+# The values in one table of waves.
+_BLOCK = 2**20
 
 # The background is worked out at these steps of ln(persistence), and interpolated between.
 _KNOT_STEP = 0.25
@@ -123,11 +124,6 @@ def lomb_transform(sums: Array, factors: tuple[Array, Array, Array]) -> Array:
     return sums
 
 
-def _weighted_sums(rows: Array, table: Array) -> Array:
-    """Return real rows times a complex matrix, as one real product."""
-    return np.asarray(rows @ table.view(rows.dtype)).view(table.dtype)
-
-
 class _LombScarglePlan(Plan):
     classical = False
 
@@ -138,19 +134,12 @@ class _LombScarglePlan(Plan):
         self.times = np.arange(float(sampling.n)) if sampling.times is None else sampling.times
         self.dof = segments.dof
         self.bandwidth = segments.bandwidth if self.windowed else 1 / sampling.n
-        self.redundancy = segments.redundancy / 2
+        self.redundancy = 2 * segments.redundancy
+        #: What serves every tile, and is made again on each worker of a cluster.
         self._kept: dict[Hashable, Any] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_kept": {}}
-
-    def _once(self, key: Hashable, make: Callable[[], Any], size: float = 0) -> Any:
-        """Return what `make` makes, and keep it unless all of its kind pass `_KEPT_BYTES`."""
-        if size > _KEPT_BYTES:
-            return make()
-        if key not in self._kept:
-            self._kept[key] = make()
-        return self._kept[key]
 
     def mirror_overlap(self) -> Array:
         return np.asarray(self.segments.mirror_overlap() * (self.even | (self.frequencies < 0.25)))
@@ -161,9 +150,6 @@ class _LombScarglePlan(Plan):
             piece = slice(start, start + self.segments.segment)
             yield piece, self.times[piece] - self.times[start]
 
-    def _blocks(self) -> list[slice]:
-        return even_slices(self.size, max(32, _BLOCK // self.segments.segment))
-
     def _window(self, t: Array, present: Array) -> Array:
         return hann_window(t, present) if self.windowed else present.astype(float)
 
@@ -172,35 +158,28 @@ class _LombScarglePlan(Plan):
         counts = np.stack([present[:, piece].sum(-1) for piece, _ in self._pieces()], -1)
         return np.asarray((counts >= 4) & (2 * counts >= counts.max(-1, keepdims=True)))
 
-    def _table(self, piece: slice, t: Array, block: slice, dtype: Any) -> tuple[Array, Any]:
-        """Return the waves of a segment, and its `lomb_factors` if it has no gap."""
-
-        def make() -> tuple[Array, Any]:
-            table = waves(t, 1 / self.divisions, block)
-            factors = lomb_factors(np.einsum("tf,tf->f", table, table), np.array(len(t)))
-            return table.astype(dtype, copy=False), factors
-
-        alike = 1 if self.even else self.segments.count
-        key = piece.start * (not self.even), block.start, dtype
-        return self._once(key, make, alike * len(t) * self.size * dtype.itemsize)  # type: ignore[no-any-return]
+    def _sums(self, piece: slice, t: Array, dtype: Any) -> tuple[UnevenFFT, UnevenFFT, Any]:
+        """Return a segment's Fourier sums, those at twice the frequency, and its `lomb_factors`."""
+        key = "segment", piece.start * (not self.even), dtype
+        if key not in self._kept:
+            doubled = UnevenFFT(2 * t, self.divisions, float)
+            factors = lomb_factors(doubled(np.ones((1, len(t)))), np.array(len(t)))
+            self._kept[key] = UnevenFFT(t, self.divisions, dtype), doubled, factors
+        return self._kept[key]  # type: ignore[no-any-return]
 
     def transform(self, series: Series) -> Array:
         values, present = series.values, series.present
         if present is not None and (present.all(-1) | ~present.any(-1)).all():
             present = None
-        values = values if present is None else values.astype(float)
         dtype = np.result_type(values, np.complex64)
         result = np.empty((len(values), self.segments.count, self.size), dtype)
         for k, (piece, t) in enumerate(self._pieces() if len(values) else ()):
             mask = np.ones((1, len(t)), bool) if present is None else present[:, piece]
-            y = uneven.detrended(values[:, piece], t, mask, self.detrend) * self._window(t, mask)
-            y = y.astype(values.dtype, copy=False)
-            for block in self._blocks():
-                table, factors = self._table(piece, t, block, dtype)
-                if present is not None:
-                    doubled = _weighted_sums(mask.astype(float), table**2)
-                    factors = lomb_factors(doubled, mask.sum(-1, keepdims=True))
-                result[:, k, block] = lomb_transform(_weighted_sums(y, table), factors)
+            y = uneven.detrended(values[:, piece], t, mask, self.detrend)
+            sums, doubled, factors = self._sums(piece, t, values.dtype)
+            if present is not None:
+                factors = lomb_factors(doubled(mask.astype(float)), mask.sum(-1, keepdims=True))
+            result[:, k] = lomb_transform(sums(y * self._window(t, mask).astype(y.dtype)), factors)
         if present is not None:
             result[~self._used(present)] = 0
         return result
@@ -222,7 +201,7 @@ class _LombScarglePlan(Plan):
         total, used = np.zeros((len(persistence), self.size)), self._used(present[None])[0]
         for (piece, t), counts in zip(self._pieces(), used, strict=True):
             mask = present[piece]
-            for block in self._blocks() if counts else ():
+            for block in even_slices(self.size, max(32, _BLOCK // len(t))) if counts else ():
                 table = waves(t[mask], 1 / self.divisions, block)
                 factors = lomb_factors(np.einsum("tf,tf->f", table, table), np.array(mask.sum()))
                 weights = lomb_transform(table, factors).view(float).T

@@ -12,8 +12,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
-import scipy.fft
-from scipy import special
+import scipy
 
 from .._base import checks
 from .._base.ar1 import ar1_spectrum
@@ -119,7 +118,7 @@ def wavelet_filter(scale: float, w: Array, omega: float) -> Array:
 
 def share_below_nyquist(scale: Array, omega: float, power: int = 1) -> Array:
     """Return the share of a `power` of the squared filter that sampling keeps."""
-    return np.asarray((1 + special.erf(math.sqrt(power) * (np.pi * scale - omega))) / 2)
+    return np.asarray((1 + scipy.special.erf(math.sqrt(power) * (np.pi * scale - omega))) / 2)
 
 
 def equivalent_bandwidth(scale: Array, omega: float) -> Array:

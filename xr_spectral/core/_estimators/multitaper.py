@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
-import scipy.fft
+import scipy
 
 from .._base import checks
 from .._base.ar1 import ar1_correlation
@@ -107,26 +107,37 @@ def concentration(tapers: Array, nw: float) -> Array:
     return np.minimum(autocorrelation(tapers) @ kernel, 1)
 
 
-def adaptive_mean(power: Array, variance: Array, eigenvalue: Array) -> tuple[Array, Array]:
-    """Return Thomson's (1982) weighted mean S of the eigenspectra, and its degrees of freedom.
+def adaptive_weights(level: Array, eigenvalue: Array) -> Array:
+    """Return l (S / (l S + (1 - l) v))^2 in a row for each taper, where `level` is S / v."""
+    leakage = ((1 - eigenvalue) / np.sqrt(eigenvalue)).astype(level.dtype)
+    weights = np.multiply.outer(leakage, 1 / level)
+    weights += np.sqrt(eigenvalue).astype(level.dtype)[:, None]
+    return np.asarray(np.reciprocal(np.square(weights, out=weights), out=weights))
 
-    `power` has a row for each taper, and `variance` a value for each column. A taper's weight is
-    l (S / (l S + (1 - l) v))^2. Each column is iterated until its S settles.
+
+def adaptive_mean(power: Array, eigenvalue: Array) -> tuple[Array, Array]:
+    """Return Thomson's (1982) weighted mean of eigenspectra, and its degrees of freedom.
+
+    `power` has a row for each taper, at unit variance. Each column is iterated until it settles.
     """
-    eigenvalue = eigenvalue[:, None]
     mean = power[:2].mean(0)
-    dof = np.where(np.isnan(mean), np.nan, 2.0 * len(power))
-    (moving,) = np.nonzero(mean > 0)
+    columns, level, moving = np.arange(len(mean)), mean.copy(), mean > 0
     for _ in range(100):
-        if not len(moving):
+        if 2 * np.count_nonzero(moving) < len(moving):  # go on with the rest only
+            mean[columns] = level
+            (rest,) = np.nonzero(moving)
+            columns, level, moving, power = (
+                v.take(rest, -1) for v in (columns, level, moving, power)
+            )
+        if not len(columns):
             break
-        before = mean[moving]
-        weight = eigenvalue / (eigenvalue + (1 - eigenvalue) * (variance[moving] / before)) ** 2
-        total = weight.sum(0)
-        mean[moving] = after = np.einsum("kf,kf->f", weight, power.take(moving, 1)) / total
-        dof[moving] = 2 * total**2 / np.einsum("kf,kf->f", weight, weight)
-        moving = moving[np.abs(after - before) > 1e-6 * after]
-    return mean, dof
+        weights = adaptive_weights(level, eigenvalue)
+        after = np.where(moving, np.einsum("kf,kf->f", weights, power) / weights.sum(0), level)
+        level, moving = after, np.abs(after - level) > 1e-6 * after
+    mean[columns] = level
+    weights = adaptive_weights(np.where(mean == 0, 1, mean), eigenvalue)
+    weights /= weights.sum(0)
+    return mean, 2 / np.einsum("kf,kf->f", weights, weights)
 
 
 class MultitaperPlan(Plan):
@@ -181,7 +192,7 @@ class _AdaptivePlan(MultitaperPlan):
 
     def __init__(self, estimator: Multitaper, n: int) -> None:
         super().__init__(estimator, n)
-        self.redundancy *= 8  # the iteration is quickest within the cache
+        self.redundancy *= 2
 
     @functools.cached_property
     def _eigenvalues(self) -> Array:
@@ -189,9 +200,11 @@ class _AdaptivePlan(MultitaperPlan):
 
     def _weighted(self, power: Array, variance: Array) -> Results:
         """Weigh eigenspectra whose axes are series, taper and frequency."""
-        columns = np.moveaxis(power, 1, 0).astype(float, order="C").reshape(self.count, -1)
-        found = adaptive_mean(columns, np.repeat(variance, self.size), self._eigenvalues)
-        return {"mean": found[0].reshape(-1, self.size), "dof": found[1].reshape(-1, self.size)}
+        columns = np.empty((self.count, len(power), self.size), power.dtype)
+        unit = np.where(variance == 0, 1, variance)
+        np.multiply(np.moveaxis(power, 1, 0), (1 / unit).astype(power.dtype), out=columns)
+        mean, dof = adaptive_mean(columns.reshape(self.count, -1), self._eigenvalues)
+        return {"mean": unit * mean.reshape(-1, self.size), "dof": dof.reshape(-1, self.size)}
 
     def transform(self, series: Series) -> Results:
         coefficients = self.eigencoefficients(series.values)

@@ -6,7 +6,7 @@ import functools
 from typing import Any
 
 import numpy as np
-import scipy.fft
+import scipy
 
 from .._base.threads import in_pieces
 from .._base.tiles import Array

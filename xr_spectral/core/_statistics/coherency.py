@@ -8,8 +8,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.fft
-from scipy import special
+import scipy
 
 from .._base.tiles import Array
 from .limits import tabulated
@@ -17,12 +16,12 @@ from .limits import tabulated
 
 def normal_point(confidence: float) -> float:
     """Return the two-sided point of the standard normal distribution."""
-    return float(special.ndtri((1 + confidence) / 2))
+    return float(scipy.special.ndtri((1 + confidence) / 2))
 
 
 def student_point(dof: Any, confidence: float) -> Array:
     """Return the two-sided point of Student's t."""
-    return tabulated(lambda d: special.stdtrit(d, (1 + confidence) / 2), dof)
+    return tabulated(lambda d: scipy.special.stdtrit(d, (1 + confidence) / 2), dof)
 
 
 def critical_coherency(dof: Any, confidence: float) -> Any:
@@ -40,7 +39,7 @@ def coherency_probability(squared: Array, dof: Any, mirror_overlap: Array | None
     if mirror_overlap is not None:
         (near,) = np.nonzero(np.abs(mirror_overlap) > 1e-4)
         a = 1 / (1 + mirror_overlap[near])
-        probability[:, near] = special.betainc(a * shape[:, near], a, 1 - squared[:, near])
+        probability[:, near] = scipy.special.betainc(a * shape[:, near], a, 1 - squared[:, near])
     return np.asarray(probability)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from scipy import special
+import scipy
 
 from .._base.tiles import Array
 from .limits import tabulated
@@ -43,9 +43,9 @@ def pair_effective_size(x_acf: Array, y_acf: Array, pairs: Array) -> Array:
 
 def correlation_probability(correlation: Array, size: Array) -> Array:
     """Return the two-sided chance of a correlation among `size` independent normal pairs."""
-    return np.asarray(special.betainc(size / 2 - 1, 0.5, 1 - np.minimum(correlation**2, 1)))
+    return np.asarray(scipy.special.betainc(size / 2 - 1, 0.5, 1 - np.minimum(correlation**2, 1)))
 
 
 def critical_correlation(size: Array, confidence: float) -> Array:
     """Return the correlation at which `correlation_probability` is 1 - `confidence`."""
-    return tabulated(lambda m: np.sqrt(special.betaincinv(0.5, m / 2 - 1, confidence)), size)
+    return tabulated(lambda m: np.sqrt(scipy.special.betaincinv(0.5, m / 2 - 1, confidence)), size)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import special
+import scipy
 
 from .._base.tiles import Array, Results
 
@@ -30,7 +30,7 @@ def tabulated(point: Callable[[Array], Array], dof: Any) -> Array:
 
 def chi_square_point(dof: Any, upper_tail: float) -> Array:
     """Return the point of chi-square over its degrees of freedom with `upper_tail` above it."""
-    return tabulated(lambda d: special.chdtri(d, upper_tail) / d, dof)
+    return tabulated(lambda d: scipy.special.chdtri(d, upper_tail) / d, dof)
 
 
 def multipliers(dof: Any, confidence: float) -> tuple[Array, Array]:

@@ -5,8 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import scipy.fft
-from scipy import special
+import scipy
 
 from .._base.ar1 import ar1_correlation
 from .._base.tiles import Array, matmul
@@ -42,7 +41,7 @@ def whittle_fit(spectrum: Array, shapes: Array, used: Array) -> tuple[Array, Arr
 def tail_probability(spectrum: Array, expected: Array, noise: Array, dof: Array) -> Array:
     """Return the chance of an estimate as high, if it is expected + noise (chi2(d) / d - 1)."""
     ratio = np.maximum(0, 1 + (spectrum - expected) / noise)
-    return np.asarray(special.chdtrc(dof, dof * np.where(noise > 0, ratio, np.nan)))
+    return np.asarray(scipy.special.chdtrc(dof, dof * np.where(noise > 0, ratio, np.nan)))
 
 
 def independent_tests(bandwidth: float, frequencies: int) -> float:
