@@ -18,7 +18,7 @@ from ..core._engine.driver import Job
 from ..core._engine.stream import Stream
 from .layout import Slabs, column_bytes, unified
 from .stream import streamed
-from .tasks import Graph, whole_series
+from .tasks import Graph, array_on, whole_series
 from .transpose import to_slabs
 
 
@@ -98,13 +98,12 @@ def run(
     blocks, results = [slab.block for slab in slabs], {}
     for key, example in meta.items():
         own, tail = f"{key}-{name}", example.shape[1:]
-        layer = {}
+        layer: Graph = {}
         for block in blocks:
             index = (own, *block, *[0] * len(tail))
             layer[index] = Task(index, _picked, TaskRef((name, *block)), key, summed)
-        graph = HighLevelGraph({**shared.layers, own: layer}, {**shared.dependencies, own: {name}})
         chunks = (*leading, *((size,) for size in tail))
-        array = da.Array(graph, own, chunks, meta=np.empty((0,) * len(chunks), example.dtype))
+        array = array_on(shared, name, own, layer, chunks, example.dtype)
         array = array.rechunk(equal, method="tasks") if equal else array
         results[key] = array.sum(summed) if summed else array
     return results

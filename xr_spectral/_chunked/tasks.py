@@ -8,6 +8,8 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 import dask.array as da
+import numpy as np
+from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Task
 
 from ..core._base import checks
@@ -57,3 +59,11 @@ def whole_series(
         run = functools.partial(_run, job, sum_over, cells, times)
         graph[name, *block] = Task((name, *block), run, *chunks)
     return graph
+
+
+def array_on(
+    shared: HighLevelGraph, below: str, name: str, layer: Graph, chunks: Any, dtype: Any
+) -> da.Array:
+    """Return the array whose tasks are `layer`, which use the layer `below` of a `shared` graph."""
+    graph = HighLevelGraph({**shared.layers, name: layer}, {**shared.dependencies, name: {below}})
+    return da.Array(graph, name, chunks, meta=np.empty((0,) * len(chunks), dtype))

@@ -9,9 +9,9 @@ import math
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import dask
 import dask.array as da
@@ -19,14 +19,14 @@ import numpy as np
 from dask.base import tokenize
 from dask.graph_manipulation import bind
 from dask.highlevelgraph import HighLevelGraph
-from dask.task_spec import List, Task, TaskRef
+from dask.task_spec import Task, TaskRef
 from dask.utils import format_bytes
 
 from ..core._base.checks import warn
 from ..core._base.tiles import Array
 from .layout import Slab, Slabs, TimeChunks, time_first
 from .scratch import ScratchFile, close_after_failures, sweep
-from .tasks import Graph, on_a_worker
+from .tasks import Graph, array_on, on_a_worker
 
 
 def _has_client() -> bool:
@@ -74,23 +74,28 @@ def _open(folder: Path) -> ScratchFile:
     return ScratchFile(folder, named=on_a_worker())
 
 
+class _Parking(NamedTuple):
+    """What one input adds to the file in one stretch."""
+
+    places: Sequence[tuple[Slab, int]]  # each slab, and its offset in the file
+    times: Sequence[slice]
+    dtype: np.dtype[Any]
+
+
 def _park(
-    places: Sequence[tuple[Slab, int]],
-    start: int,
-    times: Sequence[slice],
-    dtype: np.dtype[Any],
-    file: ScratchFile,
-    chunks: Sequence[Array],
+    inputs: Sequence[_Parking], start: int, file: ScratchFile, *chunks: Sequence[Array]
 ) -> str:
-    """Write a stretch's part of every slab; a place is a slab and its offset in the file."""
-    for slab, offset in places:
-        part = np.ascontiguousarray(time_first(chunks, slab.cells, times), dtype)
-        file.write(offset + start * (part.nbytes // len(part)), part)
+    """Write a stretch's part of every slab."""
+    for (places, times, dtype), own in zip(inputs, chunks, strict=True):
+        for slab, offset in places:
+            part = np.ascontiguousarray(time_first(own, slab.cells, times), dtype)
+            file.write(offset + start * (part.nbytes // len(part)), part)
     return file.name
 
 
-def _barrier(file: ScratchFile, names: Sequence[str]) -> ScratchFile:
-    if set(names) != {file.name}:
+def _after(file: ScratchFile, written: str) -> ScratchFile:
+    """Return the file, once one more stretch is in it."""
+    if written != file.name:
         sweep(file.folder)
         raise OSError(
             "a worker was lost with its scratch file. Compute again, or make the Client before "
@@ -105,40 +110,57 @@ def _load(offset: int, shape: tuple[int, ...], dtype: np.dtype[Any], file: Scrat
     return np.moveaxis(slab, 0, -1)
 
 
-def _through_files(array: da.Array, slabs: Slabs, folder: Path, stretch_bytes: int) -> da.Array:
-    """Park each column in a file, slab after slab and time first in each, and load the slabs."""
+def _through_files(
+    arrays: Sequence[da.Array], slabs: Slabs, folder: Path, stretch_bytes: int
+) -> list[da.Array]:
+    """Park each column in a file, slab after slab and time first in each, and load the slabs.
+
+    One task parks a stretch of all the inputs. If they come from one source, dask would otherwise
+    be free to finish the first, and hold the whole source for the second.
+    """
     close_after_failures()
-    name = f"slab-{tokenize(array, slabs.chunks, str(folder), stretch_bytes)}"
-    source, n, dtype = TimeChunks(array), array.shape[-1], array.dtype
-    starts = [0]
-    for edge in source.edges[1:-1]:
-        if (edge - starts[-1]) * slabs.cells * dtype.itemsize >= stretch_bytes / 2:
+    name = f"slab-{tokenize(*arrays, slabs.chunks, str(folder), stretch_bytes)}"
+    sources, n = [TimeChunks(array) for array in arrays], arrays[0].shape[-1]
+    starts, step_bytes = [0], slabs.cells * sum(array.dtype.itemsize for array in arrays)
+    for edge in sources[0].edges[1:-1]:
+        if (edge - starts[-1]) * step_bytes >= stretch_bytes / 2:
             starts.append(edge)
     columns: dict[tuple[int, ...], list[Slab]] = {}
     for slab in slabs:
         columns.setdefault(slab.column, []).append(slab)
 
     graph: Graph = {}
+    loads: list[Graph] = [{} for _ in arrays]
     for column, own in columns.items():
         opened, barrier = (f"open-{name}", *column), (f"barrier-{name}", *column)
         graph[opened] = Task(opened, functools.partial(_open, folder))
-        places, offset = [], 0
-        for slab in own:
+        places: list[list[tuple[Slab, int]]] = [[] for _ in arrays]
+        offset = 0
+        for slab, (index, array) in itertools.product(own, enumerate(arrays)):
             shape = (n, *(side.stop - side.start for side in slab.cells))
-            key, load = (name, *slab.block, 0), functools.partial(_load, offset, shape, dtype)
-            graph[key] = Task(key, load, TaskRef(barrier))
-            places.append((slab, offset))
-            offset += math.prod(shape) * dtype.itemsize
-        parked = []
+            key = (f"{name}-{index}", *slab.block, 0)
+            load = functools.partial(_load, offset, shape, array.dtype)
+            loads[index][key] = Task(key, load, TaskRef(barrier))
+            places[index].append((slab, offset))
+            offset += math.prod(shape) * array.dtype.itemsize
+        # A chain of these, unlike one task that waits for all, makes dask go through time in order.
+        done = opened
         for start, stop in itertools.pairwise([*starts, n]):
-            chunks, times = source.select(column, start, stop)
+            chunks, times = zip(
+                *(each.select(column, start, stop) for each in sources), strict=True
+            )
+            inputs = list(map(_Parking, places, times, (array.dtype for array in arrays)))
             key = (f"park-{name}", *column, start)
-            park = functools.partial(_park, places, start, times, dtype)
-            graph[key] = Task(key, park, TaskRef(opened), chunks)
-            parked.append(TaskRef(key))
-        graph[barrier] = Task(barrier, _barrier, TaskRef(opened), List(*parked))
-    layers = HighLevelGraph.from_collections(name, graph, dependencies=[array])
-    return da.Array(layers, name, (*slabs.chunks, (n,)), meta=np.empty((0,) * array.ndim, dtype))
+            graph[key] = Task(
+                key, functools.partial(_park, inputs, start), TaskRef(opened), *chunks
+            )
+            before, done = done, barrier if stop == n else (f"parked-{name}", *column, start)
+            graph[done] = Task(done, _after, TaskRef(before), TaskRef(key))
+    shared = HighLevelGraph.from_collections(name, graph, dependencies=arrays)
+    return [
+        array_on(shared, name, f"{name}-{index}", layer, (*slabs.chunks, (n,)), array.dtype)
+        for index, (array, layer) in enumerate(zip(arrays, loads, strict=True))
+    ]
 
 
 def _read_again(array: da.Array, slabs: Slabs) -> da.Array:
@@ -153,19 +175,19 @@ def _read_again(array: da.Array, slabs: Slabs) -> da.Array:
     return da.block(blocks.tolist())
 
 
-def _by_p2p(array: da.Array, slabs: Slabs) -> da.Array:
-    return array.rechunk((*slabs.chunks, -1), method="p2p")
-
-
 def to_slabs(
     arrays: Sequence[da.Array], slabs: Slabs, budget: int, scratch: Path | None
 ) -> list[da.Array]:
     """Return unified inputs rechunked to `slabs`."""
-    move: Callable[[da.Array, Slabs], da.Array] = _by_p2p
-    if not _has_client():
-        size = sum({array.name: array.nbytes for array in arrays}.values())
-        folder = scratch_folder(scratch, size)
-        move = _read_again
-        if folder is not None:
-            move = functools.partial(_through_files, folder=folder, stretch_bytes=budget // 16)
-    return [move(array, slabs.of(array)) for array in arrays]
+    if _has_client():
+        return [array.rechunk((*slabs.of(array).chunks, -1), method="p2p") for array in arrays]
+    distinct = {array.name: array for array in arrays}
+    folder = scratch_folder(scratch, sum(array.nbytes for array in distinct.values()))
+    if folder is None:
+        return [_read_again(array, slabs.of(array)) for array in arrays]
+    moved: dict[str, da.Array] = {}
+    for shape in {array.shape for array in arrays}:
+        alike = [array for array in distinct.values() if array.shape == shape]
+        loaded = _through_files(alike, slabs.of(alike[0]), folder, budget // 16)
+        moved |= {array.name: each for array, each in zip(alike, loaded, strict=True)}
+    return [moved[array.name] for array in arrays]
