@@ -25,7 +25,7 @@ html_theme = "furo"
 default_role = "literal"
 autodoc_typehints = "none"
 napoleon_use_rtype = False
-myst_heading_anchors = 2
+myst_heading_anchors = 3
 nb_execution_mode = "force"
 nb_execution_raise_on_error = True
 nb_execution_timeout = 300
@@ -37,3 +37,13 @@ shutil.copytree(
     ignore=shutil.ignore_patterns(".*"),
     dirs_exist_ok=True,
 )
+
+
+def _into_the_copy(app, name, source):
+    """Point links at the copy of the notebooks. As written, they work in the repository."""
+    source[0] = source[0].replace("](../notebooks/", "](notebooks/")
+
+
+def setup(app):
+    """Register that rewriting."""
+    app.connect("source-read", _into_the_copy)

@@ -3,11 +3,12 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.signal
 import scipy.stats
 import xrft
-from helpers import DATA, NAG, close, noise, printed, series
+from helpers import DATA, NAG, close, noise, peer_input, printed, series
 from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa import stattools
 
@@ -193,3 +194,29 @@ def test_fdr_equals_scipy_and_ignores_nan():
             mask = xrs.fdr(data, 0.1, dim=dim)
             assert mask.dims == p.dims
             np.testing.assert_array_equal(mask, expected.reshape(p.shape))
+
+
+def test_ncl_specx():
+    theirs = pd.read_csv(DATA / "peers" / "ncl_specx.csv")[4:-4]
+    x, y = peer_input("x"), peer_input("y")
+    method, inner = (
+        xrs.SmoothedPeriodogram("modified_daniell", 7, taper=0.1),
+        {"frequency": slice(5, -4)},
+    )
+    pair = x.tsa.cross_analysis(y, method, detrend="linear").isel(inner)
+    ratio = theirs.spectrum.values / pair.spectrum_x.values
+    close(ratio, ratio[0], 1e-7)
+    close(ratio, 1, 0.01)
+    close(pair.squared_coherency, theirs.coherency, 1e-7)
+    close(np.rad2deg(pair.phase), theirs.phase_degrees, 1e-7)
+    test = x.tsa.red_noise_test(method, detrend="linear").isel(inner)
+    close(test.background, theirs.background, 0.05)
+    close(test.threshold, theirs.threshold, 0.05)
+
+
+def test_pyleoclim():
+    theirs = json.loads((DATA / "peers" / "pyleoclim.json").read_text())
+    x = peer_input("x") - peer_input("x").mean()
+    close(x.tsa.spectrum(xrs.Welch(100), detrend=None)[1:-1], theirs["welch"][1:-1], 1e-8)
+    close(x.tsa.spectrum("periodogram")[1:-1], theirs["periodogram"][1:-1], 1e-8)
+    close(x.tsa.spectrum(xrs.Multitaper(4))[1:-1], theirs["mtm"][1:-1], 0.05)

@@ -1,4 +1,4 @@
-"""Spectra, coherency and autocorrelations of xarray data, with confidence limits.
+"""Spectra, coherency, wavelets and space-time spectra of xarray data, with confidence limits.
 
 Importing this package registers ``.tsa`` on DataArray, Dataset and DataTree.
 """
@@ -29,7 +29,7 @@ from .core._estimators import (
     Welch,
 )
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Autoregressive",

@@ -217,7 +217,7 @@ def read_axis(
         except ValueError as error:
             if uneven and isinstance(error, UnevenTime) and error.axis is not None:
                 return error.axis
-            errors.append(error)
+            errors.append(ValueError(*error.args) if isinstance(error, UnevenTime) else error)
     if errors:
         raise errors[0]
     return axis
