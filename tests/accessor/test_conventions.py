@@ -26,9 +26,9 @@ CALLS = {
     "spectrogram": lambda x, y: x.tsa.spectrogram(),
     "line_test": lambda x, y: x.tsa.line_test(),
     "rotary": lambda x, y: x.tsa.rotary_spectrum(y, "welch"),
-    "multiple": lambda x, y: xr.Dataset({"x": x, "y": y, "z": y**2}).tsa.multiple_coherency(
-        ["y", "z"], "x", "welch"
-    ),
+    "multiple": lambda x, y: xr.Dataset(
+        {"x": x, "y": y, "z": y.copy(data=y**2)}
+    ).tsa.multiple_coherency(["y", "z"], "x", "welch"),
     "band_power": lambda x, y: x.tsa.band_power(period=(1, 3)),
     "band_coherency": lambda x, y: y.tsa.band_coherency(x, period=(1, 3)),
     "ccf_test": lambda x, y: y.tsa.ccf_test(x),

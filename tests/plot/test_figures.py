@@ -257,3 +257,12 @@ def test_at_one_columns_width_nothing_is_cut_off_or_covered(make, sample):
         for box in (each.get_window_extent() for each in words):
             assert not box.width or all(figure.bbox.padded(1).contains(*at) for at in box.corners())
             assert not box.overlaps(ax.bbox.padded(-1))
+
+
+def test_colour_takes_xarrays_keywords(sample, tropics):
+    spectra = sample.u.sel(lon=180).tsa.spectrum()
+    mesh = spectra.tsa.plot(robust=True, levels=5, cbar_kwargs={"label": "power"})
+    close(mesh.norm.boundaries, np.geomspace(*np.percentile(spectra[1:], [2, 98]), 5), 1e-5)
+    assert mesh.colorbar.ax.get_ylabel() == "power"
+    waves = tropics.convert_calendar("noleap").tsa.wave_filter("kelvin").sel(lat=0)
+    close(waves.tsa.plot(figsize=(4, 4)).axes.get_ylim(), [2001, 2003], 1e-5)

@@ -77,6 +77,7 @@ def _shared_colours(draw: Draw, result: Result, options: Options) -> dict[str, A
     if draw is not maps.stippled_map:
         return options.style
     data, style = main_variable(result), options.style | {"add_colorbar": False}
+    style.pop("cbar_kwargs", None)
     if not {"norm", "levels", "center"} & style.keys():
         low, high = np.nanpercentile(data, [2, 98] if style.pop("robust", False) else [0, 100])
         if low < 0 < high:

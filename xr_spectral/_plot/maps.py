@@ -55,6 +55,9 @@ def _stipple(
 def stippled_map(result: Result, options: Options) -> Any:
     """Draw a map, stippled where `p_value` passes the false-discovery rule."""
     ax, data, style = current(options), main_variable(result), dict(options.style)
+    for dim, index in data.indexes.items():
+        if isinstance(index, xr.CFTimeIndex):
+            data = data.assign_coords({dim: (dim, positions(data, dim)[0], {"long_name": "year"})})
     geographic = hasattr(ax, "projection") and hasattr(ax, "coastlines")
     if geographic:
         import cartopy.crs

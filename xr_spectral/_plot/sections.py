@@ -84,7 +84,15 @@ def colour_scale(result: Result, options: Options) -> dict[str, Any]:
         most = max(-least, most)
         least = -most
         style.setdefault("cmap", "RdBu_r")
-    style.setdefault("norm", scale(least if low is None else low, most if high is None else high))
+    if style.pop("robust", False) and values.size:
+        least, most = np.percentile(
+            values[values > 0] if scale is colors.LogNorm else values, [2, 98]
+        )
+    norm = scale(least if low is None else low, most if high is None else high)
+    if (levels := style.pop("levels", None)) is not None:
+        edges = levels if np.ndim(levels) else norm.inverse(np.linspace(0, 1, levels))
+        norm = colors.BoundaryNorm(edges, 256, extend="both")
+    style.setdefault("norm", norm)
     return style
 
 
@@ -96,7 +104,8 @@ def colour_bar(mesh: Any, axes: Any, result: Result, options: Options) -> None:
         label += f"\n> 0: {text.leader(data)}"
     below, above = bool((data < mesh.norm.vmin).any()), bool((data > mesh.norm.vmax).any())
     extend = ["neither", "min", "max", "both"][below + 2 * above]
-    first.figure.colorbar(mesh, ax=axes, label=label, extend=extend, pad=0.03)
+    style = {"label": label, "extend": extend, "pad": 0.03} | options.style.get("cbar_kwargs", {})
+    first.figure.colorbar(mesh, ax=axes, **style)
 
 
 def _edges(centres: Array, log: bool) -> Array:
@@ -142,6 +151,7 @@ class _Plane:
         options, ax = self.options, self.ax
         style = {"rasterized": True} | colour_scale(self.result, options)
         with_bar = style.pop("add_colorbar", True)
+        style.pop("cbar_kwargs", None)
         edges = _edges(self.x, log_x), _edges(self.y, log_y)
         mesh = ax.pcolormesh(*edges, self.values(coloured(self.result, options)), **style)
         for rank, level in enumerate(options.levels(self.result) * options.limits):

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from inputs import (
     DAYS,
     series,
@@ -54,3 +55,12 @@ def test_logger_clock_that_strays_by_seconds():
     assert step(data, time_unit="second") == (60, "second")
     with pytest.raises(ValueError, match="evenly spaced"):
         data.drop_isel(time=50).tsa.spectrum()
+
+
+@pytest.mark.parametrize("lost", [2**15, 2**18 + 4])
+def test_one_lost_second_among_very_many_is_found(lost):
+    time = pd.date_range("2000", periods=2**18 + 6, freq="s")
+    data = xr.DataArray(np.arange(len(time)) % 7, {"time": time})
+    assert step(data) == (1, "second")
+    with pytest.raises(ValueError, match="not evenly spaced"):
+        data.drop_isel(time=lost).tsa.acf()

@@ -151,8 +151,10 @@ def _ticks(axis: TimeAxis, coordinate: xr.DataArray) -> TimeAxis | None:
     """Return the axis of millions of stamps that tick exactly, without working out their dates."""
     if coordinate.dtype.kind != "M" or not isinstance(coordinate.dtype, np.dtype) or axis.n < 2**18:
         return None
-    steps = np.diff(coordinate.values.view(np.int64))
-    if steps[0] <= 0 or steps.min() != steps.max():
+    ticks = coordinate.values.view(np.int64)
+    first, piece = ticks[1] - ticks[0], 2**15  # a piece stays in the cache
+    steps = (np.diff(ticks[at : at + piece + 1]) for at in range(0, axis.n, piece))
+    if first <= 0 or any((each != first).any() for each in steps):
         return None
     step = float(np.diff(coordinate.values[:2])[0] / np.timedelta64(1, "s"))
     return replace(axis, step=step, unit="second", clocked=True)
