@@ -51,17 +51,8 @@ def plain_log_ticks(axis: Any, values: Array) -> None:
         return
     room = max(axis.get_tick_space(), 3) / max(np.log10(values.max() / values.min()), 0.1)
     if axis.axis_name == "x":  # matplotlib allows for labels of four letters
-        room *= min(
-            1,
-            4
-            / (
-                2
-                + max(
-                    len(f"{10 ** np.floor(np.log10(end)):g}")
-                    for end in (values.min(), values.max())
-                )
-            ),
-        )
+        powers = 10 ** np.floor(np.log10([values.min(), values.max()]))
+        room *= min(1, 4 / (2 + max(len(f"{power:g}") for power in powers)))
     subs = (1,) if room < 1.8 else (1, 2, 5) if room < 9 else (1, 1.5, 2, 3, 4, 5, 7)
     axis.set_major_locator(ticker.LogLocator(subs=subs, numticks=99))
     axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))

@@ -59,10 +59,8 @@ def figure_for(result: Result, options: Options) -> Draw:
     along = [dim for dim in ("frequency", "lag") if dim in data.dims][:1]
     others = [dim for dim in data.dims if dim not in (*along, *taken)]
     if len(others) + len(along) > (2 if options.hue is None else 1):
-        raise _too_many(
-            [d for d in others if d not in ("wavenumber", data.attrs.get("tsa_time"))] or others,
-            "frequency" in along,
-        )
+        drawn = ("wavenumber", data.attrs.get("tsa_time"))
+        raise _too_many([dim for dim in others if dim not in drawn] or others, "frequency" in along)
     if not along:
         if "tsa_result" not in data.attrs:
             raise ValueError(

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from .._labelled.results.attributes import recorded
-from . import axes, maps, pairs, sections, text
+from . import axes, colours, maps, pairs, sections, text
 from .choose import IN_COLOUR, Draw, figure_for
 from .kinds import Result, main_variable
 from .options import Options
@@ -73,7 +73,7 @@ def _panel(draw: Draw, result: Result, options: Options, *title: str) -> Any:
 def _shared_colours(draw: Draw, result: Result, options: Options) -> dict[str, Any]:
     """Return the style that gives all panels one scale of colour."""
     if draw in IN_COLOUR:
-        return sections.colour_scale(result, options) | {"add_colorbar": False}
+        return colours.colour_scale(result, options) | {"add_colorbar": False}
     if draw is not maps.stippled_map:
         return options.style
     data, style = main_variable(result), options.style | {"add_colorbar": False}
@@ -122,7 +122,7 @@ def _grid(draw: Draw, result: Result, options: Options) -> Any:
         drawn.append(_panel(draw, result.isel(cell), replace(each, ax=ax), *above, title))
     meshes = [one for one in drawn if not isinstance(one, list)]
     if meshes and options.style.get("add_colorbar", True):
-        sections.colour_bar(meshes[0], panels, result, options)
+        colours.colour_bar(meshes[0], panels, result, options)
     if grid is None:
         return drawn
     columns = grid.axs.shape[1]

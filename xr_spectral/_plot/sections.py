@@ -8,17 +8,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._labelled.results import attributes
 from .._labelled.units import seconds_in
 from ..core._base.tiles import Array
 from ..core._statistics.equatorial_waves import wave_frequency, wave_named
 from . import text
 from .axes import FrequencyAxis, current, ink, mark_steps, plain_log_ticks, positions
+from .colours import WAVENUMBERS, colour_bar, colour_scale, coloured
 from .kinds import Result, main_variable
 from .lag import lag_axis
 from .options import Options
 from .pairs import critical_value
-from .spectra import preserving_variance
 
 #: The waves of each symmetry, by name in the legend, with the short name and mode of each branch.
 _CURVES = {
@@ -34,87 +33,13 @@ _CURVES = {
     },
 }
 _DEPTHS = (12, 25, 50)
-_WAVENUMBERS = 15
-
-
-def coloured(result: Result, options: Options) -> xr.DataArray:
-    """Return what the colours show, within the part that is drawn."""
-    data = main_variable(result)
-    if data.dtype.kind == "c":
-        data = abs(data).assign_attrs(
-            data.attrs, long_name=f"modulus, {data.attrs.get('long_name')}"
-        )
-    if options.variance_preserving and data.attrs.get("tsa_result") in attributes.DENSITIES:
-        data = preserving_variance(data)
-    return data
-
-
-def colour_scale(result: Result, options: Options) -> dict[str, Any]:
-    """Return the style of the mesh, with a scale for the whole result unless the user gave one."""
-    from matplotlib import colors
-
-    data, style = coloured(result, options), dict(options.style)
-    kind, low, high = data.attrs.get("tsa_result"), style.pop("vmin", None), style.pop("vmax", None)
-    if "wavenumber" in data.dims:
-        data = data.where(abs(data["wavenumber"]) <= _WAVENUMBERS)
-    values = data.values[np.isfinite(data.values)]
-    least, most = (values.min(), values.max()) if values.size else (0, 1)
-    logged = data.attrs.get("log") or options.variance_preserving
-    scale: Any = colors.Normalize
-    if kind in (
-        "squared_coherency",
-        "multiple_coherency",
-        "partial_coherency",
-        "stability",
-        "p_value",
-    ):
-        least, most = 0, 1
-    elif kind == "phase":
-        least, most = (0, 2 * np.pi) if most > np.pi * 1.001 else (-np.pi, np.pi)
-        style.setdefault("cmap", "twilight_shifted")
-    elif kind == "ratio":
-        least, most = 1, max(np.percentile(values, 99) if values.size else 2, 1.5)
-        style.setdefault("cmap", "YlOrRd")
-    elif most > 0 and not logged and (kind == "spectrum" or (kind == "density" and least >= 0)):
-        scale, least = (
-            colors.LogNorm,
-            np.percentile(values[values > 0], 10 if "tsa_time" in data.attrs else 1),
-        )
-    elif least < 0 < most and not logged:
-        most = max(-least, most)
-        least = -most
-        style.setdefault("cmap", "RdBu_r")
-    if style.pop("robust", False) and values.size:
-        least, most = np.percentile(
-            values[values > 0] if scale is colors.LogNorm else values, [2, 98]
-        )
-    norm = scale(least if low is None else low, most if high is None else high)
-    if (levels := style.pop("levels", None)) is not None:
-        edges = levels if np.ndim(levels) else norm.inverse(np.linspace(0, 1, levels))
-        norm = colors.BoundaryNorm(edges, 256, extend="both")
-    style.setdefault("norm", norm)
-    return style
-
-
-def colour_bar(mesh: Any, axes: Any, result: Result, options: Options) -> None:
-    """Add the colour bar of one or more axes."""
-    data, first = coloured(result, options), np.ravel(axes)[0]
-    label = text.fitted(text.label_of(data), text.letters(first, "height"))
-    if data.attrs.get("tsa_result") == "phase":
-        label += f"\n> 0: {text.leader(data)}"
-    below, above = bool((data < mesh.norm.vmin).any()), bool((data > mesh.norm.vmax).any())
-    extend = ["neither", "min", "max", "both"][below + 2 * above]
-    style = {"label": label, "extend": extend, "pad": 0.03} | options.style.get("cbar_kwargs", {})
-    first.figure.colorbar(mesh, ax=axes, **style)
 
 
 def _edges(centres: Array, log: bool) -> Array:
     """Return the edges of the cells around some points."""
     if centres.dtype.kind == "M":
-        return np.asarray(
-            centres[0]
-            + _edges((centres - centres[0]).astype("m8[ms]").astype(float), False).astype("m8[ms]")
-        )
+        milliseconds = (centres - centres[0]) / np.timedelta64(1, "ms")
+        return np.asarray(centres[0] + _edges(milliseconds, False).astype("m8[ms]"))
     at = np.log(centres) if log else centres.astype(float)
     half = np.diff(at) / 2 if len(at) > 1 else np.array([0.5])
     edges = np.r_[at[0] - half[0], at[:-1] + half[: len(at) - 1], at[-1] + half[-1]]
@@ -250,7 +175,7 @@ def _dispersion_curves(ax: Any, data: xr.DataArray) -> None:
     for (label, branches), dashes in zip(curves.items(), ("-", "--", ":"), strict=True):
         for name, mode in branches:
             wave = wave_named(name)
-            k = wave.direction * np.linspace(0, _WAVENUMBERS + 1, 65)
+            k = wave.direction * np.linspace(0, WAVENUMBERS + 1, 65)
             per_day = wave_frequency(k[:, None], np.array(_DEPTHS), wave, mode)
             lines = ax.plot(k, per_day * seconds / 86400, color="0.35", lw=0.7, ls=dashes)
         lines[0].set_label(label)
@@ -258,7 +183,7 @@ def _dispersion_curves(ax: Any, data: xr.DataArray) -> None:
 
 def by_wavenumber(result: Result, options: Options) -> Any:
     """Draw frequency against wavenumber, with dispersion curves for depths of 12, 25 and 50 m."""
-    result = result.isel(wavenumber=abs(result["wavenumber"].values) <= _WAVENUMBERS)
+    result = result.isel(wavenumber=abs(result["wavenumber"].values) <= WAVENUMBERS)
     result = result.isel(frequency=result["frequency"].values > 0)
     data = main_variable(result)
     k, frequency = data["wavenumber"].values, data["frequency"].values
@@ -269,10 +194,8 @@ def by_wavenumber(result: Result, options: Options) -> Any:
     ax.set_yscale(options.yscale or "linear")
     # The curves leave the plane near 0.8 cycles a day, above which there is little to see.
     top = 0.8 * (seconds_in(data.attrs.get("time_unit", ""), 365.25) or np.inf) / 86400
-    ax.set(
-        xlim=_edges(k, False)[[0, -1]],
-        ylim=(frequency.min() / 2, min(frequency.max(), top if top > frequency.min() else np.inf)),
-    )
+    top = min(frequency.max(), top) if top > frequency.min() else frequency.max()
+    ax.set(xlim=_edges(k, False)[[0, -1]], ylim=(frequency.min() / 2, top))
     ax.set_xlabel(text.fitted("zonal wavenumber [east > 0]", text.letters(ax, "width")))
     ax.set_ylabel(text.label_of(data["frequency"]))
     plane.arrows()

@@ -49,48 +49,36 @@ class _Density:
     ) -> None:
         shade(self.ax, self.x.values, self.height(lower), self.height(upper), line, bands, **more)
 
+    def _bar_ends(self) -> Array | None:
+        """Return the ends of a bandwidth, placed where it is neither a dot nor the whole axis."""
+        width, frequency = self.data.attrs.get("bandwidth"), self.x.frequency
+        if not width or len(frequency) < 2:
+            return None
+        middle = frequency.mean()
+        if self.x.scale == "log":
+            middle = min(np.sqrt(frequency.min() * frequency.max()), 4 * width)
+        ends = max(middle, width) + width * np.array([-0.5, 0.5])
+        if ends[0] < frequency.min() or ends[1] > frequency.max():
+            return None
+        return np.sort(attributes.turn(self.data) / ends if self.x.in_periods else ends)
+
     def bandwidth_bar(self) -> None:
-        """Show the bandwidth above the data, at a frequency where it is neither a dot nor all."""
+        """Show the bandwidth above the data, unless the axes have such a bar already."""
         from matplotlib.collections import LineCollection
 
-        width, frequency = self.data.attrs.get("bandwidth"), self.x.frequency
-        if (
-            not width
-            or len(frequency) < 2
-            or any(c.get_gid() == "bandwidth" for c in self.ax.collections)
-        ):
+        ax, ends, height = self.ax, self._bar_ends(), 0.94
+        if ends is None or any(each.get_gid() == "bandwidth" for each in ax.collections):
             return
-        middle = (
-            np.sqrt(frequency.min() * frequency.max())
-            if self.x.scale == "log"
-            else frequency.mean()
-        )
-        ends = np.clip(
-            middle, width, 4 * width if self.x.scale == "log" else None
-        ) + width * np.array([-0.5, 0.5])
-        if ends[0] < frequency.min() or ends[1] > frequency.max():
-            return
-        ends = np.sort(attributes.turn(self.data) / ends if self.x.in_periods else ends)
-        where = self.ax.get_xaxis_transform()
-        bar = LineCollection(
-            [[(end, 0.94) for end in ends]], colors=ink(), transform=where, gid="bandwidth"
-        )
-        self.ax.add_collection(bar, autolim=False)
-        span = np.log(self.x.values) if self.x.scale == "log" else self.x.values
-        left = (np.log(ends) if self.x.scale == "log" else ends).mean() > (
-            span.min() + span.max()
-        ) / 2
-        self.ax.annotate(
-            "bandwidth",
-            (ends[0 if left else 1], 0.94),
-            (-4 if left else 4, 0),
-            xycoords=where,
-            textcoords="offset points",
-            ha="right" if left else "left",
-            va="center",
-            fontsize="small",
-        )
-        self.ax.margins(y=0.16)
+        where = ax.get_xaxis_transform()
+        bar = LineCollection([[(end, height) for end in ends]], colors=ink(), transform=where)
+        ax.add_collection(bar, autolim=False).set_gid("bandwidth")
+        # The word goes on the side that has more room.
+        scaled = np.log if self.x.scale == "log" else np.asarray
+        on_the_left = scaled(ends).sum() > scaled(self.x.values[[0, -1]]).sum()
+        end, offset, align = (ends[0], -4, "right") if on_the_left else (ends[1], 4, "left")
+        style = {"textcoords": "offset points", "ha": align, "va": "center", "fontsize": "small"}
+        ax.annotate("bandwidth", (end, height), (offset, 0), xycoords=where, **style)
+        ax.margins(y=0.16)
 
     def finish(self) -> None:
         data, preserving = self.data, self.options.variance_preserving
