@@ -138,3 +138,13 @@ def test_ages_and_a_footer(tmp_path):
 def test_a_refusal_names_its_cause(text, message, tmp_path):
     with pytest.raises(ValueError, match=message):
         written(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("row", "message"), [("2001-01-01;oops", "oops"), ("2001-13-01;1,5", "13-01")]
+)
+def test_a_fault_far_down_a_long_table_is_found(row, message, tmp_path):
+    stamps = np.datetime_as_string(np.datetime64("2000-01-01T00:00") + np.arange(300_000))
+    rows = [f"{stamp};1,5" for stamp in stamps]
+    with pytest.raises(ValueError, match=message):
+        written(tmp_path, "\n".join(["time;a", *rows[:-9], row, *rows[-9:]]))

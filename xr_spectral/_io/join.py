@@ -88,6 +88,8 @@ def _variable(
     having = [i for i, part in enumerate(parts) if name in part.data.data_vars]
     first = parts[having[0]]
     dims = [dim if d == first.dim else d for d in first.data[name].dims]
+    if len(parts) == 1 and np.array_equal(positions[0], np.arange(n)):
+        return xr.Variable(dims, first.data[name].data, first.data[name].attrs)
     owner, source = np.full(n, -1), np.zeros(n, int)
     values, pieces, places = {}, [], []
     for i in having:
@@ -135,7 +137,7 @@ def _check_times(parts: Sequence[Part]) -> None:
     steps = [
         (float(np.median(np.abs(np.diff(part.dates.elapsed)))) / DAY, index)
         for index, part in enumerate(parts)
-        if part.dates is not None and len(part.dates.day) > 3
+        if len(parts) > 1 and part.dates is not None and len(part.dates.day) > 3
     ]
     if steps and max(steps)[0] > 1.9 * min(steps)[0] > 0:
         fault = f"their steps are {min(steps)[0]:.3g} and {max(steps)[0]:.3g} days"

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from .._extras import require
-from .._labelled.time.dates import Dates, first_day
+from .._labelled.time.dates import DAY, Dates, first_day
 
 
 class Part(NamedTuple):
@@ -24,11 +24,13 @@ class Part(NamedTuple):
 
 def as_coordinate(dates: Dates, dim: Hashable) -> xr.Variable:
     """Return dates as numpy's type where that holds them, and else as cftime's."""
+    microseconds, day = np.round(dates.second * 1e6).astype(np.int64), dates.day
+    if dates.given is not None:
+        day = first_day(dates.civil[0], "standard") + dates.civil[1] - 1
+    first, last = first_day(12 * np.array([1678, 2262]), "standard")
+    if dates.calendar == "standard" and first <= day.min() <= day.max() < last:
+        return xr.Variable(dim, ((day * (DAY * 10**6) + microseconds) * 1000).view("M8[ns]"))
     month, date = dates.civil
-    microseconds = np.round(dates.second * 1e6).astype(np.int64)
-    if dates.calendar == "standard" and 1678 <= month.min() // 12 <= month.max() // 12 < 2262:
-        day = (first_day(month, "standard") + date - 1).astype("M8[D]")
-        return xr.Variable(dim, (day + microseconds.astype("m8[us]")).astype("M8[ns]"))
     cftime = require("cftime", "io", f"dates on the {dates.calendar} calendar, or far from today,")
     calendar = dates.calendar
     if calendar == "standard" and np.ptp(first_day(month, calendar) + date - dates.day) == 0:

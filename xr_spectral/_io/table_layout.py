@@ -55,7 +55,7 @@ def _decoded(path: Path) -> str:
                 raise ValueError(f"{path} is {kind}. Save or unpack it as CSV, or as netCDF.")
         if len(head) > MAX_LINE and b"\n" not in head and b"\r" not in head:
             raise _too_long(path, 1)
-        raw = head + file.read()
+    raw = path.read_bytes() if len(head) > MAX_LINE else head
     encodings = [name for mark, name in _MARKS if raw.startswith(mark)][:1]
     if not encodings and head[:400].count(0) > len(head[:400]) / 4:
         encodings = ["utf-16-le" if head[1:400:2].count(0) > head[:400:2].count(0) else "utf-16-be"]

@@ -9,6 +9,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -45,13 +46,27 @@ def _date_options(layout: Layout) -> dict[str, Any]:
     return {"dtype": as_text, "parse_dates": plain, "date_format": "ISO8601"}
 
 
+def _parsed(layout: Layout, **options: Any) -> pd.DataFrame:
+    """Read the rows, in pieces for speed, but again in one if a column comes out of mixed types."""
+    stream = io.BytesIO(layout.text.encode())
+    for in_pieces in (True, False):
+        stream.seek(0)
+        for _ in range(layout.first_row):
+            stream.readline()
+        frame = pd.read_csv(stream, low_memory=in_pieces, **options)
+        if not (frame.dtypes == np.dtype(object)).any():
+            break
+    return frame
+
+
 def _frame(layout: Layout, names: list[str], decimal: str, path: Path) -> pd.DataFrame:
     """Return the rows that hold anything, indexed by their line in the file."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", pd.errors.ParserWarning)
-            frame = pd.read_csv(
-                io.BytesIO(layout.text.split("\n", layout.first_row)[-1].encode()),
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+            frame = _parsed(
+                layout,
                 sep=layout.separator,
                 names=range(len(names) + 1),  # one more, to catch a row that is too long
                 index_col=False,
@@ -59,7 +74,6 @@ def _frame(layout: Layout, names: list[str], decimal: str, path: Path) -> pd.Dat
                 na_values=[spelling for word in MISSING for spelling in (word, word.upper())],
                 skipinitialspace=True,
                 skip_blank_lines=False,
-                low_memory=False,
                 **_date_options(layout),
             )
     except (pd.errors.ParserError, pd.errors.ParserWarning) as error:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import scipy
 from numpy.lib.stride_tricks import sliding_window_view
@@ -13,6 +15,19 @@ from . import tapers
 
 # Dot products are quicker than an FFT up to this many lags times bytes in a value.
 _DIRECT = 300
+
+
+def first_lags(power: Array, count: int, dtype: Any) -> Array:
+    """Return the start of the inverse FFT of rows of `power`, which run from zero to Nyquist.
+
+    That is a cosine transform of type 1. Its odd frequencies make one of type 2, which takes half
+    the work, and its even ones make a shorter one of type 1.
+    """
+    size = power.shape[-1] - 1
+    if size % 2 or size < max(2 * count, 128):
+        return np.asarray(scipy.fft.idct(power.astype(dtype), 1, overwrite_x=True)[:, :count])
+    odd = scipy.fft.dct(power[:, 1::2].astype(dtype), 2, overwrite_x=True)[:, :count]
+    return np.asarray((first_lags(power[:, ::2], count, dtype) + odd / size) / 2)
 
 
 class LaggedProducts(QuadraticForm):
@@ -74,10 +89,10 @@ class LaggedProducts(QuadraticForm):
         if not self.whole:
             return self._block_sums(x, y, lags)
         spectrum = product(x, y)
-        if self.precise:
-            spectrum = spectrum.astype(np.result_type(spectrum, float), copy=False)
+        dtype = np.result_type(spectrum, float) if self.precise else spectrum.dtype
         if y is x:
-            return scipy.fft.idct(spectrum, 1, overwrite_x=True)[:, : len(lags)].astype(float)
+            return first_lags(spectrum, len(lags), dtype).astype(float, copy=False)
+        spectrum = spectrum.astype(dtype, copy=False)
         circle = scipy.fft.irfft(spectrum, self.length, overwrite_x=True)
         return np.take(circle, -np.array(lags), -1, mode="wrap").astype(float, copy=False)
 
