@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.threads import in_pieces
+from .._base.threads import LONG, in_pieces
 from .._base.tiles import DOT_LENGTH, Array, dot, matmul
 from .cycle import Cycle
 
@@ -46,19 +46,26 @@ class Baseline:
     @property
     def _piece(self) -> int:
         """The samples for which regressors are held at once."""
-        return 2**16 if self.cycle is None else DOT_LENGTH
+        return LONG if self.cycle is None else DOT_LENGTH
 
     def _regressors(self, piece: slice, dtype: Any) -> Array:
         return _regressors(self, piece.start, piece.stop, np.dtype(dtype))
+
+    def _line(self, piece: slice, dtype: Any) -> tuple[Array, float]:
+        """Return the first piece's constant and trend, and how much higher the trend is in this."""
+        return self._regressors(slice(0, piece.stop - piece.start), dtype), piece.start / self.n
 
     def _moments(self, values: Array) -> Array:
         """Return each row's products with the regressors."""
 
         def moments(piece: slice) -> Array:
-            regressors = self._regressors(piece, values.dtype)
-            if self.cycle is None:  # a matrix product has too much overhead for two columns
-                return dot(values[:, None, piece], regressors.T)
-            return matmul(values[:, piece], regressors).astype(float)
+            if self.cycle is not None:
+                return matmul(values[:, piece], self._regressors(piece, values.dtype)).astype(float)
+            # A matrix product has too much overhead for two columns.
+            line, rise = self._line(piece, values.dtype)
+            found = dot(values[:, None, piece], line.T)
+            found[:, 1] += rise * found[:, 0]
+            return found
 
         return np.asarray(sum(in_pieces(moments, self.n, self._piece)))
 
@@ -74,7 +81,7 @@ class Baseline:
             products = (regressors[:, :, None] * regressors[:, None]).reshape(-1, size**2)
             return matmul(present[:, piece].astype(float), products).reshape(-1, size, size)
 
-        return np.asarray(sum(in_pieces(gram, self.n, self._piece)))
+        return np.asarray(sum(in_pieces(gram, self.n, min(self._piece, 2**15))))
 
     def _normal_equations(self, present: Array) -> _NormalEquations:
         gram = self._gram(present)
@@ -129,6 +136,10 @@ class Baseline:
         def subtract(piece: slice) -> None:
             if self.detrend == "mean" and self.cycle is None:
                 values[:, piece] -= rounded[:, :1]
+            elif self.cycle is None:
+                line, rise = self._line(piece, values.dtype)
+                raised = coefficients + rise * coefficients[:, ::-1] * [1, 0]
+                values[:, piece] -= matmul(raised.astype(values.dtype), line.T)
             else:
                 values[:, piece] -= matmul(rounded, self._regressors(piece, values.dtype).T)
 
