@@ -266,3 +266,9 @@ def test_colour_takes_xarrays_keywords(sample, tropics):
     assert mesh.colorbar.ax.get_ylabel() == "power"
     waves = tropics.convert_calendar("noleap").tsa.wave_filter("kelvin").sel(lat=0)
     close(waves.tsa.plot(figsize=(4, 4)).axes.get_ylim(), [2001, 2003], 1e-5)
+
+
+def test_xlim_reaches_further_wavenumbers(tropics):
+    mesh = tropics.sel(lat=0).tsa.space_time_spectrum().tsa.plot(xlim=(-18, 18), ylim=(0, 0.3))
+    assert mesh.get_array().shape == (48, 37)
+    assert (mesh.axes.get_xlim(), mesh.axes.get_ylim()) == ((-18, 18), (0, 0.3))

@@ -179,8 +179,8 @@ class OnResults(Family):
         add_legend : bool
             Whether to add a legend. It goes above the axes, where it covers nothing.
         **style
-            Passed on for the main line or mesh, such as `color` or `cmap`. `figsize` makes a new
-            figure.
+            Passed on for the main line or mesh, such as `color` or `cmap`. `xlim` and `ylim` set
+            the range, and `figsize` makes a new figure.
 
         Returns
         -------

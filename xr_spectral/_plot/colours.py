@@ -13,9 +13,6 @@ from .kinds import Result, main_variable
 from .options import Options
 from .spectra import preserving_variance
 
-#: The largest zonal wavenumber that is drawn.
-WAVENUMBERS = 15
-
 
 def coloured(result: Result, options: Options) -> xr.DataArray:
     """Return what the colours show, within the part that is drawn."""
@@ -36,7 +33,7 @@ def colour_scale(result: Result, options: Options) -> dict[str, Any]:
     data, style = coloured(result, options), dict(options.style)
     kind, low, high = data.attrs.get("tsa_result"), style.pop("vmin", None), style.pop("vmax", None)
     if "wavenumber" in data.dims:
-        data = data.where(abs(data["wavenumber"]) <= WAVENUMBERS)
+        data = data.where(abs(data["wavenumber"]) <= options.wavenumbers)
     values = data.values[np.isfinite(data.values)]
     least, most = (values.min(), values.max()) if values.size else (0, 1)
     logged = data.attrs.get("log") or options.variance_preserving

@@ -64,6 +64,9 @@ def _panel(draw: Draw, result: Result, options: Options, *title: str) -> Any:
     else:
         drawn, ax = [], axes.current(replace(options, ax=np.ravel(options.ax)[0]))
         axes.say_empty(ax)
+    ax.set(
+        **{key: value for key in ("xlim", "ylim") if (value := getattr(options, key)) is not None}
+    )
     text.set_title(ax, *title)
     if options.add_legend:
         axes.legend_above(ax)

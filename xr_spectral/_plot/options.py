@@ -29,8 +29,11 @@ class Options:
     limits: bool = True
     add_legend: bool = True
     style: dict[str, Any] = dataclasses.field(default_factory=dict)
+    xlim: Any = None
+    ylim: Any = None
 
     def __post_init__(self) -> None:
+        self.xlim, self.ylim = self.style.pop("xlim", self.xlim), self.style.pop("ylim", self.ylim)
         checks.flag("variance_preserving", self.variance_preserving)
         checks.flag("limits", self.limits)
         checks.optional_whole("col_wrap", self.col_wrap)
@@ -43,6 +46,11 @@ class Options:
         names = {field.name for field in dataclasses.fields(cls)} - {"style"}
         style = {key: value for key, value in keywords.items() if key not in names}
         return cls(**{key: keywords[key] for key in names & keywords.keys()}, style=style)
+
+    @property
+    def wavenumbers(self) -> float:
+        """The largest zonal wavenumber to draw."""
+        return 15 if self.xlim is None else max(map(abs, self.xlim))
 
     def levels(self, result: xr.DataArray | xr.Dataset) -> list[float]:
         """Return the confidence levels in rising order, by default the result's own."""

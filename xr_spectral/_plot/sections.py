@@ -13,7 +13,7 @@ from ..core._base.tiles import Array
 from ..core._statistics.equatorial_waves import wave_frequency, wave_named
 from . import text
 from .axes import FrequencyAxis, current, ink, mark_steps, plain_log_ticks, positions
-from .colours import WAVENUMBERS, colour_bar, colour_scale, coloured
+from .colours import colour_bar, colour_scale, coloured
 from .kinds import Result, main_variable
 from .lag import lag_axis
 from .options import Options
@@ -175,7 +175,7 @@ def _dispersion_curves(ax: Any, data: xr.DataArray) -> None:
     for (label, branches), dashes in zip(curves.items(), ("-", "--", ":"), strict=True):
         for name, mode in branches:
             wave = wave_named(name)
-            k = wave.direction * np.linspace(0, WAVENUMBERS + 1, 65)
+            k = wave.direction * np.linspace(0, abs(data["wavenumber"].values).max() + 1, 65)
             per_day = wave_frequency(k[:, None], np.array(_DEPTHS), wave, mode)
             lines = ax.plot(k, per_day * seconds / 86400, color="0.35", lw=0.7, ls=dashes)
         lines[0].set_label(label)
@@ -183,7 +183,7 @@ def _dispersion_curves(ax: Any, data: xr.DataArray) -> None:
 
 def by_wavenumber(result: Result, options: Options) -> Any:
     """Draw frequency against wavenumber, with dispersion curves for depths of 12, 25 and 50 m."""
-    result = result.isel(wavenumber=abs(result["wavenumber"].values) <= WAVENUMBERS)
+    result = result.isel(wavenumber=abs(result["wavenumber"].values) <= options.wavenumbers)
     result = result.isel(frequency=result["frequency"].values > 0)
     data = main_variable(result)
     k, frequency = data["wavenumber"].values, data["frequency"].values
