@@ -12,6 +12,7 @@ from typing import Any
 
 from .._labelled.results.attributes import parsed_estimator
 from .._labelled.units import TIME_UNITS
+from ..core._analyses.red_noise import FITS, NULLS
 from ..core._estimators import NAMED
 
 _CYCLES = ("daily", "standardize")
@@ -39,8 +40,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--with", dest="other", metavar="NAME", help="coherency, gain and phase with this output")
     add("--with-file", metavar="FILE", help="where that variable is, if not in the input")
     add("--red-noise", action="store_true", help="test each spectrum against red noise")
-    add("--null", choices=("ar1", "arma11", "power-law"), help="the noise of that test")
-    add("--fit", choices=("standard", "robust"), help="how that noise is fitted")
+    add("--null", choices=NULLS, help="the noise of that test")
+    add("--fit", choices=FITS, help="how that noise is fitted")
     add(
         "--band",
         nargs=2,
@@ -76,12 +77,14 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         if words[i - 1] == "--deseason" and words[i] in _CYCLES:
             words.insert(i, "--cycle")
     words = [re.sub("^--deseason=", "--cycle=", word) for word in words]
-    return _parser().parse_intermixed_args(words)
+    options = _parser().parse_intermixed_args(words)
+    options.red_noise = bool(options.red_noise or options.null or options.fit)
+    return options
 
 
 def keywords(options: argparse.Namespace) -> dict[str, Any]:
     """Return the keywords for the method that the options choose, and refuse those that clash."""
-    tested = bool(options.red_noise or options.null or options.fit)
+    tested = options.red_noise
     clashes = {
         "--red-noise tests one spectrum, so leave out --with and --band": tested
         and (options.other or options.band),

@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._labelled.results import needs
 from .._plot import Result
 
 # The ends of the names of coordinates that belong to one result.
-_OWN = ("dof", "gap_noise", "gap_gain", "critical_value", "order")
+_OWN = (*needs.OWN, "critical_value", "order")
 
 
 def targets(inputs: Sequence[Path], output: str | None) -> tuple[Path, Path]:

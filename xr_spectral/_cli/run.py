@@ -69,7 +69,7 @@ def _analysed(
         raise ValueError(f"the input has nothing to analyse on {time}. Name the time with --dim.")
     if other is not None:
         method = "band_coherency" if options.band else "cross_analysis"
-    elif options.red_noise or options.null or options.fit:
+    elif options.red_noise:
         method = "red_noise_test"
     else:
         method = "band_power" if options.band else "spectrum"

@@ -136,14 +136,12 @@ def open_gridded(
     """Return one file with physical values, which stays open as long as the `stack`."""
     data = find.with_dates_as_coordinates(stack.enter_context(_opened(path)))
     token = f"{path.resolve()}-{path.stat().st_mtime_ns}"
-    lazy = {}
+    lazy, claims = {}, find.time_dims(data, only_claims=True)
     for name, variable in data.data_vars.items():
         if variable.dtype.kind in "fiu" and not find.describes_time(name, variable.variable):
             bare = xr.DataArray(variable.variable, name=name)
             bare.encoding = variable.encoding
-            times = [
-                d for d in bare.dims if d == dim or d in find.time_dims(data, only_claims=True)
-            ]
+            times = [d for d in bare.dims if d == dim or d in claims]
             own = _chunked(bare, times[0] if times else None, chunks, f"{token}-{name}")
             lazy[name] = unpacked(own, checks.working_dtype(str(name), own.dtype)).variable
     data, dim = _time_dim(data.assign(lazy), dim, path)

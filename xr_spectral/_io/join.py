@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from .._labelled import units as udunits
-from .._labelled.time import decode, find
+from .._labelled.time import find
 from .._labelled.time.dates import DAY
 from ..core._base.checks import warn
 from ..core._base.tiles import Array
@@ -164,7 +164,7 @@ def joined(parts: Sequence[Part]) -> xr.Dataset:
         for name, variable in part.data.data_vars.items():
             if name in variables:
                 continue
-            if name in series and not decode.since(variable.attrs.get("units")):
+            if name in series:
                 variables[name] = _variable(name, parts, positions, dim, time.size)
             elif part.dim not in variable.dims:
                 variables[name] = variable.variable

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -22,7 +23,7 @@ def _concatenated(all_dates: Sequence[Dates]) -> Dates:
     month, date = (np.concatenate([dates.civil[i] for dates in all_dates]) for i in (0, 1))
     second = np.concatenate([dates.second for dates in all_dates])
     dates = Dates.from_civil(month, date, second, all_dates[0].calendar)
-    return Dates(dates.day, second, dates.calendar, dates.given, max(d.slack for d in all_dates))
+    return replace(dates, slack=max(each.slack for each in all_dates))
 
 
 def _distinct(keys: Array, tolerance: float) -> tuple[Array, Array]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import calendar
 import re
 from pathlib import Path
 from typing import NamedTuple
@@ -12,13 +11,11 @@ import pandas as pd
 import xarray as xr
 
 from .._labelled.time.dates import DAY, Dates, first_day
-from .._labelled.time.decode import age_unit
+from .._labelled.time.decode import MONTHS, age_unit
 from .._labelled.time.numerals import from_fields
 from .._labelled.time.read import readings
 from .._labelled.time.text import dates_from_text, is_date_text
 from ..core._base.tiles import Array
-
-MONTHS = [name.lower() for name in calendar.month_abbr[1:]]
 
 _FIELDS = {
     "year": "years?|yr|yyyy|yy|jahr|année|año",
@@ -165,9 +162,11 @@ def time_of(
         if first is None or not ((steps > 0).all() or (steps < 0).all()):
             return Time("time", [])
         name = first
+    found = None
     if written:
-        lacks_clock = ":" not in str(frame[name].iloc[0])
-        seconds = _clock(frame.drop(columns=name), fields, path)[0] if lacks_clock else np.zeros(1)
+        if ":" not in str(frame[name].iloc[0]):
+            found = _clock(frame.drop(columns=name), fields, path)
+        seconds = np.zeros(1) if found is None else found[0]
         dates = dates_from_text(frame[name], f"the column {name!r} of {path}", clock=seconds)
         time = Time("time", [name], dates)
     else:
@@ -178,7 +177,7 @@ def time_of(
         )
     if time.dates is None or time.dates.second.any():
         return time
-    seconds, clock = _clock(frame.drop(columns=name), fields, path)
+    seconds, clock = found or _clock(frame.drop(columns=name), fields, path)
     if not clock:
         return time
     dates = Dates.from_civil(*time.dates.civil, seconds, time.dates.calendar).later(0)

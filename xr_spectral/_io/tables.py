@@ -13,12 +13,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from .._labelled.time.decode import MONTHS
 from .._labelled.time.find import describes_time
 from .._labelled.time.text import is_date_text
 from .part import Part
 from .table_layout import BLANKS, MAX_LINE, Layout, layout_of
 from .table_numbers import MISSING, decimal_mark, numbers
-from .table_time import MONTHS, field_columns, time_column, time_of
+from .table_time import field_columns, time_column, time_of
 
 _PLAIN = re.compile(r"(19|20)\d\d-\d\d-\d\d([T ]\d\d:\d\d(:\d\d)?)?")
 

@@ -49,9 +49,9 @@ def shade(
     ax.fill_between(at, lower, upper, **(style | more))
 
 
-def broken_at_wraps(table: Array, turn: float) -> Array:
+def broken_at_wraps(table: Array) -> Array:
     """Return rows of positions and angles with NaN where the second wraps, to lift the pen."""
-    return np.insert(table, np.flatnonzero(np.abs(np.diff(table[1])) > turn / 2) + 1, np.nan, 1)
+    return np.insert(table, np.flatnonzero(np.abs(np.diff(table[1])) > np.pi) + 1, np.nan, 1)
 
 
 def mark_phase(ax: Any, result: xr.DataArray | xr.Dataset) -> None:
@@ -72,7 +72,7 @@ def curve(data: xr.DataArray, options: Options) -> Any:
         values = x.take(series)
         if values.dtype.kind != "c":
             table = np.array([x.values, values])
-            lines += ax.plot(*(broken_at_wraps(table, 2 * np.pi) if is_phase else table), **style)
+            lines += ax.plot(*(broken_at_wraps(table) if is_phase else table), **style)
             continue
         lines += ax.plot(x.values, values.real, **({"label": "cospectrum"} | style))
         second: dict[str, Any] = {"label": "quadrature", "linestyle": "--"}

@@ -125,7 +125,7 @@ def cross_analysis(results: xr.Dataset, options: Options) -> Any:
         for ax, name in zip(panels, ("squared_coherency", "gain", "phase"), strict=True):
             columns = (x.take(result[name + side]) for side in ("", "_lower", "_upper"))
             table = np.array([x.values, *columns, strong])
-            table = broken_at_wraps(table, 2 * np.pi) if name == "phase" else table
+            table = broken_at_wraps(table) if name == "phase" else table
             lines.append(_faded_unless_strong(ax, table, style, options.limits))
         _mark_critical(panels[0], x, result, options, lines[-1])
         # The limits run away where coherency is low, so they do not set the range there.

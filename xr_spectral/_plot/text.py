@@ -10,9 +10,10 @@ import numpy as np
 import xarray as xr
 
 from .._labelled.results.attributes import series_named
+from .._labelled.results.needs import OWN
 
 # The ends of the names of coordinates that describe an estimate, and not where it was made.
-_STATISTICS = ("dof", "critical_value", "n_valid", "standard_error", "gap_noise", "gap_gain")
+_STATISTICS = (*OWN, "critical_value", "n_valid", "standard_error")
 
 
 def plain(text: Any) -> str:

@@ -151,6 +151,15 @@ def _check_table_fit(record: Record, plan: Plan, null: str, fit: str) -> None:
         )
 
 
+def background_outputs(units: str, attrs: Attrs) -> dict[str, Output]:
+    """Describe the red-noise background, and its threshold at the confidence in `attrs`."""
+    threshold = f"{100 * attrs['confidence']:g}% red-noise threshold"
+    return {
+        "background": Output("frequency", label("density", "red-noise background", units, attrs)),
+        "threshold": Output("frequency", label("threshold", threshold, units, attrs)),
+    }
+
+
 def red_noise_test(
     record: Record, method: Any, scaling: str, confidence: float, null: str, fit: str
 ) -> xr.Dataset:
@@ -171,14 +180,12 @@ def red_noise_test(
     test = {"confidence": confidence, "null": null, "fit": fit}
     shared = estimate_attrs(record, plan, scale) | test
     limits = limit_attrs(shared.get("dof"), confidence)
-    threshold = f"{100 * confidence:g}% red-noise threshold"
     parameters = {"lag1": "lag-1 autocorrelation", **_PARAMETERS[null]}
     outputs = {
         "spectrum": Output(
             "frequency", spectrum_label(record.subject, units, False, shared, limits)
         ),
-        "background": Output("frequency", label("density", "red-noise background", units, shared)),
-        "threshold": Output("frequency", label("threshold", threshold, units, shared)),
+        **background_outputs(units, shared),
         "p_value": Output("frequency", label("p_value", "p-value against red noise", "1", shared)),
         "p_value_global": Output(
             None, label("p_value", "p-value for any peak at all", "1", shared)

@@ -19,6 +19,7 @@ from ..apply import Output
 from ..record import Record
 from ..results.attributes import Attrs, label, limit_attrs
 from ..results.needs import coordinate
+from .spectra import background_outputs
 
 #: The degrees of freedom of one squared complex coefficient.
 _DOF = 2.0
@@ -47,12 +48,10 @@ def wavelet(record: Record, method: Any, confidence: float, scaling: str) -> xr.
     units = source.scale.density_units(record.product_units)
     attrs, title = source.attrs | {"confidence": confidence}, f"wavelet power{record.subject}"
     of_power = {"dof": _DOF, "log": 0} | limit_attrs(_DOF, confidence)
-    threshold = f"{100 * confidence:g}% red-noise threshold"
     outputs = {
         "power": Output(source.dims, label("spectrum", title, units, attrs, of_power)),
         "p_value": Output(source.dims, label("p_value", "p-value against red noise", "1", attrs)),
-        "background": Output("frequency", label("density", "red-noise background", units, attrs)),
-        "threshold": Output("frequency", label("threshold", threshold, units, attrs)),
+        **background_outputs(units, attrs),
         "lag1": Output(None, label("lag1", "lag-1 autocorrelation", "1", record.attrs)),
     }
     analysis = wavelets.WaveletPower(source.plan, source.scale.density, confidence)

@@ -22,7 +22,7 @@ _PLACE = re.compile(
     r"depth\w*|dist(ance)?|height|alt(itude)?|elev(ation)?|p?lev(el)?|pres(sure)?|range|[xyz]"
     r"|lat(itude)?|lon(gitude)?|easting|northing|position|offset|mbsf|mcd|[ck]?m|wavelength"
 )
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 
 
 def since(units: Any) -> tuple[str, str] | None:
@@ -33,8 +33,8 @@ def since(units: Any) -> tuple[str, str] | None:
     named = re.match(
         r"(?:(\d\d?)[ -])?([a-z]{3})[a-z]*[ -](?:(\d\d?),? )?(\d{3,4})\b(.*)", origin, re.I
     )
-    if named and named[2].lower() in _MONTHS:
-        month, day = _MONTHS.index(named[2].lower()) + 1, int(named[1] or named[3] or 1)
+    if named and named[2].lower() in MONTHS:
+        month, day = MONTHS.index(named[2].lower()) + 1, int(named[1] or named[3] or 1)
         origin = f"{named[4]}-{month:02d}-{day:02d}{named[5]}"
     return match[1].lower(), origin
 

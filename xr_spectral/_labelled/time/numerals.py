@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...core._base.tiles import Array
@@ -50,7 +52,7 @@ def from_digits(values: Array, calendar: str | None, digits: int | None = None) 
     dates = from_fields(number, month, date, clock, calendar)
     if dates is None or not np.any(values % 1):
         return dates
-    return Dates(dates.day, dates.second, dates.calendar, dates.given, min(last / 1000, 90))
+    return replace(dates, slack=min(last / 1000, 90))
 
 
 def from_decimal_years(years: Array, calendar: str | None) -> Dates | None:

@@ -116,12 +116,8 @@ def dates_from_text(values: Any, name: Any, calendar: Any = None, clock: Any = 0
     stated = None if calendar is None else calendar_named(calendar)
     if stated == UNKNOWN_CALENDAR:
         raise ValueError(f"{name} has calendar={calendar!r}, which is not known. State step=.")
-    if re.match(_ISO, first):
-        for cleaned in (text, None):
-            if (
-                dates := _iso(text.map(_cleaned) if cleaned is None else cleaned, stated)
-            ) is not None:
-                return dates
+    if re.match(_ISO, first) and (dates := _iso(text, stated) or _iso(text.map(_cleaned), stated)):
+        return dates
     readings: list[Any] = []
     text, bad = text.map(_cleaned), None
     for form in _formats(first):

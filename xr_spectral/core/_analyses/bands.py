@@ -71,7 +71,7 @@ class FourierBand:
         squared = np.minimum(gain * np.abs(covariance) / np.vecdot(share, y), 1)
         phase = formulas.phase_of(covariance, True, float)
         error = formulas.phase_error(1 / squared - 1, np.fmax(dof, 3) - 2, self.confidence)
-        angle = np.where(error >= 1, np.pi, np.arcsin(np.minimum(error, 1)))
+        angle = formulas.subtended_angle(error)
         weights = share * np.sqrt(x) * np.sqrt(y)
         frequency = (
             np.vecdot(weights, np.arange(len(share)) + near.start) / weights.sum(-1) / self.n

@@ -91,16 +91,15 @@ def _recolouring(plan: Plan, series: Sequence[Series], pair: Pair) -> Array | No
 
 def _allow_for_interpolation(spectra: Spectra, plan: Plan, series: Sequence[Series]) -> None:
     filled = [each.filled for each in series if each.filled is not None]
-    bandwidth = plan.bandwidth
     for name, own in zip("xy", filled, strict=False):
         gain = gaps.interpolation_gain(own.observed, own.lag1, plan.frequencies)
-        share = gaps.dof_share(own.observed, own.observed, bandwidth)
+        share = gaps.dof_share(own.observed, own.observed, plan.bandwidth)
         setattr(spectra, f"{name}_gain", gain)
         setattr(spectra, f"{name}_dof", spectra.dof * share)
     masks = filled[0].observed, filled[-1].observed
     spectra.variance = filled[0].variance
     spectra.observed = np.sum(masks[0] & masks[1], -1, keepdims=True)
-    share = gaps.dof_share(*masks, bandwidth)
+    share = gaps.dof_share(*masks, plan.bandwidth)
     usable = ~np.isnan(series[0].variance + series[-1].variance)
     spectra.dof = spectra.plain_dof = np.where(usable, spectra.dof * share, np.nan)
 

@@ -108,8 +108,7 @@ def cross_analysis(
     else:
         tested, judged = uncut / (noise.x * noise.y), uncut
         variance = noise.fisher_variance(uncut, dof)
-        lower, upper = formulas.coherency_limits(squared, variance, confidence)
-        lower, upper = np.where(uncut >= 1, 0, lower), np.where(uncut >= 1, 1, upper)
+        lower, upper = formulas.coherency_limits_with_gaps(uncut, variance, confidence)
     widen = np.exp(formulas.amplitude_error(noise.amplitude_spread(judged), dof, confidence))
     error = formulas.phase_error(noise.noise_to_signal(judged), np.fmax(dof, 3) - 2, confidence)
     gain = amplitude / sxx

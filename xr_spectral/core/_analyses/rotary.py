@@ -35,8 +35,7 @@ def coefficient_error(spread: Array, dof: Array, confidence: float) -> Array:
 
 def orientation_error(noise_to_signal: Array, dof: Array, confidence: float) -> Array:
     """Return the half-width of the limits of the orientation, which is half a phase."""
-    error = formulas.phase_error(noise_to_signal, dof - 2, confidence)
-    return np.where(error >= 1, np.pi / 2, np.arcsin(np.minimum(error, 1)) / 2)
+    return formulas.subtended_angle(formulas.phase_error(noise_to_signal, dof - 2, confidence)) / 2
 
 
 def rotary_spectrum(
@@ -75,9 +74,10 @@ def rotary_spectrum(
     error = orientation_error(noise.noise_to_signal(stability), dof, confidence)
     results |= bounded("orientation", angle, angle - error, angle + error)
 
-    variance = 1 / dof if spectra.x_noise is None else noise.fisher_variance(stability, dof)
-    lower, upper = formulas.coherency_limits(stability, variance, confidence)
-    if spectra.x_noise is not None:
-        lower, upper = np.where(uncut >= 1, 0, lower), np.where(uncut >= 1, 1, upper)
+    if spectra.x_noise is None:
+        lower, upper = formulas.coherency_limits(stability, 1 / dof, confidence)
+    else:
+        variance = noise.fisher_variance(stability, dof)
+        lower, upper = formulas.coherency_limits_with_gaps(uncut, variance, confidence)
     p_value = formulas.coherency_probability(uncut / np.abs(noise.x * noise.y), dof, overlap)
     return results | bounded("stability", stability, lower, upper) | {"p_value": p_value}

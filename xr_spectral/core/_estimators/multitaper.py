@@ -99,12 +99,12 @@ def _slepians(n: int, nw: float, count: int, dtype: np.dtype[Any]) -> Array:
     return np.asarray(dpss(n, nw, count, norm=2), dtype, order="C").reshape(count, n)
 
 
-def concentration(tapers: Array, nw: float) -> Array:
-    """Return each taper's eigenvalue: its share of energy within nw / n cycles per sample."""
-    n = tapers.shape[-1]
-    kernel = 4 * nw / n * np.sinc(2 * nw / n * np.arange(n))
-    kernel[0] /= 2
-    return np.minimum(autocorrelation(tapers) @ kernel, 1)
+@functools.lru_cache(maxsize=4)
+def _eigenvalues(n: int, nw: float, count: int) -> Array:
+    """Return each taper's share of its energy within nw / n cycles per sample."""
+    from scipy.signal.windows import dpss
+
+    return np.minimum(dpss(n, nw, count, return_ratios=True)[1], 1).reshape(count)
 
 
 def adaptive_weights(level: Array, eigenvalue: Array) -> Array:
@@ -194,16 +194,13 @@ class _AdaptivePlan(MultitaperPlan):
         super().__init__(estimator, n)
         self.redundancy *= 2
 
-    @functools.cached_property
-    def _eigenvalues(self) -> Array:
-        return concentration(self.tapers(), self.nw)
-
     def _weighted(self, power: Array, variance: Array) -> Results:
         """Weigh eigenspectra whose axes are series, taper and frequency."""
         columns = np.empty((self.count, len(power), self.size), power.dtype)
         unit = np.where(variance == 0, 1, variance)
         np.multiply(np.moveaxis(power, 1, 0), (1 / unit).astype(power.dtype), out=columns)
-        mean, dof = adaptive_mean(columns.reshape(self.count, -1), self._eigenvalues)
+        eigenvalues = _eigenvalues(self.n, self.nw, self.count)
+        mean, dof = adaptive_mean(columns.reshape(self.count, -1), eigenvalues)
         return {"mean": unit * mean.reshape(-1, self.size), "dof": dof.reshape(-1, self.size)}
 
     def transform(self, series: Series) -> Results:

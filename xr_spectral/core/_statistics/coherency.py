@@ -85,6 +85,14 @@ def coherency_limits(squared: Array, variance: Any, confidence: float) -> tuple[
     return np.tanh(np.maximum(fisher - error, 0)) ** 2, np.tanh(fisher + error) ** 2
 
 
+def coherency_limits_with_gaps(
+    uncut: Array, variance: Array, confidence: float
+) -> tuple[Array, Array]:
+    """Like `coherency_limits`, but 0 and 1 where skipped gaps lift W to 1 or more."""
+    lower, upper = coherency_limits(np.minimum(uncut, 1), variance, confidence)
+    return np.where(uncut >= 1, 0, lower), np.where(uncut >= 1, 1, upper)
+
+
 def amplitude_error(spread: Array, dof: Any, confidence: float) -> Array:
     """Return the half-width of the limits of the log cross amplitude; `spread` is 1/W + 1."""
     return np.asarray(normal_point(confidence) * np.sqrt(spread / dof))
@@ -97,6 +105,11 @@ def phase_error(noise_to_signal: Array, residual_dof: Any, confidence: float) ->
     """
     point = student_point(residual_dof, confidence)
     return np.asarray(point * np.sqrt(noise_to_signal / residual_dof))
+
+
+def subtended_angle(error: Array) -> Array:
+    """Return the exact half-width of a phase from its `phase_error`: asin(e), or pi from e = 1."""
+    return np.where(error >= 1, np.pi, np.arcsin(np.minimum(error, 1)))
 
 
 def phase_of(cross: Array, signed: bool, dtype: Any) -> Array:
