@@ -64,7 +64,7 @@ def same(actual, expected, rtol=1e-9, floor=1e-10):
     assert set(actual.variables) == set(expected.variables)
     for name, variable in expected.variables.items():
         assert actual[name].dims == variable.dims
-        assert actual[name].dtype == variable.dtype or variable.dtype.kind == "M"
+        assert actual[name].dtype == variable.dtype
         if variable.dtype.kind in "fc":
             close(actual[name].values, variable.values, rtol, floor)
         else:

@@ -7,6 +7,7 @@ import xarray as xr
 
 INNER = {"frequency": slice(0.05, 0.45)}
 PER_SAMPLE = {"time_unit": "sample"}
+STEEP = [2.7607, -3.8106, 2.6535, -0.9238]  # an AR(4) whose density spans six decades
 
 
 def label(values):

@@ -74,6 +74,8 @@ def test_saved_and_opened_again_it_still_plots(call, inputs, tmp_path):
     result.to_netcdf(tmp_path / "result.nc")
     load = xr.load_dataset if isinstance(result, xr.Dataset) else xr.load_dataarray
     again = load(tmp_path / "result.nc", decode_timedelta=False)
+    if "time" in result.coords:  # xarray decodes dates to nanoseconds, whatever was written
+        again["time"] = again.time.astype(result.time.dtype)
     same(again, result)
     again.isel(lat=1, lon=1).tsa.plot()
     axes = plt.gcf().axes[0]

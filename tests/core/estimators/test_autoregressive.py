@@ -11,11 +11,9 @@ from helpers import (
     same,
     series,
 )
-from processes import ar, ar_density, coverage, covers
+from processes import STEEP, ar, ar_density, coverage, covers
 
 import xr_spectral as xrs
-
-STEEP = [2.7607, -3.8106, 2.6535, -0.9238]
 
 
 @pytest.mark.parametrize(("order", "column"), [(6, "6"), (None, "aic")])

@@ -89,7 +89,7 @@ def test_background_is_the_expected_estimate(segment, gaps):
     t = x.time.values
     # The spectra of the columns of a root of the covariance add up to the expectation.
     root = np.linalg.cholesky(np.exp(-abs(t[:, None] - t) / test.persistence.item()))
-    expected = series(root + 0, t).where(mask).tsa.spectrum(method, **keywords).sum("lat")
+    expected = series(root, t).where(mask).tsa.spectrum(method, **keywords).sum("lat")
     residual = x[mask] - np.polyval(np.polyfit(t[mask], x[mask], 1), t[mask])
     close(test.background[1:], (expected * (residual**2).mean())[1:], 1e-3)
 

@@ -11,12 +11,11 @@ from helpers import (
     peer_table,
     series,
 )
-from processes import INNER, ar, ar_density, coverage, covers, rare, share
+from processes import INNER, STEEP, ar, ar_density, coverage, covers, rare, share
 
 import xr_spectral as xrs
 
 ADAPTIVE = xrs.Multitaper(adaptive=True)
-STEEP = [2.7607, -3.8106, 2.6535, -0.9238]
 
 
 def test_adaptive_weights_equal_the_peers():
