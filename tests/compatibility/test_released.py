@@ -4,27 +4,23 @@ import json
 
 import numpy as np
 import pytest
-from compatibility.released import (
-    CALLS,
-    RESULTS,
-    SIGNATURES,
-    parameters,
-    public_callables,
-    result_of,
-)
-from helpers import close
+from compatibility.freeze import calls_of, flags, parameters, public_callables, result_of
+from helpers import DATA, close
 
-RELEASED = json.loads(SIGNATURES.read_text())
-FROZEN = dict(np.load(RESULTS))
-LABELS = json.loads(str(FROZEN["labels"]))
+RELEASES = ("0_1", "0_2")
+SIGNATURES = {r: json.loads((DATA / f"release_{r}_signatures.json").read_text()) for r in RELEASES}
+FROZEN = {r: dict(np.load(DATA / f"release_{r}_results.npz")) for r in RELEASES}
+LABELS = {r: json.loads(str(FROZEN[r]["labels"])) for r in RELEASES}
 
-# Release 0.1 left the estimator's own leakage out of the background, so it found false peaks.
-CORRECTED = {"red_noise_test": ("background", "threshold", "p_value", "lag1")}
+#: The variables whose values were wrong in a release. CHANGELOG.md says why.
+CORRECTED = {
+    ("0_1", "red_noise_test"): ("background", "threshold", "p_value", "lag1"),
+}
 
 
-@pytest.mark.parametrize("name", RELEASED)
-def test_every_released_call_is_still_accepted(name):
-    before, now = RELEASED[name], parameters(public_callables()[name])
+@pytest.mark.parametrize(("release", "name"), [(r, n) for r in RELEASES for n in SIGNATURES[r]])
+def test_every_released_call_is_still_accepted(release, name):
+    before, now = SIGNATURES[release][name], parameters(public_callables()[name])
     positional = [each for each in before if each[1] == "POSITIONAL_OR_KEYWORD"]
     assert now[: len(positional)] == positional
     assert all(each in now for each in before)
@@ -32,22 +28,31 @@ def test_every_released_call_is_still_accepted(name):
     assert all(each in before for each in required)
 
 
+def test_every_released_flag_is_still_accepted():
+    now = flags()
+    for flag, before in json.loads((DATA / "release_0_2_flags.json").read_text()).items():
+        assert (now[flag][0], now[flag][2]) == (before[0], before[2]), flag
+        assert set(before[1] or ()) <= set(now[flag][1] or ()), flag
+
+
 def assert_kept(now, before):
     for key, value in before.items():
         assert now[key] == (pytest.approx(value) if isinstance(value, float) else value), key
 
 
-@pytest.mark.parametrize("name", CALLS)
-def test_every_released_result_is_unchanged(name):
-    values, labels = result_of(name)
-    assert labels["coords"] == LABELS[name]["coords"]
-    assert_kept(labels["attrs"], LABELS[name]["attrs"])
-    for key, (dims, attrs) in LABELS[name]["variables"].items():
-        expected = FROZEN[f"{name}/{key}"]
+@pytest.mark.parametrize(("release", "name"), [(r, n) for r in RELEASES for n in LABELS[r]])
+def test_every_released_result_is_unchanged(release, name):
+    (values, labels), before = result_of(calls_of(release)[name]), LABELS[release][name]
+    assert labels["coords"] == before["coords"]
+    assert_kept(labels["attrs"], before["attrs"])
+    for key, (dims, attrs) in before["variables"].items():
+        expected = FROZEN[release][f"{name}/{key}"]
         assert labels["variables"][key][0] == dims
-        assert values[key].dtype == expected.dtype
         assert_kept(labels["variables"][key][1], attrs)
-        if key in CORRECTED.get(name, ()):
+        if expected.dtype.kind in "UM":
+            np.testing.assert_array_equal(values[key], expected)
             continue
-        tolerance = 1e-5 if expected.dtype == "f4" else 1e-9
-        close(values[key], expected, tolerance, tolerance / 100)
+        assert values[key].dtype == expected.dtype
+        if key not in CORRECTED.get((release, name), ()):
+            tolerance = 1e-5 if expected.dtype == "f4" else 1e-9
+            close(values[key], expected, tolerance, tolerance / 100)

@@ -1,41 +1,9 @@
-"""The calls whose signatures and results release 0.1.0 fixed.
-
-``python tests/compatibility/released.py`` wrote the two ``release_0_1`` files in ``tests/data``
-at commit 78fa287. They stand for users' programs, so it refuses to write them again.
-"""
-
-import inspect
-import json
-import warnings
-from pathlib import Path
+"""A call of each method of release 0.1.0, commit 78fa287."""
 
 import numpy as np
 import xarray as xr
 
 import xr_spectral as xrs
-
-DATA = Path(__file__).parents[1] / "data"
-SIGNATURES, RESULTS = DATA / "release_0_1_signatures.json", DATA / "release_0_1_results.npz"
-
-
-def public_callables():
-    owners = {
-        "xrs": xrs,
-        "core": xrs.core,
-        "DataArray.tsa": type(xr.DataArray().tsa),
-        "Dataset.tsa": type(xr.Dataset().tsa),
-    }
-    return {
-        f"{prefix}.{name}": getattr(owner, name)
-        for prefix, owner in owners.items()
-        for name in dir(owner)
-        if not name.startswith("_") and name not in ("core", "SpectralWarning")
-    }
-
-
-def parameters(function):
-    listed = inspect.signature(function).parameters.values()
-    return [[p.name, p.kind.name, repr(p.default)] for p in listed]
 
 
 def inputs():
@@ -106,31 +74,3 @@ CALLS = {
     "core.autocovariance": lambda: xr.DataArray(xrs.core.autocovariance(X)),
     "core.cross_covariance": lambda: xr.DataArray(xrs.core.cross_covariance(X, Y.T, 3)),
 }
-
-
-def result_of(name):
-    """Return the values of a call, and its labels as plain data."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", xrs.SpectralWarning)
-        result = CALLS[name]()
-    data = result if isinstance(result, xr.Dataset) else result.to_dataset(name="result")
-    values = {key: variable.values for key, variable in data.variables.items()}
-    labels = {
-        "coords": sorted(data.coords),
-        "attrs": data.attrs,
-        "variables": {key: [v.dims, v.attrs] for key, v in data.variables.items()},
-    }
-    return values, json.loads(json.dumps(labels, default=lambda value: value.tolist()))
-
-
-if __name__ == "__main__":
-    with SIGNATURES.open("x") as file:
-        listed = {name: parameters(each) for name, each in public_callables().items()}
-        file.write(
-            "{\n" + ",\n".join(f'"{k}": {json.dumps(v)}' for k, v in listed.items()) + "\n}\n"
-        )
-    results = {name: result_of(name) for name in CALLS}
-    arrays = {f"{name}/{key}": v for name, (own, _) in results.items() for key, v in own.items()}
-    labels = json.dumps({name: own for name, (_, own) in results.items()})
-    with RESULTS.open("xb") as file:
-        np.savez_compressed(file, labels=labels, **arrays)
