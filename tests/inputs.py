@@ -1,9 +1,12 @@
 """Small inputs in the forms that models and people write, and what tests ask of them."""
 
+import cProfile
 import io
+import pstats
 from contextlib import redirect_stderr, redirect_stdout
 from types import SimpleNamespace
 
+import netCDF4
 import numpy as np
 import pandas as pd
 import pytest
@@ -73,3 +76,27 @@ def cesm():
     data.time.encoding["units"] = "days since 1990-01-01"
     bounds = np.stack([edges[:-1], edges[1:]], axis=1)
     return data.to_dataset().assign(time_bnds=(("time", "nbnd"), bounds))
+
+
+def dates(count, freq="D", start="2000-01-01"):
+    return pd.date_range(start, periods=count, freq=freq)
+
+
+def stored(path, values, **attrs):
+    """Write daily values and their attributes just as they are given."""
+    with netCDF4.Dataset(path, "w") as file:
+        file.createDimension("time", len(values))
+        time = file.createVariable("time", "f8", ("time",))
+        time.units, time[:] = "days since 2000-01-01", np.arange(len(values))
+        variable = file.createVariable("v", values.dtype, ("time",))
+        variable.set_auto_maskandscale(False)
+        variable[:] = values
+        variable.setncatts(attrs)
+    return path
+
+
+def calls(function):
+    """Count the calls that a function makes, which measures work without a clock."""
+    with cProfile.Profile() as profile:
+        function()
+    return pstats.Stats(profile).total_calls

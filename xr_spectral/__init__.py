@@ -16,7 +16,7 @@ from ._labelled.analyses.from_spectra import cross_analysis_from_spectra, linear
 from ._labelled.analyses.waves import dispersion
 from ._labelled.results.fdr import fdr
 from ._options import set_options
-from .core._base.checks import SpectralWarning
+from .core._base.messages import SpectralWarning
 from .core._estimators import (
     Autoregressive,
     Daniell,

@@ -178,3 +178,10 @@ TYPE_ERRORS = [
 def test_refused_at_the_call(error, message, call):
     with never_compute(), pytest.raises(error, match=message):
         call()
+
+
+@pytest.mark.parametrize("name", ["wavelet", "line_test", "fourier_coefficients", "band_power"])
+def test_a_method_is_not_advised_to_skip_gaps_if_it_cannot(name):
+    with pytest.warns(xrs.SpectralWarning, match="interpolate") as caught:
+        getattr(series(np.r_[noise(200), np.nan]).tsa, name)()
+    assert "skip" not in str(caught[0].message)

@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 import xarray as xr
 from helpers import close, daily, never_compute, noise, same
+from inputs import dates
+from numpy.testing import assert_allclose
 
 import xr_spectral as xrs
 
@@ -130,3 +132,11 @@ def test_tasks_grow_in_proportion_to_chunks(method):
     short, long = tasks(2500), tasks(10_000)
     assert long < 4.4 * short
     assert long < 5 * 10_000
+
+
+def test_an_empty_last_chunk_is_harmless():
+    x = xr.DataArray(noise(600, 8, 8), {"time": dates(600)}, ("time", "lat", "lon"))
+    weekly = {"time": slice(0, 553, 7)}  # dask leaves a chunk with no steps at the end
+    with xrs.set_options(memory=50_000):
+        lazy = x.chunk(time=50).isel(weekly).tsa.spectrum()
+    assert_allclose(lazy.compute(), x.isel(weekly).tsa.spectrum())

@@ -9,11 +9,12 @@ import time
 import warnings
 
 import dask
+import dask.array as da
 import numpy as np
 import pytest
 import xarray as xr
 from distributed import Client, LocalCluster
-from helpers import daily, noise, same
+from helpers import daily, noise, same, series
 
 import xr_spectral as xrs
 from xr_spectral._chunked import transpose
@@ -201,3 +202,21 @@ def test_a_killed_worker_changes_nothing(client, method, tmp_path):
     client.wait_for_workers(2)
     same(through(read).tsa.spectrum(method).compute(), FIELD.tsa.spectrum(method))
     assert (tmp_path / "killed").exists()
+
+
+def test_a_result_for_a_cluster_has_its_own_keys_and_says_so_without_one(monkeypatch):
+    field = series(noise(400, 6, 6)).chunk(time=50)
+    with xrs.set_options(memory=50_000):
+        local = field.tsa.spectrum()
+        for module in ("plan", "transpose"):
+            monkeypatch.setattr(f"xr_spectral._chunked.{module}.has_client", lambda: True)
+        remote = field.tsa.spectrum()
+    assert local.data.name != remote.data.name
+    with pytest.raises(RuntimeError, match="Client"):
+        remote.compute()
+
+
+def test_unknown_chunk_sizes_are_named():
+    values = da.arange(100.0, chunks=10)
+    with pytest.raises(ValueError, match="compute_chunk_sizes"):
+        xr.DataArray(values[values > 5], dims="time").tsa.spectrum()

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from helpers import monthly, noise, same, series
+from inputs import dates
 
 from xr_spectral._cli import main
 
@@ -97,3 +98,10 @@ def test_a_failure_midway_keeps_the_earlier_output(tmp_path, monkeypatch):
     assert main([]) == 1
     assert names(tmp_path) == ["sample_spectrum.nc"]
     assert (tmp_path / "sample_spectrum.nc").read_text() == "earlier"
+
+
+def test_variables_on_two_time_axes_are_not_saved_on_one(capsys):
+    variables = {"a": ("day", noise(400)), "b": ("month", noise(300))}
+    xr.Dataset(variables, {"day": dates(400), "month": dates(300, "MS")}).to_netcdf("in.nc")
+    assert main(["in.nc", "--var", "a", "--var", "b", "--method", "Welch(64)"]) == 1
+    assert "one at a time" in capsys.readouterr().err

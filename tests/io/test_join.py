@@ -1,13 +1,17 @@
 """Joining many files."""
 
+import os
+
 import numpy as np
 import pytest
 import xarray as xr
+from helpers import noise
 from inputs import (
     HOURS,
     MONTHS,
     assert_same_series,
     assert_same_spectrum,
+    dates,
     saved,
     series,
     wrf,
@@ -93,3 +97,70 @@ def test_two_calendars_are_refused_by_name(tmp_path):
         )
     with pytest.raises(ValueError, match=r"2000\.nc and .*2001\.nc .* calendar"):
         xrs.open_series(tmp_path / "*.nc")
+
+
+def test_the_bounds_of_a_running_total_do_not_move_instant_values(tmp_path):
+    hours = np.arange(1.0, 241)
+    xr.Dataset(
+        {
+            "t2m": ("time", np.sin(2 * np.pi * hours / 24), {"cell_methods": "time: point"}),
+            "tp": ("time", np.cumsum(abs(noise(240))), {"cell_methods": "time: sum"}),
+            "time_bnds": (("time", "nv"), np.c_[0 * hours, hours]),
+        },
+        {"time": ("time", hours, {"units": "hours since 2000-01-01", "bounds": "time_bnds"})},
+    ).to_netcdf(tmp_path / "run.nc")
+    spectrum = xrs.open_series(tmp_path / "run.nc").t2m.tsa.spectrum(xrs.Welch(96))
+    assert_allclose(spectrum.tsa.peak_period(), 1)
+
+
+def test_files_whose_units_differ_in_case_are_refused(tmp_path):
+    for i, units in enumerate(["mW", "MW"]):
+        power = ("time", noise(50), {"units": units})
+        time = dates(100)[50 * i : 50 * i + 50]
+        xr.Dataset({"power": power}, {"time": time}).to_netcdf(tmp_path / f"{i}.nc")
+    with pytest.raises(ValueError, match="MW"):
+        xrs.open_series(tmp_path / "*.nc")
+
+
+def test_files_of_one_variable_at_two_levels_are_refused(tmp_path):
+    for i, level in enumerate([850.0, 200.0]):
+        coords = {"time": dates(100)[50 * i : 50 * i + 50], "plev": ((), level, {"axis": "Z"})}
+        xr.Dataset({"u": ("time", noise(50))}, coords).to_netcdf(tmp_path / f"{i}.nc")
+    with pytest.raises(ValueError, match="plev"):
+        xrs.open_series(tmp_path / "*.nc")
+
+
+def test_a_file_that_is_opened_again_keeps_its_small_cache(tmp_path, monkeypatch):
+    for i in range(6):
+        data = xr.Dataset({"v": ("time", noise(10))}, {"time": dates(60)[10 * i : 10 * i + 10]})
+        data.to_netcdf(tmp_path / f"{i}.nc", encoding={"v": {"zlib": True}})
+    with xr.set_options(file_cache_maxsize=3), xrs.open_series(tmp_path / "*.nc") as data:
+        data.v.tsa.spectrum().compute(scheduler="synchronous")
+        files = list(xr.backends.file_manager.FILE_CACHE.values())
+        sizes = [file["v"].get_var_chunk_cache()[0] for file in files if "v" in file.variables]
+    assert 0 < max(sizes) <= 2**20
+
+
+@pytest.mark.parametrize(("method", "hour"), [("point", 0), ("mean", 12)])
+def test_only_means_move_to_the_middle_of_their_bounds(method, hour, tmp_path):
+    days = np.arange(1.0, 31)
+    x = series(days, units="days since 2000-01-01", bounds="edges")
+    data = x.assign_attrs(cell_methods=f"time: {method}").to_dataset()
+    data["edges"] = ("time", "nv"), np.c_[days - 1, days]
+    assert (xrs.open_series(saved(data, tmp_path / "in.nc")).time.dt.hour == hour).all()
+
+
+def test_a_file_that_is_written_again_is_new_to_dask(tmp_path):
+    names = []
+    for second in (1, 2):
+        path = saved(second * series(MONTHS), tmp_path / "in.nc")
+        os.utime(path, (second, second))
+        with xrs.open_series(path) as data:
+            names.append(data.temp.data.name)
+    assert names[0] != names[1]
+
+
+def test_two_heights_of_two_variables_are_no_conflict(tmp_path):
+    for name, height in {"tas": 2.0, "wind": 10.0}.items():
+        saved(series(MONTHS).rename(name).assign_coords(height=height), tmp_path / f"{name}.nc")
+    assert set(xrs.open_series(tmp_path / "*.nc").variables) == {"tas", "wind", "time"}

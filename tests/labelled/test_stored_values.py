@@ -3,17 +3,22 @@
 import warnings
 
 import cf_units
+import numpy as np
 import pint_xarray
 import pytest
 import xarray as xr
+from helpers import noise
 from inputs import (
     MONTHS,
     NOISE,
     assert_same_spectrum,
     saved,
     series,
+    stored,
 )
 from numpy.testing import assert_allclose
+
+import xr_spectral as xrs
 
 
 def test_values_outside_the_valid_range_are_missing(tmp_path):
@@ -67,3 +72,29 @@ def test_pint_quantities_keep_their_units():
     unit = pint_xarray.unit_registry.Unit
     assert unit(spectrum.attrs["units"]) == unit("m^2 s^-2 year")
     assert_allclose(spectrum, wind.tsa.spectrum())
+
+
+def test_the_valid_range_of_packed_floats_is_that_of_the_stored_values(tmp_path):
+    values = noise(100).astype("f4")
+    attrs = {"add_offset": np.float32(273.15), "valid_range": np.float32([-50, 50])}
+    read = xrs.open_series(stored(tmp_path / "in.nc", values, **attrs))
+    assert_allclose(read.v, values + 273.15, rtol=1e-6)
+
+
+@pytest.mark.parametrize("chunks", [None, {}])
+def test_anomalies_made_in_place_do_not_lose_values_in_silence(chunks, tmp_path):
+    x = xr.load_dataarray(stored(tmp_path / "in.nc", 5 + noise(200), valid_min=0.0))
+    x -= x.mean()
+    x = x if chunks is None else x.chunk(chunks)
+    with pytest.warns(xrs.SpectralWarning, match="valid_min"):
+        x.tsa.spectrum("welch", missing="interpolate", max_gap=99).compute()
+
+
+@pytest.mark.parametrize("phrase", ["m of water equivalent", "standard deviations", "mm water"])
+def test_a_phrase_is_squared_as_a_whole(phrase):
+    assert spectrum_units(phrase) == f"({phrase})^2 year"
+
+
+@pytest.mark.parametrize(("units", "squared"), [("N m", "N^2 m^2"), ("counts", "counts^2")])
+def test_symbols_side_by_side_are_no_phrase(units, squared):
+    assert spectrum_units(units) == f"{squared} year"

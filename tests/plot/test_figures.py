@@ -272,3 +272,9 @@ def test_xlim_reaches_further_wavenumbers(tropics):
     mesh = tropics.sel(lat=0).tsa.space_time_spectrum().tsa.plot(xlim=(-18, 18), ylim=(0, 0.3))
     assert mesh.get_array().shape == (48, 37)
     assert (mesh.axes.get_xlim(), mesh.axes.get_ylim()) == ((-18, 18), (0, 0.3))
+
+
+def test_three_dimensions_without_frequency_give_a_histogram(tropics):
+    with pytest.warns(xrs.SpectralWarning, match="isel"):
+        counts, *_ = tropics.tsa.wave_filter("kelvin").tsa.plot()
+    assert counts.sum() == tropics.size

@@ -6,9 +6,7 @@ from typing import overload
 
 import xarray as xr
 
-from .array import DataArrayAccessor
-from .dataset import DatasetAccessor
-from .tree import DataTreeAccessor
+from .methods import DataArrayAccessor, DatasetAccessor, DataTreeAccessor
 
 
 @overload

@@ -16,10 +16,18 @@ from dask.task_spec import List, TaskRef
 from ..core._base.tiles import Array, cut, even_slices, leading_shape, tile_shape
 
 
+def _without_empty_chunks(array: Any) -> Any:
+    """Drop the chunks with nothing in them, which slicing with a step can leave."""
+    for axis, sizes in enumerate(getattr(array, "chunks", ())):
+        if 0 in sizes and any(sizes):
+            array = array.blocks[(*[slice(None)] * axis, np.flatnonzero(sizes).tolist())]
+    return array
+
+
 def unified(arrays: Sequence[Any]) -> list[da.Array]:
     """Return the inputs as dask arrays whose leading axes have the same chunks, or length 1."""
     shape = leading_shape(arrays)
-    arrays = [array[(None,) * (len(shape) + 1 - array.ndim)] for array in arrays]
+    arrays = [_without_empty_chunks(a[(None,) * (len(shape) + 1 - a.ndim)]) for a in arrays]
     lazy = sorted((a for a in arrays if isinstance(a, da.Array)), key=lambda a: -a.size)
     chunks = [
         next((a.chunks[axis] for a in lazy if a.shape[axis] == length), (length,))

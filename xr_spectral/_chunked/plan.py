@@ -19,7 +19,7 @@ from ..core._engine.stream import Stream
 from .layout import Slabs, column_bytes, unified
 from .stream import streamed
 from .tasks import Graph, array_on, whole_series
-from .transpose import to_slabs
+from .transpose import has_client, to_slabs
 
 
 def _cell_bytes(arrays: Sequence[da.Array], length: int | None = None) -> int:
@@ -58,7 +58,7 @@ def _route(
 
     # Whatever follows the job tends to make two temporaries of its result.
     result_bytes = sum(math.prod(value.shape[1:]) * value.itemsize for value in meta.values())
-    cell_bytes = _cell_bytes(arrays) + 3 * result_bytes * (not sum_over)
+    cell_bytes = _cell_bytes(arrays) + (0 if sum_over else 3 * result_bytes)
     slabs = Slabs(arrays, budget // 4 // max(cell_bytes, 1))
     if large:
         # An index is only joined along time.
@@ -85,7 +85,7 @@ def run(
     empty = [np.empty((0, *[1] * sum_over, array.shape[-1]), array.dtype) for array in arrays]
     meta = job(*empty, sum_over=sum_over).results
     arrays = unified(arrays)
-    name = f"tsa-{tokenize(job, sum_over, budget, str(scratch), *arrays)}"
+    name = f"tsa-{tokenize(job, sum_over, budget, str(scratch), has_client(), *arrays)}"
     tasks, slabs, used = _route(job, arrays, meta, sum_over, name, budget, scratch)
     shared = HighLevelGraph.from_collections(name, tasks, dependencies=used)
 

@@ -94,13 +94,13 @@ class ScratchFile:
         try:
             yield
         except OSError as error:
-            shared = " On a cluster that does not share it, make the Client before the call."
-            raise OSError(
+            message = (
                 f"the scratch folder {self.folder} cannot be used ({error.strerror or error}). "
                 "Name one with room for the record in xr_spectral.set_options(scratch=)."
-                + shared
-                * self._named
-            ) from error
+            )
+            if self._named:
+                message += " On a cluster that does not share it, make the Client before the call."
+            raise OSError(message) from error
 
     def _opened(self) -> IO[bytes]:
         if self._closed:

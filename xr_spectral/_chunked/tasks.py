@@ -12,7 +12,7 @@ import numpy as np
 from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Task
 
-from ..core._base import checks
+from ..core._base.messages import Message, SpectralWarning, warn
 from ..core._base.notes import Outcome
 from ..core._base.tiles import Array, Results
 from ..core._engine.driver import Job
@@ -33,9 +33,9 @@ def told(outcome: Outcome) -> Results:
     """Return the results of a job, having sent its warnings to the user."""
     for message in outcome.warnings():
         if on_a_worker():
-            sys.modules["distributed"].warn(message, checks.SpectralWarning)
+            sys.modules["distributed"].warn(SpectralWarning(Message(message)), SpectralWarning)
         else:
-            checks.warn(message)
+            warn(message)
     return outcome.results
 
 

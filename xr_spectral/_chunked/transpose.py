@@ -22,14 +22,14 @@ from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Task, TaskRef
 from dask.utils import format_bytes
 
-from ..core._base.checks import warn
+from ..core._base.messages import Message, warn
 from ..core._base.tiles import Array
 from .layout import Slab, Slabs, TimeChunks, time_first
 from .scratch import ScratchFile, close_after_failures, sweep
 from .tasks import Graph, array_on, on_a_worker
 
 
-def _has_client() -> bool:
+def has_client() -> bool:
     """Whether a compute now would go to a cluster."""
     try:
         client = sys.modules["distributed"].get_client()
@@ -48,6 +48,13 @@ def _in_memory(folder: Path) -> bool:
     return False
 
 
+def _with_remedy(problem: str) -> Message:
+    return Message(
+        f"{problem} Name a folder on a disk with room in xr_spectral.set_options(scratch=).",
+        f"{problem} Name a folder on a disk with room in `scratch`.",
+    )
+
+
 def scratch_folder(named: Path | None, size: int) -> Path | None:
     """Return the folder for `size` bytes of scratch, or None if the default one has no room."""
     folder = named or Path(dask.config.get("temporary-directory", None) or tempfile.gettempdir())
@@ -55,17 +62,22 @@ def scratch_folder(named: Path | None, size: int) -> Path | None:
     if free is None or free < size:
         fault = "does not exist" if free is None else f"has {format_bytes(free)} free"
         problem = (
-            f"the scratch folder {folder} {fault}, and this analysis needs {format_bytes(size)} "
-            "there. Name another in xr_spectral.set_options(scratch=), or use Welch."
+            f"the scratch folder {folder} {fault}, and this analysis needs {format_bytes(size)}."
         )
         if named:
-            raise (FileNotFoundError if free is None else OSError)(problem)
-        warn(f"{problem} Meanwhile the input is read again for each slab, and may be held whole.")
+            raise (FileNotFoundError if free is None else OSError)(_with_remedy(problem))
+        warn(
+            _with_remedy(
+                f"{problem} So the input is read again for each slab, and may be held whole."
+            )
+        )
         return None
     if _in_memory(folder):
         warn(
-            f"the scratch folder {folder} is held in memory (tmpfs), and this analysis puts "
-            f"{format_bytes(size)} there. Name one on disk in xr_spectral.set_options(scratch=)."
+            _with_remedy(
+                f"the scratch folder {folder} is held in memory (tmpfs), and this analysis puts "
+                f"{format_bytes(size)} there."
+            )
         )
     return folder.absolute()
 
@@ -175,12 +187,22 @@ def _read_again(array: da.Array, slabs: Slabs) -> da.Array:
     return da.block(blocks.tolist())
 
 
+def _only_on_a_cluster(chunk: Array) -> Array:
+    if not on_a_worker():
+        raise RuntimeError(
+            "this result was made while a dask Client was running, and needs its workers to move "
+            "the data. Compute it under that Client, or call the method again without one."
+        )
+    return chunk
+
+
 def to_slabs(
     arrays: Sequence[da.Array], slabs: Slabs, budget: int, scratch: Path | None
 ) -> list[da.Array]:
     """Return unified inputs rechunked to `slabs`."""
-    if _has_client():
-        return [array.rechunk((*slabs.of(array).chunks, -1), method="p2p") for array in arrays]
+    if has_client():
+        checked = (array.map_blocks(_only_on_a_cluster, dtype=array.dtype) for array in arrays)
+        return [array.rechunk((*slabs.of(array).chunks, -1), method="p2p") for array in checked]
     distinct = {array.name: array for array in arrays}
     folder = scratch_folder(scratch, sum(array.nbytes for array in distinct.values()))
     if folder is None:

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import argparse
-import importlib.metadata
 import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .._labelled.results.attributes import parsed_estimator
+from .. import __version__
 from .._labelled.units import TIME_UNITS
 from ..core._analyses.red_noise import FITS, NULLS
-from ..core._estimators import NAMED
+from ..core._base.messages import Message
+from ..core._estimators import NAMED, parsed_estimator
 
 _CYCLES = ("daily", "standardize")
 
@@ -34,7 +34,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--var", metavar="NAME", action="append", help="a variable to analyse (default: all)")
     add("--dim", metavar="NAME", help="the time dimension or column (default: found from the file)")
     add("-o", "--output", metavar="OUT", help="file or folder (default: ./FILE_spectrum.nc)")
-    add("--version", action="version", version=importlib.metadata.version("xr_spectral"))
+    add("--version", action="version", version=__version__)
 
     add = parser.add_argument_group("what to find, other than spectra").add_argument
     add("--with", dest="other", metavar="NAME", help="coherency, gain and phase with this output")
@@ -116,29 +116,19 @@ def keywords(options: argparse.Namespace) -> dict[str, Any]:
     }
 
 
-_OPTION = (
-    "missing|detrend|deseason|max_gap|prewhiten|time_unit|step|dim|method|null|fit|memory|scratch"
-)
-_REWORDINGS = {
-    r"Reindex or resample to a full, even range .*?, or state": "To ignore the times, state",
-    r"Remove the repeats with \.drop_duplicates\(.*?\)": "Remove the repeats from the file",
-    r"xr_spectral\.set_options\((\w+)=\)": r"--\1",
-    r"\bperiod=\((.*?), (.*?)\)": r"--band \1 \2",
-    r"\b[Uu]se (LagWindow or )?Welch\b": lambda m: (
-        m[0][:4] + "--method " + ("parzen or welch" if m[1] else "welch")
-    ),
-    r" Name the time dimension with dim=\.$|, or an estimator such as LagWindow\(.*?\)": "",
-    rf"\b({_OPTION})=True": r"--\1",
-    rf"\b({_OPTION})=(?:[\"']([^\"']*)[\"']|(?=[^\s.,]))": lambda m: f"--{m[1]} {m[2] or ''}",
-    rf"\b({_OPTION})=": r"--\1",
-    r"(?<![-\w])(max_gap|time_unit)\b": r"--\1",
-    r"--(max|time)_": r"--\1-",
-}
+def _as_flag(name: str, value: str) -> str:
+    """Return an option of the library as the command spells it, if the command has it."""
+    flag = "--band" if name == "period" else f"--{name.replace('_', '-')}"
+    if f"[{flag}" not in _parser().format_usage():
+        return f"{name}={value}" if value else name
+    if value[:1] in "([":
+        value = value.strip("()[]").replace(",", "")
+    value = value.replace('"', "").replace("'", "")
+    return flag if value in ("", "True") else f"{flag} {'none' if value == 'None' else value}"
 
 
-def reworded(message: str) -> str:
-    """Return a message of the library on one line, with the command's options in it."""
-    message = " ".join(message.split())
-    for pattern, replacement in _REWORDINGS.items():
-        message = re.sub(pattern, replacement, message)  # type: ignore[call-overload]
-    return message
+def spelled(problem: BaseException) -> str:
+    """Return an error or a warning on one line, with the command's options in it."""
+    message = problem.args[0] if problem.args else None
+    text = message.spelled(_as_flag) if isinstance(message, Message) else str(problem)
+    return " ".join(text.split()) or type(problem).__name__

@@ -12,11 +12,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._labelled.results import needs
-from .._plot import Result
-
-# The ends of the names of coordinates that belong to one result.
-_OWN = (*needs.OWN, "critical_value", "order")
+from .._labelled.results.collect import Result, collected, names_in_collection
 
 
 def targets(inputs: Sequence[Path], output: str | None) -> tuple[Path, Path]:
@@ -76,35 +72,18 @@ class Flattened:
 
     def __init__(self, results: Mapping[Hashable, Result], attrs: Mapping[Any, Any]) -> None:
         self._results = results
-        self._names: dict[Hashable, dict[Hashable, str]] = {}
-        variables: dict[str, xr.Variable] = {}
-        coordinates: set[str] = set()
-        for name, result in results.items():
-            data = result.to_dataset(name=name) if isinstance(result, xr.DataArray) else result
-            own = {*data.data_vars, *(k for k in data.coords if str(k).endswith(_OWN))}
-            # A lone Dataset keeps its names, so that it can be plotted when it is opened again.
-            lone = len(results) == 1 and isinstance(result, xr.Dataset)
-            prefix = "" if lone else f"{_legal(name)}_"
-            self._names[name] = names = {
-                key: prefix
-                * (key in own and not (key == name and isinstance(result, xr.DataArray)))
-                + _legal(key)
-                for key in data.variables
-            }
-            for key, variable in data.variables.items():
-                stored = _storable(variable.attrs)
-                if "tsa_needs" in stored:
-                    stored["tsa_needs"] = " ".join(
-                        names.get(k, k) for k in stored["tsa_needs"].split()
-                    )
-                if "tsa_result" in stored and prefix and own - set(data.data_vars):
-                    stored["tsa_prefix"] = prefix + stored.get("tsa_prefix", "")
-                variables[names[key]] = xr.Variable(
-                    list(map(_legal, variable.dims)), variable.data, stored
-                )
-            coordinates |= {names[key] for key in data.coords}
-            attrs = {**attrs, **(data.attrs if lone else {})}
-        self.data = xr.Dataset(variables, attrs=_storable(attrs)).set_coords(coordinates)
+        first, *rest = results.values()
+        # A lone Dataset keeps its names, so that it can be plotted when it is opened again.
+        self._lone = isinstance(first, xr.Dataset) and not rest
+        data: Any = first if self._lone else collected({_legal(k): v for k, v in results.items()})
+        variables = {
+            _legal(name): xr.Variable(
+                list(map(_legal, each.dims)), each.data, _storable(each.attrs)
+            )
+            for name, each in data.variables.items()
+        }
+        self.data = xr.Dataset(variables, attrs=_storable({**attrs, **data.attrs}))
+        self.data = self.data.set_coords(list(map(_legal, data.coords)))
 
     def write(self, path: Path) -> None:
         """Compute the results into a file, in whose chunks they come."""
@@ -122,8 +101,9 @@ class Flattened:
             data = (
                 result.to_dataset(name=name) if isinstance(result, xr.DataArray) else result
             ).copy()
+            names = {} if self._lone else names_in_collection(_legal(name), result)
             for key, variable in data.variables.items():
                 if variable.chunks is not None:
-                    variable.data = written[self._names[name][key]].data
+                    variable.data = written[_legal(names.get(key, key))].data
             results[name] = data[name] if isinstance(result, xr.DataArray) else data
         return results

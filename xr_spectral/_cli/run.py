@@ -17,13 +17,12 @@ from typing import Any
 
 import xarray as xr
 
-from .._io.gridded import small_chunk_cache
 from .._io.open import expanded, open_series
 from .._io.samples import load_sample
+from .._labelled.results.collect import Result
 from .._labelled.time.find import find_dim, series_variables, time_dims
 from .._options import set_options
-from .._plot import Result
-from ..core._base.checks import SpectralWarning
+from ..core._base.messages import SpectralWarning
 from . import arguments
 from .output import Flattened, targets
 from .summary import draw, summary
@@ -89,7 +88,6 @@ def _run(options: argparse.Namespace, stack: contextlib.ExitStack) -> None:
     more = expanded(options.with_file) if options.with_file else []
     netcdf, picture = targets(inputs + more, options.output)
     stack.enter_context(set_options(memory=options.memory, scratch=options.scratch))
-    stack.enter_context(small_chunk_cache())
     if len(inputs) > 50:
         print(f"opening {len(inputs)} files", flush=True)
     data = (
@@ -143,8 +141,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         except KeyboardInterrupt:
             return 130
         except Exception as error:
-            _say(f"error: {arguments.reworded(str(error) or type(error).__name__)}", to=sys.stderr)
+            _say(f"error: {arguments.spelled(error)}", to=sys.stderr)
             return 1
-    for message in dict.fromkeys(str(w.message) for w in caught if w.category is SpectralWarning):
-        _say(f"warning: {arguments.reworded(message)}", to=sys.stderr)
+    ours = [each.message for each in caught if isinstance(each.message, SpectralWarning)]
+    for message in dict.fromkeys(map(arguments.spelled, ours)):
+        _say(f"warning: {message}", to=sys.stderr)
     return 0

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
-from .._plot import Result, main_variable
+from .._labelled.results.collect import Result
+from .._plot.kinds import main_variable
 
 _MOST_PANELS = 6
 

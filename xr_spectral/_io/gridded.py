@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import importlib.util
 import warnings
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,10 @@ from .._labelled.time.read import readings
 from .._labelled.values import unpacked
 from .._options import SETTINGS
 from ..core._base import checks
+from ..core._base.messages import warn
 from .part import Part
+
+_CACHE_BYTES = 2**20
 
 
 def _signature(path: Path) -> bytes:
@@ -32,20 +35,17 @@ def is_gridded(path: Path) -> bool:
     return path.is_dir() or named or _signature(path) in (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF")
 
 
-@contextlib.contextmanager
-def small_chunk_cache() -> Iterator[None]:
-    """Keep netCDF from holding 64 MB of each file that is opened, though no chunk is read twice."""
-    try:
-        import netCDF4
-    except ImportError:
-        yield
-        return
-    before = netCDF4.get_chunk_cache()
-    netCDF4.set_chunk_cache(min(before[0], 2**20))
-    try:
-        yield
-    finally:
-        netCDF4.set_chunk_cache(*before)
+def _with_small_cache(path: str, mode: str) -> Any:
+    """Open a netCDF file. Its variables would each cache 64 MB, though no chunk is read twice."""
+    import netCDF4
+
+    file = netCDF4.Dataset(path, "r")
+    groups = [file] if file.data_model.startswith("NETCDF4") else []
+    for group in groups:
+        groups += group.groups.values()
+        for variable in group.variables.values():
+            variable.set_var_chunk_cache(min(variable.get_var_chunk_cache()[0], _CACHE_BYTES))
+    return file
 
 
 def _opened(path: Path) -> xr.Dataset:
@@ -54,11 +54,24 @@ def _opened(path: Path) -> xr.Dataset:
     elif _signature(path) == b"\x89HDF" and not importlib.util.find_spec("h5netcdf"):
         require("netCDF4", "io", "netCDF-4 files")
     try:
-        with small_chunk_cache(), warnings.catch_warnings():
+        with warnings.catch_warnings():
             # The advice in it is for arguments of xarray's that our caller cannot pass.
             warnings.filterwarnings("ignore", "Failed to open Zarr store with consolidated")
             engine = "zarr" if path.is_dir() else None
-            return xr.open_dataset(path, engine=engine, decode_times=False, decode_timedelta=False)
+            source: Any = path
+            if (
+                not engine
+                and _signature(path) == b"\x89HDF"
+                and importlib.util.find_spec("netCDF4")
+            ):
+                # xarray closes files when many are open, and opens them again through this.
+                files = xr.backends.CachingFileManager(
+                    _with_small_cache, str(path.absolute()), mode="r"
+                )
+                source = xr.backends.NetCDF4DataStore(files, mode="r")
+            return xr.open_dataset(
+                source, engine=engine, decode_times=False, decode_timedelta=False
+            )
     except (ValueError, OSError, KeyError, TypeError, IndexError) as error:
         raise ValueError(
             f"{path} cannot be read as netCDF or Zarr ({str(error).split('. ')[0]}). Check that it "
@@ -88,10 +101,11 @@ def _centred(data: xr.Dataset, time: xr.DataArray) -> xr.DataArray:
     name = next(
         (each for each in guesses if isinstance(each, str) and each in data.variables), None
     )
-    methods = [
-        str(v.attrs["cell_methods"]) for v in data.data_vars.values() if "cell_methods" in v.attrs
-    ]
-    instants = methods and all(f"{time.name}: point" in m or "time: point" in m for m in methods)
+    methods = {
+        k: str(v.attrs["cell_methods"]) for k, v in data.items() if "cell_methods" in v.attrs
+    }
+    points = [k for k, m in methods.items() if f"{time.name}: point" in m or "time: point" in m]
+    instants = methods and len(points) == len(methods)
     if name is None or instants or not decode.since(time.attrs.get("units")):
         return time
     bounds = data[name].transpose(*time.dims, ...)
@@ -103,8 +117,14 @@ def _centred(data: xr.Dataset, time: xr.DataArray) -> xr.DataArray:
     ):
         return time
     edges = edges.astype(float)
-    if np.all(edges[:, 0] == edges[:, 1]) or (time.size > 1 and np.ptp(edges.mean(1)) == 0):
+    # Cells that share their start are those of a running total, which belongs at its end.
+    if np.all(edges[:, 0] == edges[:, 1]) or len(np.unique(edges.min(1))) < time.size:
         return time
+    if points and not np.allclose(edges.mean(1), time.values):
+        warn(
+            "the file holds means, which are stamped at the middle of their bounds, and so are "
+            f"the instant values {points}. For their own times, open them with xarray."
+        )
     units = (
         bounds.attrs["units"] if decode.since(bounds.attrs.get("units")) else time.attrs["units"]
     )
@@ -143,7 +163,7 @@ def open_gridded(
             bare.encoding = variable.encoding
             times = [d for d in bare.dims if d == dim or d in claims]
             own = _chunked(bare, times[0] if times else None, chunks, f"{token}-{name}")
-            lazy[name] = unpacked(own, checks.working_dtype(str(name), own.dtype)).variable
+            lazy[name] = unpacked(own, checks.working_dtype(str(name), own.dtype), True).variable
     data, dim = _time_dim(data.assign(lazy), dim, path)
     for time in find.time_coordinates(data, dim):
         time = time.reset_coords(drop=True).compute()

@@ -11,10 +11,13 @@ import xarray as xr
 from .._labelled import units as udunits
 from .._labelled.time import find
 from .._labelled.time.dates import DAY
-from ..core._base.checks import warn
+from ..core._base.messages import warn
 from ..core._base.tiles import Array
 from .part import Part
 from .stamps import common_stamps
+
+# Files whose steps differ by this factor are of two products. Months differ by less.
+_OTHER_STEP = 1.9
 
 
 def _refusal(first: Part, second: Part, fault: str, remedy: str) -> ValueError:
@@ -25,16 +28,34 @@ def _same_values(a: Array, b: Array) -> bool:
     """Whether two coordinates are equal to within the rounding of float32."""
     if a.shape != b.shape or a.dtype.kind not in "fiu" or b.dtype.kind not in "fiu":
         return bool(np.array_equal(a, b))
-    scale = np.nanmax(np.abs(a), initial=0) * ("f" in a.dtype.kind + b.dtype.kind)
+    scale = np.nanmax(np.abs(a), initial=0) if "f" in (a.dtype.kind, b.dtype.kind) else 0
     return bool(np.allclose(a, b, 0, 5e-7 * scale, equal_nan=True))
+
+
+def _check_scalar(name: Hashable, first: Part, other: Part) -> None:
+    """Refuse one variable at two levels, heights or places. A run's start or label may change."""
+    a, b = (
+        part.data.variables[name].isel({part.dim: 0}, missing_dims="ignore")
+        for part in (first, other)
+    )
+    shared = set(find.series_variables(first.data, first.dim)) & set(other.data.data_vars)
+    is_time = find.holds_dates(a) or udunits.time_unit_named(a.attrs.get("units"))
+    if not shared or is_time:
+        return
+    fault = f"{name} is {a.values} in one and {b.values} in the other"
+    if a.dtype.kind in "fiu":
+        raise _refusal(first, other, fault, "Open them apart")
+    warn(f"{first.path} and {other.path} are joined, though {fault}.")
 
 
 def _grid(parts: Sequence[Part]) -> dict[Hashable, xr.Variable]:
     """Return the coordinates away from time, on which all files must agree."""
     grid: dict[Hashable, tuple[Part, xr.Variable]] = {}
     sizes: dict[Hashable, tuple[Part, int]] = {}
+    differing = set()
     for part in parts:
-        for dim in {d for v in part.data.data_vars.values() if part.dim in v.dims for d in v.dims}:
+        variables = find.data_variables(part.data).values()
+        for dim in {d for v in variables if part.dim in v.dims for d in v.dims}:
             owner, size = sizes.setdefault(dim, (part, part.data.sizes[dim]))
             if dim != part.dim and size != part.data.sizes[dim]:
                 fault = f"{dim} has {size} points in one and {part.data.sizes[dim]} in the other"
@@ -45,20 +66,20 @@ def _grid(parts: Sequence[Part]) -> dict[Hashable, xr.Variable]:
             # WRF repeats its latitudes and longitudes at every step.
             variable = variable.isel({part.dim: 0}, missing_dims="ignore")
             owner, known = grid.setdefault(name, (part, variable))
-            if (
-                variable.ndim
-                and owner is not part
-                and not _same_values(known.values, variable.values)
-            ):
+            if owner is part or _same_values(known.values, variable.values):
+                continue
+            if variable.ndim:
                 fault = f"their grids differ in {name}"
                 raise _refusal(owner, part, fault, "Put them on one grid, or open them apart")
-    return {name: variable for name, (_, variable) in grid.items()}
+            _check_scalar(name, owner, part)
+            differing.add(name)
+    return {name: variable for name, (_, variable) in grid.items() if name not in differing}
 
 
 def _check_alike(name: Hashable, first: Part, other: Part) -> None:
-    a, b = first.data[name], other.data[name]
+    a, b = first.data.variables[name], other.data.variables[name]
     units = [each.attrs.get("units") for each in (a, b)]
-    if len({frozenset(udunits.multiply((each, 1)).lower().split()) for each in units}) > 1:
+    if not udunits.are_same(*units):
         fault = f"{name} is in {units[0]!r} in one and in {units[1]!r} in the other"
         raise _refusal(first, other, fault, "Convert one of them")
     if set(a.dims) - {first.dim} != set(b.dims) - {other.dim}:
@@ -69,7 +90,7 @@ def _check_overlap(
     name: Hashable, first: Part, a: xr.Variable, other: Part, b: xr.Variable
 ) -> None:
     """Refuse two versions of the same steps that differ by more than their packing."""
-    grain = max(abs(p.data[name].encoding.get("scale_factor", 0)) for p in (first, other))
+    grain = max(abs(p.data.variables[name].encoding.get("scale_factor", 0)) for p in (first, other))
     agree = (abs(a - b) <= grain + 1e-6 * abs(a)) | (a.isnull() & b.isnull())
     if not bool(agree.all()):
         if first is other:
@@ -87,9 +108,10 @@ def _variable(
     """Return one variable along the whole record; `positions` place each file's steps in that."""
     having = [i for i, part in enumerate(parts) if name in part.data.data_vars]
     first = parts[having[0]]
-    dims = [dim if d == first.dim else d for d in first.data[name].dims]
+    model = first.data.variables[name]
+    dims = [dim if d == first.dim else d for d in model.dims]
     if len(parts) == 1 and np.array_equal(positions[0], np.arange(n)):
-        return xr.Variable(dims, first.data[name].data, first.data[name].attrs)
+        return xr.Variable(dims, model.data, model.attrs)
     owner, source = np.full(n, -1), np.zeros(n, int)
     values, pieces, places = {}, [], []
     for i in having:
@@ -116,7 +138,7 @@ def _variable(
     result: Any = pieces[0] if len(pieces) == 1 else xr.Variable.concat(pieces, dim)
     if not np.array_equal(place := np.concatenate(places), np.arange(n)):
         result = xr.DataArray(result, {dim: place}).reindex({dim: np.arange(n)}).variable
-    return xr.Variable(dims, result.data, first.data[name].attrs)
+    return xr.Variable(dims, result.data, model.attrs)
 
 
 def _check_times(parts: Sequence[Part]) -> None:
@@ -139,7 +161,7 @@ def _check_times(parts: Sequence[Part]) -> None:
         for index, part in enumerate(parts)
         if len(parts) > 1 and part.dates is not None and len(part.dates.day) > 3
     ]
-    if steps and max(steps)[0] > 1.9 * min(steps)[0] > 0:
+    if steps and max(steps)[0] > _OTHER_STEP * min(steps)[0] > 0:
         fault = f"their steps are {min(steps)[0]:.3g} and {max(steps)[0]:.3g} days"
         raise _refusal(parts[min(steps)[1]], parts[max(steps)[1]], fault, "Open them apart")
 
@@ -160,15 +182,15 @@ def joined(parts: Sequence[Part]) -> xr.Dataset:
 
     variables: dict[Hashable, xr.Variable] = {}
     for part in parts:
-        series = find.series_variables(part.data, part.dim)
-        for name, variable in part.data.data_vars.items():
+        series = set(find.series_variables(part.data, part.dim))
+        for name, variable in find.data_variables(part.data).items():
             if name in variables:
                 continue
             if name in series:
                 variables[name] = _variable(name, parts, positions, dim, time.size)
             elif part.dim not in variable.dims:
-                variables[name] = variable.variable
+                variables[name] = variable
             elif len(parts) == 1 and variable.dtype.kind not in "fiu":
-                placed = xr.DataArray(variable.variable, {dim: positions[0]}).drop_duplicates(dim)
+                placed = xr.DataArray(variable, {dim: positions[0]}).drop_duplicates(dim)
                 variables[name] = placed.reindex({dim: np.arange(time.size)}).variable
     return xr.Dataset(variables, {**_grid(parts), dim: time}, parts[0].data.attrs)

@@ -10,11 +10,18 @@ import xarray as xr
 
 from .._labelled.time.dates import DAY, Dates, first_day
 from .._labelled.time.read import read_axis
+from .._labelled.time.spacing import TOLERANCE, jitter_of
 from ..core._base.tiles import Array
 from .part import Part, as_coordinate
 
 # An axis is filled out only if this share of its steps is present. Less is uneven time.
 _LEAST_PRESENT = 0.2
+
+# And only if this share of the stamps follow the one before by the usual step.
+_LEAST_REGULAR = 1 / 3
+
+# Steps of so many seconds or more are whole minutes, whatever a logger's stamps say.
+_WHOLE_MINUTES = 120
 
 
 def _concatenated(all_dates: Sequence[Dates]) -> Dates:
@@ -48,19 +55,18 @@ def _is_regular(time: xr.Variable) -> bool:
 def _on_lattice(dates: Dates, monthly: bool) -> tuple[Dates, Array] | None:
     """Return the regular axis of which `dates` are a part, and their places in it."""
     keys = dates.civil[0] - dates.civil[0][0] if monthly else dates.elapsed
-    steps, counts = np.unique(np.round(np.diff(keys), 3), return_counts=True)
-    step = steps[counts.argmax()]
-    if step >= 120 and not monthly:
-        step = round(step / 60) * 60
+    steps = np.diff(keys)
+    if not monthly and np.median(steps) >= _WHOLE_MINUTES:
+        steps = np.round(steps / 60) * 60
+    distinct, counts = np.unique(np.round(steps, 3), return_counts=True)
+    step = distinct[counts.argmax()]
     places = np.round(keys / max(step, 1e-3)).astype(np.int64)
-    stray = np.abs(keys - places * step).max()
-    if (
-        not step
-        or stray > max(0.02 * step, dates.slack) * (not monthly)
-        or np.any(np.diff(places) < 1)
-    ):
+    allowed = 0 if monthly else max(TOLERANCE * step, dates.slack, jitter_of(step))
+    if not step or np.abs(keys - places * step).max() > allowed or np.any(np.diff(places) < 1):
         return None
-    if len(places) < _LEAST_PRESENT * (places[-1] + 1) or counts.max() < len(places) / 3:
+    if len(places) < _LEAST_PRESENT * (places[-1] + 1) or counts.max() < _LEAST_REGULAR * len(
+        places
+    ):
         return None
     count = np.arange(places[-1] + 1)
     if monthly:

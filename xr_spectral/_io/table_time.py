@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from .._labelled.time.ages import AGES, age_of
 from .._labelled.time.dates import DAY, Dates, first_day
-from .._labelled.time.decode import MONTHS, age_unit
+from .._labelled.time.decode import MONTHS
 from .._labelled.time.numerals import from_fields
 from .._labelled.time.read import readings
 from .._labelled.time.text import dates_from_text, is_date_text
@@ -137,8 +138,8 @@ def _from_numbers(name: str, values: Array, units: str) -> Time:
         coordinate.attrs["units"] = "days since 1899-12-30"  # a spreadsheet's serial numbers
     if dates := readings(coordinate):
         return Time("time", [name], dates[0])
-    if unit := age_unit(coordinate):
-        origin = "b2k" if "b2k" in f"{name} {units}".lower() else "BP"
+    if age := age_of(coordinate):
+        unit, origin = age.unit, "b2k" if age.origin == AGES[1] else "BP"
         stated = {} if unit == "1" else {"units": f"{unit} {origin}"}
         return Time("age", [name], None, xr.DataArray(values, dims="age", attrs=stated))
     return Time(name, [name], None, coordinate)

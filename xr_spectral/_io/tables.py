@@ -16,6 +16,7 @@ import xarray as xr
 from .._labelled.time.decode import MONTHS
 from .._labelled.time.find import describes_time
 from .._labelled.time.text import is_date_text
+from ..core._base.messages import refusal
 from .part import Part
 from .table_layout import BLANKS, MAX_LINE, Layout, layout_of
 from .table_numbers import MISSING, decimal_mark, numbers
@@ -136,7 +137,7 @@ def read_table(path: Path, dim: str | None, chunks: Any) -> Part:
     frame = _frame(layout, list(units), decimal, path)
     if dim is not None and dim not in units:
         if dim != "time":
-            raise ValueError(f"dim={dim!r} is not a column of {path}. Pass one of {list(units)}.")
+            raise refusal(f"`dim={dim!r}` is not a column of {path}. Pass one of {list(units)}.")
         dim = None
     frame = _without_footer(frame, time_column(frame, dim), path)
     _check_complete(frame, layout, path)

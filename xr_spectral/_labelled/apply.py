@@ -116,7 +116,8 @@ def apply(
     for (name, output), variable in zip(
         outputs.items(), found if len(outputs) > 1 else [found], strict=True
     ):
-        dims = [own for d in order for own in (output.dims if d == dim else [d] * (d not in used))]
+        kept = (d for d in order if d == dim or d not in used)
+        dims = [own for d in kept for own in (output.dims if d == dim else [d])]
         variable = variable.transpose(*dims)
         variable.attrs = dict(output.attrs)
         (coordinates if output.is_coordinate else data)[name] = variable

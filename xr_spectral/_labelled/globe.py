@@ -11,6 +11,7 @@ import xarray as xr
 
 from ..core._base import checks
 from ..core._base.tiles import Array
+from .grid import Unsuited
 
 _KINDS = {"lon": ("longitude", "e(ast)?"), "lat": ("latitude", "n(orth)?")}
 
@@ -26,7 +27,7 @@ def find_axis(data: xr.DataArray | xr.Dataset, argument: str, given: Hashable | 
             found.append(dim)
     if len(found) != 1:
         fault = f"{argument}={given!r} is not" if given is not None else f"no one {word} is"
-        raise ValueError(
+        raise (ValueError if found else Unsuited)(
             f"{fault} among the dimensions {tuple(data.dims)}. Name it with {argument}=."
         )
     (dim,) = found
@@ -104,6 +105,8 @@ def band(data: xr.DataArray, lat: Hashable | None, max_latitude: float, equator:
             f"{dim} has no pair of latitudes within max_latitude={limit:g}. Raise it, or use "
             "space_time_spectrum on one latitude."
         )
-    counts = np.array([1] * (len(rows) % 2 * equator) + [2] * pairs)
+    counts = np.full(pairs, 2)
+    if equator and len(rows) % 2:
+        counts = np.r_[1, counts]
     north, south = rows[-len(counts) :], rows[: len(counts)][::-1]
     return Band(dim, _indexer(north), _indexer(south), counts / counts.sum())

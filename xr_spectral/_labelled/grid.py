@@ -51,7 +51,7 @@ def checked_dims(argument: str, dims: Any, sizes: Mapping[Hashable, int]) -> lis
     """Return the one or more dimensions that an argument names, which must be among `sizes`."""
     names = [dims] if isinstance(dims, str) or not isinstance(dims, Iterable) else list(dims)
     if not names or any(not isinstance(n, Hashable) or not sizes.get(n) for n in names):
-        raise ValueError(
+        raise Unsuited(
             f"{argument}={dims!r} does not name dimensions to average over. "
             f"Pass one or more of {tuple(name for name, size in sizes.items() if size)}."
         )
@@ -77,3 +77,18 @@ def checked_weights(weights: Any, data: xr.DataArray, along: Hashable) -> xr.Var
             "Pass weights from 0 up, for instance with .fillna(0).clip(min=0)."
         )
     return weights.variable.astype(float)
+
+
+class Unsuited(ValueError):
+    """The data lack what a method works on. A Dataset or a tree then leaves them out."""
+
+
+def named_variable(data: xr.Dataset, argument: str, name: Any) -> xr.DataArray:
+    """Return the variable that an argument names."""
+    if not isinstance(name, Hashable) or name not in data.variables:
+        shown = repr(name) if isinstance(name, Hashable) else type(name).__name__
+        raise Unsuited(
+            f"{argument}={shown} does not name a variable of the Dataset. "
+            f"Pass one of {list(data.data_vars)}."
+        )
+    return data[name]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 import sys
 from typing import Any
@@ -27,8 +28,8 @@ _SECONDS = {
 _SHORT = {"yr": "year", "mon": "month", "d": "day", "h": "hour", "hr": "hour", "min": "minute"}
 _SHORT |= {"s": "second", "sec": "second", "ms": "millisecond", "us": "microsecond"}
 
-_SHORT |= {"ka": "kyr", "ky": "kyr", "ma": "Myr", "myr": "Myr"}
-_YEARS = {"year": 1.0, "month": 1 / 12, "kyr": 1e3, "Myr": 1e6}
+_SHORT |= {"ka": "kyr", "ky": "kyr", "ma": "Myr", "myr": "Myr", "ga": "Gyr", "gyr": "Gyr"}
+_YEARS = {"year": 1.0, "month": 1 / 12, "kyr": 1e3, "Myr": 1e6, "Gyr": 1e9}
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺\N{MINUS SIGN}", "0123456789-+-")
 _PHRASES = {
@@ -62,7 +63,26 @@ _FACTOR = re.compile(
 )
 
 
-def _factors(units: str) -> list[tuple[str, int]]:
+_PREFIX = "(?:da|[pnuµμmcdhkMGTP])"
+_SYMBOL = "(?:mol|Pa|Hz|Sv|Bq|Wh|bar|eV|rad|sr|[mgsAKNJWCVFSTHLlt])"
+_WORD = re.compile(
+    rf"{_PREFIX}?{_SYMBOL}|deg[CFKR]?|%|pp[mbt]v?|psu|yr|min|[hda]|hr|mb|atm|dB|percent"
+    r"|(?:kilo|milli|micro|centi|hecto)?(?:met(?:er|re)|gram|second|kelvin|watt|joule|pascal|newton"
+    r"|mole|lit(?:er|re)|degree|minute|hour|day|month|year)s?"
+)
+
+
+def _is_phrase(units: str) -> bool:
+    """Whether two plain words follow each other, and one is no unit: "m of water"."""
+    return any(
+        first.isalpha()
+        and second.isalpha()
+        and not (_WORD.fullmatch(first) and _WORD.fullmatch(second))
+        for first, second in itertools.pairwise(re.sub(r"\([^()]*\)", "()", units).split())
+    )
+
+
+def _factors(units: str, may_be_phrase: bool = False) -> list[tuple[str, int]]:
     if units.lower() in _DIMENSIONLESS:
         return []
     given, units = units, units.translate(_SUPERSCRIPTS)
@@ -72,6 +92,8 @@ def _factors(units: str) -> list[tuple[str, int]]:
     if _FORMULA.search(re.sub(r"\([^()]*\)", "", units)):
         return whole
     units = _DEGREES.sub(lambda match: f"deg{match[1].upper()}", units)
+    if may_be_phrase and _is_phrase(units):
+        return whole
     factors, at = [], 0
     while at < len(units):
         match = _FACTOR.match(units, at)
@@ -93,9 +115,27 @@ def multiply(*terms: tuple[Any, int]) -> str:
     return " ".join(s if p == 1 else f"{s}^{p}" for s, p in powers.items() if p) or "1"
 
 
+def of_series(units: Any) -> str:
+    """Return the units that a user's series states, with a phrase kept whole in parentheses."""
+    factors = _factors("" if units is None else str(units).strip(), may_be_phrase=True)
+    return multiply(*factors)
+
+
+def are_same(first: Any, second: Any) -> bool:
+    """Whether two units are equal. Case counts only where both spellings are units: mW and MW."""
+    a, b = (sorted(_factors(of_series(x)), key=lambda f: f[0].lower()) for x in (first, second))
+    return len(a) == len(b) and all(
+        (x.lower(), p) == (y.lower(), q)
+        and (x == y or not all(re.fullmatch(_PREFIX + _SYMBOL, each) for each in (x, y)))
+        for (x, p), (y, q) in zip(a, b, strict=True)
+    )
+
+
 def per_time(time_unit: str, scaling: str) -> str:
     """Return the units of frequency."""
-    return multiply(("rad", int(scaling == "angular")), (time_unit, -(time_unit != "sample")))
+    return multiply(
+        ("rad", 1 if scaling == "angular" else 0), (time_unit, 0 if time_unit == "sample" else -1)
+    )
 
 
 def time_unit_named(text: Any) -> str | None:

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..core._base.messages import warn
+
 _FILLS = ("_FillValue", "missing_value")
 _PACKING = ("scale_factor", "add_offset", "_Unsigned")
 _RANGE = ("valid_range", "valid_min", "valid_max")
@@ -68,28 +70,49 @@ def _valid_range(data: xr.DataArray) -> tuple[float, float] | None:
         return None
     scale, offset = data.encoding.get("scale_factor", 1), data.encoding.get("add_offset", 0)
     in_integers = all(each.dtype.kind in "iu" for each in stated.values())
-    if in_integers and (scale, offset) != (1, 0):  # the range of the packed values
-        low, high = sorted([(low - 0.5) * scale + offset, (high + 0.5) * scale + offset])
+    stored_as_floats = np.dtype(data.encoding.get("dtype", int)).kind == "f"
+    if (in_integers or stored_as_floats) and (scale, offset) != (1, 0):  # of the packed values
+        half = 0 if stored_as_floats else 0.5
+        low, high = sorted([(low - half) * scale + offset, (high + half) * scale + offset])
     elif not in_integers and "scale_factor" in data.attrs and data.dtype.kind in "iu":
         scale, offset = data.attrs["scale_factor"], data.attrs.get("add_offset", 0)
         low, high = sorted([(low - offset) / scale - 0.5, (high - offset) / scale + 0.5])
     return float(low - 1e-6 * abs(low)), float(high + 1e-6 * abs(high))
 
 
-def _invalid(data: xr.DataArray) -> xr.Variable | None:
+def _outside(values: Any, ends: tuple[float, float], all_of_them: bool, doubt: str | None) -> Any:
+    """Return which values lie outside a range: all of them, or only those that are flags."""
+    outside = (values < ends[0]) | (values > ends[1])
+    if not outside.any() or (all_of_them and doubt is None):
+        return outside
+    flags = np.array(_FLAGS, values.dtype if values.dtype in ("f4", "f8") else float)
+    flagged = outside & (np.isin(values, flags) | (np.abs(values) >= 1e20))
+    if all_of_them and doubt and (outside & ~flagged).any():
+        warn(doubt)
+    return outside if all_of_them else flagged
+
+
+def _invalid(data: xr.DataArray, just_read: bool) -> xr.Variable | None:
     """Return where values lie outside their valid range.
 
     Anomalies inherit the attribute and leave the range with every right. So the whole range is
     held only against values that xarray says are a file's; for others it only exposes flags.
+    Arithmetic in place leaves no trace, so unless the values were `just_read`, that warns.
     """
     if (ends := _valid_range(data)) is None:
         return None
     values = data.variable
-    outside = (values < ends[0]) | (values > ends[1])
-    if "dtype" in data.encoding and (data.chunks or (~outside & values.notnull()).any()):
-        return outside
-    flags = np.array(_FLAGS, data.dtype if data.dtype in ("f4", "f8") else float)
-    return outside & data.isin(flags).variable
+    some_inside = data.chunks or ((values >= ends[0]) & (values <= ends[1])).any()
+    doubt = (
+        f"{data.name or 'the data'} has values outside its valid_range, valid_min or valid_max, "
+        "which count as missing. If you have changed the values since they were read, as for "
+        "anomalies, delete those attributes."
+    )
+    options: dict[str, Any] = {"ends": ends, "doubt": None if just_read else doubt}
+    options["all_of_them"] = "dtype" in data.encoding and bool(some_inside)
+    return xr.apply_ufunc(
+        _outside, values, kwargs=options, dask="parallelized", output_dtypes=[bool]
+    )
 
 
 def _unwritten(data: xr.DataArray) -> xr.Variable | None:
@@ -104,11 +127,11 @@ def _unwritten(data: xr.DataArray) -> xr.Variable | None:
     return abs(data.variable - (fill * float(scale) + float(offset))) < abs(scale) / 2
 
 
-def unpacked(data: xr.DataArray, dtype: Any) -> xr.DataArray:
+def unpacked(data: xr.DataArray, dtype: Any, just_read: bool = False) -> xr.DataArray:
     """Return the physical values as plain numbers, with NaN for each kind of missing one."""
     packing = _packing(data)
     gaps = [data.variable == fill for fill in set(_stated_fills(data))]
-    gaps += [mask for mask in (_invalid(data), _unwritten(data)) if mask is not None]
+    gaps += [mask for mask in (_invalid(data, just_read), _unwritten(data)) if mask is not None]
     if not gaps and not packing:
         return data
     raw = xr.Dataset({"values": xr.Variable(data.dims, data.data, packing)})

@@ -7,6 +7,7 @@ from typing import Any
 
 import xarray as xr
 
+from ..core._base.messages import warn
 from . import lag, lines, maps, pairs, sections, spectra
 from .kinds import Result, main_variable
 from .options import Options
@@ -45,7 +46,7 @@ def _of_lines(result: Result) -> Draw:
 
 
 def _too_many(others: Sequence[Hashable], on_frequency: bool) -> ValueError:
-    reduce = ", or reduce it, as in .tsa.band_variance(period=(2, 7))" * on_frequency
+    reduce = ", or reduce it, as in .tsa.band_variance(period=(2, 7))" if on_frequency else ""
     return ValueError(
         f"this result has too many dimensions for one figure: it also has {tuple(others)}. Select "
         f"from them, as in .isel({', '.join(f'{dim}=0' for dim in others)}), pass them as hue=, "
@@ -60,7 +61,13 @@ def figure_for(result: Result, options: Options) -> Draw:
     others = [dim for dim in data.dims if dim not in (*along, *taken)]
     if len(others) + len(along) > (2 if options.hue is None else 1):
         drawn = ("wavenumber", data.attrs.get("tsa_time"))
-        raise _too_many([dim for dim in others if dim not in drawn] or others, "frequency" in along)
+        error = _too_many(
+            [dim for dim in others if dim not in drawn] or others, "frequency" in along
+        )
+        if along or taken != (None, None, None):
+            raise error
+        warn(f"{error} Meanwhile, this is a histogram of all its values.")
+        return maps.histogram
     if not along:
         if "tsa_result" not in data.attrs:
             raise ValueError(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -60,6 +61,8 @@ def _panel(draw: Draw, result: Result, options: Options, *title: str) -> Any:
     """Draw one panel with its title and legend, and return the main artists."""
     if main_variable(result).notnull().any():
         drawn = draw(result, options)
+        if draw is maps.histogram:
+            return drawn
         ax = (drawn[0] if isinstance(drawn, list) else drawn).axes
     else:
         drawn, ax = [], axes.current(replace(options, ax=np.ravel(options.ax)[0]))
@@ -121,7 +124,7 @@ def _grid(draw: Draw, result: Result, options: Options) -> Any:
     drawn = []
     for ax, cell in zip(panels, cells, strict=True):
         title = ", ".join(text.place(dim, result[dim][index]) for dim, index in cell.items())
-        above = [text.subject(result)] * (grid is None)
+        above = [text.subject(result)] if grid is None else []
         drawn.append(_panel(draw, result.isel(cell), replace(each, ax=ax), *above, title))
     meshes = [one for one in drawn if not isinstance(one, list)]
     if meshes and options.style.get("add_colorbar", True):
@@ -144,8 +147,84 @@ def _grid(draw: Draw, result: Result, options: Options) -> Any:
     return grid
 
 
-def plot(result: Result, options: Options) -> Any:
-    """Draw the figure that suits `result`."""
+def plot(
+    result: Result,
+    *,
+    ax: Any = None,
+    x: Hashable = "frequency",
+    variance_preserving: bool = False,
+    confidence: float | Sequence[float] | None = None,
+    xscale: str | None = None,
+    yscale: str | None = None,
+    hue: Hashable | None = None,
+    col: Hashable | None = None,
+    row: Hashable | None = None,
+    col_wrap: int | None = None,
+    limits: bool = True,
+    add_legend: bool = True,
+    **style: Any,
+) -> Any:
+    """Draw the figure that suits this result, in your matplotlib style.
+
+    A function of frequency or lag is a line, with its limits or its test. With one more
+    dimension it is a section in colour, with a contour round what is significant point by
+    point. Two dimensions without frequency are a map, on cartopy axes too, stippled where a
+    Dataset's `p_value` passes `fdr`. A result that is all NaN draws empty axes that say so.
+
+    Parameters
+    ----------
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, or a sequence with one for each panel. By default the current axes.
+    x : {"frequency", "period"}
+        The horizontal axis of a function of frequency. For a map, the name of a coordinate.
+    variance_preserving : bool
+        Whether to draw frequency times density against log frequency, so that area is variance.
+    confidence : float or sequence of float, optional
+        The levels of bands, thresholds and contours. By default the result's, or 0.95.
+    xscale, yscale : {"linear", "log"}, optional
+        By default a spectrum is on logarithmic axes.
+    hue : str, optional
+        A dimension along which each series gets a line.
+    col, row : str, optional
+        Dimensions along which each gets a panel.
+    col_wrap : int, optional
+        The most panels in a row, with `col` alone.
+    limits : bool
+        Whether to draw bands, thresholds, contours and stipples.
+    add_legend : bool
+        Whether to add a legend. It goes above the axes, where it covers nothing.
+    **style
+        Passed on for the main line or mesh, such as `color` or `cmap`. `xlim` and `ylim` set
+        the range, and `figsize` makes a new figure.
+
+    Returns
+    -------
+    list of Line2D, QuadMesh or FacetGrid
+        As from xarray's plots: the main lines, the mesh, or the grid of panels.
+
+    Examples
+    --------
+    >>> (line,) = soi.tsa.spectrum().tsa.plot(x="period", variance_preserving=True)
+    >>> line.axes.get_xlabel()
+    'period [year]'
+    >>> u.sel(lat=0, lon=[150, 210, 270]).tsa.spectrum().tsa.plot(col="lon").axs.shape
+    (1, 3)
+    """
+    options = Options(
+        ax,
+        x,
+        variance_preserving,
+        confidence,
+        xscale,
+        yscale,
+        hue,
+        col,
+        row,
+        col_wrap,
+        limits,
+        add_legend,
+        style,
+    )
     recorded(result)
     result, options = _arranged(result, options)
     draw = figure_for(result, options)

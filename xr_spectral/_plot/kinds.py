@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import xarray as xr
 
-Result = xr.DataArray | xr.Dataset
+from .._labelled.results.collect import Result
 
+# For the kinds of result that do not name their main variable in the attribute tsa_main.
 _MAIN = {
     "ar_fit": "pacf",
     "band_coherency": "squared_coherency",
@@ -30,7 +31,8 @@ def main_variable(result: Result) -> xr.DataArray:
     """Return the variable that stands for a result."""
     if isinstance(result, xr.DataArray):
         return result
-    if (name := _MAIN.get(result.attrs.get("tsa_result", ""))) not in result:
+    name = result.attrs.get("tsa_main") or _MAIN.get(result.attrs.get("tsa_result", ""))
+    if name not in result:
         raise ValueError(
             f"there is no one figure for a Dataset of {list(result.data_vars)}. "
             "Plot one variable: result[name].tsa.plot()."

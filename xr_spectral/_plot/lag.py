@@ -32,7 +32,7 @@ def _stems(result: Any, name: str | None, options: Options, null_band: NullBand)
     """Draw stems, or with `hue` lines, over the band in which noise would keep them."""
     data = result if name is None else result[name]
     ax, (lag, label), lines = current(options), lag_axis(data), []
-    size, levels = float(np.clip(250 / lag.size, 1.5, 4)), options.levels(data) * options.limits
+    size, levels = float(np.clip(250 / lag.size, 1.5, 4)), options.drawn_levels(data)
     alone = {"linestyle": "none"} if options.hue is None else {"linewidth": 1}
     ax.axhline(0, color=ink(), lw=0.6)
     for index, (series, style) in enumerate(each_series(result, options, markersize=size, **alone)):

@@ -57,8 +57,8 @@ def broken_at_wraps(table: Array) -> Array:
 def mark_phase(ax: Any, result: xr.DataArray | xr.Dataset) -> None:
     """Give an axis of phase its ticks, and say who leads."""
     signed = result.attrs.get("phase_range") != "positive"
-    ticks = np.pi * (np.arange(3) - signed)
-    ax.set_yticks(ticks, [r"$-\pi$", "0", r"$\pi$", r"$2\pi$"][1 - signed :][:3])
+    ticks = [-np.pi, 0, np.pi] if signed else [0, np.pi, 2 * np.pi]
+    ax.set_yticks(ticks, [r"$-\pi$", "0", r"$\pi$"] if signed else ["0", r"$\pi$", r"$2\pi$"])
     ax.set_ylim(ticks[0] - 0.5, ticks[-1] + 0.5)
     of_one = str(result.attrs.get("long_name")).startswith("phase at")
     text.set_ylabel(ax, "phase [rad]", "" if of_one else f"> 0: {text.leader(result)}")

@@ -102,3 +102,8 @@ def profile(result: Result, options: Options) -> Any:
     mark_steps(ax.xaxis, data, data.dims[0])
     text.set_ylabel(ax, text.label_of(data))
     return lines
+
+
+def histogram(result: Result, options: Options) -> Any:
+    """Draw xarray's histogram, for want of anything better."""
+    return main_variable(result).plot.hist(ax=current(options), **options.style)

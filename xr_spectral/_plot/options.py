@@ -40,13 +40,6 @@ class Options:
         if self.confidence is not None and not self.levels(xr.DataArray()):
             raise ValueError("confidence is empty. Pass a level, or limits=False for none.")
 
-    @classmethod
-    def from_keywords(cls, keywords: dict[str, Any]) -> Options:
-        """Sort keywords into options and style."""
-        names = {field.name for field in dataclasses.fields(cls)} - {"style"}
-        style = {key: value for key, value in keywords.items() if key not in names}
-        return cls(**{key: keywords[key] for key in names & keywords.keys()}, style=style)
-
     @property
     def wavenumbers(self) -> float:
         """The largest zonal wavenumber to draw."""
@@ -56,3 +49,7 @@ class Options:
         """Return the confidence levels in rising order, by default the result's own."""
         given = result.attrs.get("confidence", 0.95) if self.confidence is None else self.confidence
         return sorted({checks.probability("confidence", each) for each in np.ravel(given).tolist()})
+
+    def drawn_levels(self, result: xr.DataArray | xr.Dataset) -> list[float]:
+        """Return the levels that get a band, a threshold or a contour."""
+        return self.levels(result) if self.limits else []

@@ -30,7 +30,7 @@ def critical_value(result: xr.DataArray | xr.Dataset, level: float) -> xr.DataAr
 
 
 def _mark_critical(ax: Any, x: FrequencyAxis, result: Any, options: Options, line: Any) -> None:
-    levels = options.levels(result) * options.limits
+    levels = options.drawn_levels(result)
     own = options.hue is not None and "critical_value" in result.coords
     for level, dashes in zip(levels, LEVEL_DASHES * len(levels), strict=False):
         critical, label = critical_value(result, level), f"{text.percent(level)} critical value"
@@ -67,7 +67,7 @@ def multiple_coherency(result: xr.Dataset, options: Options) -> Any:
             own = {"label": f"partial: {style['label']}", "linewidth": 1}
             lines += ax.plot(x.values, x.take(series), **(style | own))
         critical["partial "] = lambda level: critical_coherency(dof - 2 * count + 2, level)
-    for level in options.levels(result) * options.limits:
+    for level in options.drawn_levels(result):
         for (kind, value), dashes in zip(critical.items(), LEVEL_DASHES, strict=False):
             label = f"{text.percent(level)} {kind}critical value"
             ax.axhline(value(level), color=ink(), lw=1, ls=dashes, label=label)

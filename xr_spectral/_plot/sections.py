@@ -79,7 +79,7 @@ class _Plane:
         style.pop("cbar_kwargs", None)
         edges = _edges(self.x, log_x), _edges(self.y, log_y)
         mesh = ax.pcolormesh(*edges, self.values(coloured(self.result, options)), **style)
-        for rank, level in enumerate(options.levels(self.result) * options.limits):
+        for rank, level in enumerate(options.drawn_levels(self.result)):
             excess = _excess(self.result, level)
             if excess is not None and min(excess.shape) > 1 and excess.min() < 0 < excess.max():
                 width = 0.8 + 0.6 * rank

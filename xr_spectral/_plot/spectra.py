@@ -124,7 +124,7 @@ def _threshold(test: xr.Dataset, level: float) -> xr.DataArray:
 
 def red_noise_test(tests: xr.Dataset, options: Options) -> Any:
     """Draw a spectrum over its red-noise background and threshold."""
-    axes, levels = _Density(tests["spectrum"], options), options.levels(tests) * options.limits
+    axes, levels = _Density(tests["spectrum"], options), options.drawn_levels(tests)
     lines, alone = [], options.hue is None
     axes.bandwidth_bar()
     for test, style in each_series(tests, options, label="spectrum", zorder=3):

@@ -10,10 +10,7 @@ import numpy as np
 import xarray as xr
 
 from .._labelled.results.attributes import series_named
-from .._labelled.results.needs import OWN
-
-# The ends of the names of coordinates that describe an estimate, and not where it was made.
-_STATISTICS = (*OWN, "critical_value", "n_valid", "standard_error")
+from .._labelled.results.needs import describes_estimate
 
 
 def plain(text: Any) -> str:
@@ -59,14 +56,18 @@ def subject(result: xr.DataArray | xr.Dataset) -> str:
 
 def places(result: xr.DataArray | xr.Dataset) -> str:
     """Return where a result was selected, and which way its lags count."""
-    hidden = (*_STATISTICS, "cone_of_influence", *["frequency"] * ("period" in result.coords))
+    hidden = (
+        ["cone_of_influence", "frequency"] if "period" in result.coords else ["cone_of_influence"]
+    )
     selected = [
         place(name, coordinate)
         for name, coordinate in sorted(result.coords.items(), key=lambda item: str(item[0]))
-        if not coordinate.ndim and not str(name).endswith(hidden)
+        if not coordinate.ndim and name not in hidden and not describes_estimate(name)
     ]
     two_sided = "lag" in result.dims and "tsa_input" in result.attrs and result["lag"].min() < 0
-    return ", ".join(selected + [f"lag > 0: {leader(result)}"] * bool(two_sided))
+    if two_sided:
+        selected.append(f"lag > 0: {leader(result)}")
+    return ", ".join(selected)
 
 
 def leader(result: xr.DataArray | xr.Dataset) -> str:
@@ -86,7 +87,8 @@ def fitted(label: str, room: int) -> str:
     if len(re.sub(r"\\\w+|[$^{}]", "", label)) <= room:
         return label
     name, bracket, units = label.partition(" [")
-    return "\n".join([*textwrap.wrap(name, room), *[f"[{units}"] * bool(bracket)])
+    lines = textwrap.wrap(name, room)
+    return "\n".join([*lines, f"[{units}"] if bracket else lines)
 
 
 def set_ylabel(ax: Any, label: str, second_line: str = "") -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,7 +54,8 @@ class _Inputs:
                 "and trim them to one span."
             )
         self.dtype = np.result_type(*dtypes)
-        self.preparation = Preparation.checked(self.n, detrend, "propagate", None)
+        preparation = Preparation.checked(self.n, detrend, "propagate", None)
+        self.preparation = replace(preparation, ruled_out=("missing=", "prewhiten="))
 
     def run(self, analysis: Analysis, workers: int | None) -> Array:
         workers = checks.optional_whole("workers", workers) or default_workers()

@@ -87,7 +87,7 @@ def test_line_test_keeps_its_level():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda x: x.tsa.cross_spectrum(x, ADAPTIVE), "adaptive=False"),
+        (lambda x: x.tsa.cross_spectrum(x, ADAPTIVE), "adaptive=True.*Multitaper at its default"),
         (lambda x: x.tsa.line_test(xrs.Multitaper(1)), "two"),
         (lambda x: x.tsa.line_test("welch"), "Multitaper"),
         (lambda x: x.tsa.spectrum(xrs.Multitaper(fft_length=50)), "at least 100"),

@@ -10,6 +10,7 @@ from inputs import (
     YEARS,
     assert_same_series,
     cesm,
+    dates,
     lead,
     saved,
     series,
@@ -62,3 +63,30 @@ def test_ages_run_backwards():
     assert lead(x, y) == 2
     assert step(x) == (100, "year")
     assert x.tsa.spectrum().attrs["units"] == "K^2 year"
+
+
+@pytest.mark.parametrize(
+    ("freq", "early", "steps"),
+    [
+        ("h", 20, 0),
+        ("h", 45, 0),
+        ("D", 30, 0),
+        ("D", 200, 0),
+        ("D", 60, 1),
+        ("D", 3600, 1),
+        ("10min", 30, 0),
+    ],
+)
+def test_stamps_just_before_the_turn_belong_to_it(freq, early, steps):
+    time = dates(200, freq)
+    assert lead(series(time - pd.Timedelta(seconds=early)), series(time)) == steps
+
+
+def test_an_origin_in_the_long_name_counts():
+    darwin = series(np.arange(120.0), units="months", long_name="Months Since January 1990")
+    later = darwin[12:].assign_coords(
+        time=("time", np.arange(108.0), {"long_name": "Months Since January 1991"})
+    )
+    assert darwin.tsa.spectrum().time_unit == "month"
+    for other in (later, series(MONTHS)):
+        assert float(darwin.tsa.ccf(other, 1, join="inner").sel(lag=0)) == pytest.approx(1)

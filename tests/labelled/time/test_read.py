@@ -4,8 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from helpers import noise
 from inputs import (
     DAYS,
+    dates,
+    lead,
     series,
     step,
 )
@@ -64,3 +67,50 @@ def test_one_lost_second_among_very_many_is_found(lost):
     assert step(data) == (1, "second")
     with pytest.raises(ValueError, match="not evenly spaced"):
         data.drop_isel(time=lost).tsa.acf()
+
+
+def test_a_word_in_the_long_name_does_not_turn_time_round():
+    time = ("time", np.arange(300.0), {"units": "s", "long_name": "time of BP reading"})
+    values = noise(303)
+    first, later = (xr.DataArray(v, {"time": time}) for v in (values[3:], values[:-3]))
+    ccf = first.tsa.ccf(later, 5)
+    assert (int(ccf.idxmax("lag")), ccf.attrs["time_unit"]) == (3, "second")
+
+
+AGE_UNITS = {
+    1: ["yr BP", "cal. years B.P.", "a b2k", "years before 1950", "years ago", "14C yrBP"],
+    1e3: [
+        "ka",
+        "kyr BP",
+        "thousand years BP",
+        "thousands of years ago",
+        "10^3 yr BP",
+        "kiloyears BP",
+    ],
+    1e6: ["Ma", "million years ago", "Myr BP"],
+}
+
+
+@pytest.mark.parametrize(("years", "units"), [(k, u) for k in AGE_UNITS for u in AGE_UNITS[k]])
+def test_ages_in_any_usual_wording(years, units):
+    x = series(np.arange(99.0), "time", units=units)
+    assert x.tsa.spectrum(time_unit="year").time_step == years
+    assert lead(x, x.roll(time=2)) == -2
+
+
+def test_a_unit_that_is_not_understood_is_kept_whole():
+    x = series(np.arange(99.0), "age", units="hundred years BP")
+    assert x.tsa.spectrum().time_unit == "hundred years BP"
+    with pytest.raises(ValueError, match="hundred"):
+        x.tsa.spectrum(time_unit="year")
+
+
+@pytest.mark.parametrize(("late", "even"), [(30, True), (55, True), (130, False)])
+def test_a_logger_may_be_a_minute_late(late, even):
+    delay = pd.to_timedelta(np.random.default_rng(0).integers(0, late + 1, 300), "s")
+    x = series(dates(300, "10min") + delay)
+    if even:
+        assert x.tsa.spectrum(time_unit="minute").time_step == 10
+    else:
+        with pytest.raises(ValueError, match="not evenly spaced"):
+            x.tsa.spectrum()

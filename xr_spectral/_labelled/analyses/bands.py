@@ -3,34 +3,36 @@
 from __future__ import annotations
 
 import functools
-from typing import Any
+from typing import Any, Unpack
 
 import xarray as xr
 
 from ...core._analyses.bands import FourierBand
 from ...core._analyses.estimates import SpectralAnalysis
 from ...core._base import checks
+from ...core._base.messages import refusal
 from ...core._engine.analysis import XX, XY, YY
 from .. import units as udunits
 from ..apply import Output
+from ..keywords import Band, CrossKeywords, SpectrumKeywords
+from ..reading import read_record
 from ..record import Record
 from ..results.attributes import Attrs, label
 from ..results.bands import band_title, parsed_band
-from .pairs import bounded
+from .pair_statistics import bounded
 
 
 def _fourier_band(
     record: Record, caller: str, period: Any, frequency: Any, confidence: float
 ) -> tuple[FourierBand, Attrs]:
     """Return the band in cycles per sample, and the attributes of its results."""
-    record.refuse_skip(caller)
     confidence = checks.probability("confidence", confidence)
     low, high, band = parsed_band(period, frequency)
     scale, n, least = record.scaling(), record.n, len(record.inputs)
     low, high = max(low * scale.step, 0.5 / n), min(high * scale.step, 0.5)
     if (high - low) * n < least - 1e-9:
-        asked = f"frequency={frequency!r}" if period is None else f"period={period!r}"
-        raise ValueError(
+        asked = f"frequency={frequency!r}" if period is None else f"`period={period!r}`"
+        raise refusal(
             f"{asked} holds {max(high - low, 0) * n:.2g} Fourier frequencies, and {caller} needs "
             f"{least}. This record has periods from {2 * scale.step:g} to {n * scale.step:g} "
             f"{scale.time_unit}: widen the band, give it in that unit, or pass a longer record."
@@ -44,8 +46,37 @@ def _run(record: Record, pairs: Any, conclusion: Any, outputs: dict[str, Output]
     return record.run(analysis, outputs, {}, analysis.conclude_pool)
 
 
-def band_power(record: Record, period: Any, frequency: Any, confidence: float) -> xr.Dataset:
-    """Return the variance in a band, with its limits."""
+def band_power(
+    x: xr.DataArray,
+    *,
+    period: Band = None,
+    frequency: Band = None,
+    confidence: float = 0.95,
+    **keywords: Unpack[SpectrumKeywords],
+) -> xr.Dataset:
+    """Estimate the variance in a band, with its limits.
+
+    It is the sum of the periodogram there, so adjacent bands add up to the variance.
+
+    Parameters
+    ----------
+    {band}
+    {confidence}
+    {keywords}
+
+    Returns
+    -------
+    Dataset
+        `variance`, with `_lower` and `_upper`, in the series' units squared; its `fraction` of
+        the series' variance; and its degrees of freedom, `dof`.
+
+    Examples
+    --------
+    >>> enso = soi.tsa.band_power(period=(2, 7))
+    >>> round(float(enso.fraction), 1), bool(enso.variance_lower < enso.variance)
+    (0.3, True)
+    """
+    record = read_record([x], keywords, every_sample_for="band_power", without=["method="])
     band, attrs = _fourier_band(record, "band_power", period, frequency, confidence)
     title = band_title(attrs, attrs, "variance")
     outputs = {
@@ -57,8 +88,40 @@ def band_power(record: Record, period: Any, frequency: Any, confidence: float) -
     return result.assign_attrs(label("band_power", title + record.subject, None, attrs))
 
 
-def band_coherency(record: Record, period: Any, frequency: Any, confidence: float) -> xr.Dataset:
-    """Return the coherency, gain, phase and delay in a band, with limits and a test."""
+def band_coherency(
+    x: xr.DataArray,
+    other: xr.DataArray,
+    *,
+    period: Band = None,
+    frequency: Band = None,
+    confidence: float = 0.95,
+    **keywords: Unpack[CrossKeywords],
+) -> xr.Dataset:
+    """Estimate the coherency, gain, phase and delay of a pair in a band as a whole.
+
+    Parameters
+    ----------
+    {other}
+    {band}
+    {confidence}
+    {keywords}
+
+    Returns
+    -------
+    Dataset
+        `squared_coherency`, `gain` (y per x), `phase` (radians) and `lag_time` (in
+        `time_unit`), each with `_lower` and `_upper`; the last two are positive when x leads.
+        Also `p_value`, against no coherency, and `dof`. NaN under 3 degrees of freedom.
+
+    Examples
+    --------
+    >>> enso = soi.tsa.band_coherency(soi.roll(time=3), period=(2, 7))
+    >>> round(12 * float(enso.lag_time))  # months
+    3
+    """
+    record = read_record(
+        [x, other], keywords, every_sample_for="band_coherency", without=["method="]
+    )
     band, attrs = _fourier_band(record, "band_coherency", period, frequency, confidence)
     scale = record.scaling()
     described = {

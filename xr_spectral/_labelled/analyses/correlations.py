@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Unpack
 
 import xarray as xr
 
@@ -10,6 +10,8 @@ from ...core._analyses import correlations as core_correlations
 from ...core._analyses.correlations import checked_lags
 from ...core._base import checks
 from ..apply import Output
+from ..keywords import PairKeywords, SeriesKeywords
+from ..reading import read_record
 from ..record import Record
 from ..results.attributes import Attrs, label
 from ..results.needs import coordinate
@@ -17,7 +19,7 @@ from ..results.needs import coordinate
 _ERROR = coordinate("standard_error", "lag")
 
 
-def covariance(record: Record, lags: Any, taper: float) -> xr.DataArray:
+def _covariance(record: Record, lags: Any, taper: float) -> xr.DataArray:
     """Return the autocovariance of one series, or the cross covariance of a pair."""
     cross = len(record.inputs) == 2
     lags, taper = checked_lags("lags", lags, record.n, 0), checks.proportion("taper", taper)
@@ -27,11 +29,11 @@ def covariance(record: Record, lags: Any, taper: float) -> xr.DataArray:
     return record.run(
         core_correlations.Covariance(record.n, lags, taper, cross),
         {name: Output("lag", attrs)} | ({"n_valid": coordinate("n_valid")} if record.skip else {}),
-        record.scaling().lag_axis(range(-lags * cross, lags + 1)),
+        record.scaling().lag_axis(range(-lags if cross else 0, lags + 1)),
     )[name]
 
 
-def correlation(record: Record, name: str, lags: Any) -> xr.DataArray:
+def _correlation(record: Record, name: str, lags: Any) -> xr.DataArray:
     """Return the "acf", "pacf" or "ccf"."""
     n, cross = record.n, name == "ccf"
     lags = checked_lags("lags", lags, n, 0 if cross else 1)
@@ -53,8 +55,34 @@ def correlation(record: Record, name: str, lags: Any) -> xr.DataArray:
     )[name]
 
 
-def white_noise_test(record: Record, lags: Any, statistic: str) -> xr.Dataset:
-    """Return the portmanteau test."""
+def white_noise_test(
+    x: xr.DataArray,
+    lags: int | None = None,
+    *,
+    statistic: str = "box-pierce",
+    **keywords: Unpack[SeriesKeywords],
+) -> xr.Dataset:
+    """Test whether the autocorrelations at lags 1 to `lags` are all zero.
+
+    Parameters
+    ----------
+    {lags}
+    statistic : {"box-pierce", "ljung-box"}
+        ``n sum(r**2)``, or ``n (n + 2) sum(r**2 / (n - k))``, which suits short series better.
+    {keywords}
+
+    Returns
+    -------
+    Dataset
+        The `mean` of the raw series, the `variance` of the detrended one (over n - 1), the
+        `statistic`, and its `p_value` under chi-square with `lags` degrees of freedom.
+
+    Examples
+    --------
+    >>> bool(soi.tsa.white_noise_test(12).p_value < 0.01)
+    True
+    """
+    record = read_record([x], keywords)
     lags = checked_lags("lags", lags, record.n)
     statistic = checks.choice("statistic", statistic, ("box-pierce", "ljung-box"))
     attrs = {"test": statistic, "lags": lags} | record.attrs
@@ -84,8 +112,32 @@ def ar_outputs(attrs: Attrs) -> dict[str, Output]:
     }
 
 
-def ar_fit(record: Record, order: Any) -> xr.Dataset:
-    """Return the Yule-Walker fit."""
+def ar_fit(
+    x: xr.DataArray, order: int | None = None, **keywords: Unpack[SeriesKeywords]
+) -> xr.Dataset:
+    """Fit ``x[t] = sum(a[k] x[t - k]) + noise[t]`` by the Durbin-Levinson recursion.
+
+    A series stops at the last order for which its autocorrelations are positive definite, and
+    is NaN beyond it.
+
+    Parameters
+    ----------
+    order : int, optional
+        The highest order, below the length n. By default 10 log10(n).
+    {keywords}
+
+    Returns
+    -------
+    Dataset
+        On `lag` 1 to `order`: `pacf`; the `coefficients` a of the model of `valid_order`; and
+        `error_variance_ratio`, the noise variance of each order over the series' variance.
+
+    Examples
+    --------
+    >>> int(soi.tsa.ar_fit(4).valid_order)
+    4
+    """
+    record = read_record([x], keywords)
     order = checks.order("order", checked_lags("order", order, record.n))
     axes = record.scaling().lag_axis(range(1, order + 1))
     outputs = ar_outputs(record.attrs)
@@ -97,15 +149,65 @@ def ar_fit(record: Record, order: Any) -> xr.Dataset:
     )
 
 
-def effective_sample_size(record: Record) -> xr.DataArray:
-    """Return the effective sample size."""
+def effective_sample_size(x: xr.DataArray, **keywords: Unpack[SeriesKeywords]) -> xr.DataArray:
+    """Return ``n (1 - r) / (1 + r)``, with r the lag-1 autocorrelation.
+
+    For an AR(1) series this many independent samples give an equally certain mean. It is more
+    than n when r is negative.
+
+    Parameters
+    ----------
+    {keywords}
+
+    Returns
+    -------
+    DataArray
+        In samples, without the time dimension.
+
+    Examples
+    --------
+    >>> round(float(soi.tsa.effective_sample_size()))
+    79
+    """
+    record = read_record([x], keywords)
     name = "effective_sample_size"
     output = Output(None, label(name, f"effective sample size{record.subject}", "1", record.attrs))
     return record.run(core_correlations.EffectiveSampleSize(record.n), {name: output}, {})[name]
 
 
-def ccf_test(record: Record, lags: Any, confidence: float) -> xr.Dataset:
-    """Return the cross correlation, with a test that allows for autocorrelation."""
+def ccf_test(
+    x: xr.DataArray,
+    other: xr.DataArray,
+    lags: int | None = None,
+    *,
+    confidence: float = 0.95,
+    **keywords: Unpack[PairKeywords],
+) -> xr.Dataset:
+    """Test the cross correlation of two series that are each autocorrelated.
+
+    Each lag counts as a correlation among an effective number of independent pairs (Bartlett
+    1935; Pyper and Peterman 1998). The lag is positive when x leads.
+
+    Parameters
+    ----------
+    {other}
+    {lags}
+    {confidence}
+    {keywords}
+
+    Returns
+    -------
+    Dataset
+        On `lag`, without units: `correlation` as from `ccf`, the `threshold` that its size
+        stays below by chance, and the two-sided `p_value`. Also `effective_sample_size`.
+
+    Examples
+    --------
+    >>> test = soi.tsa.ccf_test(u.sel(lat=0, lon=180), 12, deseason=True)
+    >>> bool(test.p_value.sel(lag=0) < 0.01), bool(test.effective_sample_size < 348 / 3)
+    (True, True)
+    """
+    record = read_record([x, other], keywords)
     lags = checked_lags("lags", lags, record.n, 0)
     confidence = checks.probability("confidence", confidence)
     attrs = {"confidence": confidence} | record.attrs
@@ -120,3 +222,133 @@ def ccf_test(record: Record, lags: Any, confidence: float) -> xr.Dataset:
     analysis = core_correlations.CrossCorrelationTest(record.n, lags, confidence)
     result = record.run(analysis, outputs, record.scaling().lag_axis(range(-lags, lags + 1)))
     return result.assign_attrs(label("ccf_test", f"cross correlation{record.subject}", None, attrs))
+
+
+def autocovariance(
+    x: xr.DataArray,
+    lags: int | None = None,
+    *,
+    taper: float = 0.0,
+    **keywords: Unpack[SeriesKeywords],
+) -> xr.DataArray:
+    """Return the sum of ``x[t] x[t + k]`` over n.
+
+    Parameters
+    ----------
+    {lags}
+    {taper}
+    {keywords}
+
+    Returns
+    -------
+    DataArray
+        On `lag` 0 to `lags`, with a `lag_time` coordinate, in the series' units squared.
+
+    Examples
+    --------
+    >>> bool(np.isclose(soi.tsa.autocovariance(12).sel(lag=0), soi.var()))
+    True
+    """
+    return _covariance(read_record([x], keywords), lags, taper)
+
+
+def cross_covariance(
+    x: xr.DataArray,
+    other: xr.DataArray,
+    lags: int | None = None,
+    *,
+    taper: float = 0.0,
+    **keywords: Unpack[PairKeywords],
+) -> xr.DataArray:
+    """Return the sum of ``x[t] y[t + k]`` over n, which peaks at a positive lag if x leads.
+
+    Parameters
+    ----------
+    {other}
+    {lags}
+    {taper}
+    {keywords}
+
+    Returns
+    -------
+    DataArray
+        On `lag` from `-lags` to `lags`, in the units of x times y.
+
+    Examples
+    --------
+    >>> soi.tsa.cross_covariance(u, 12).sizes["lag"]
+    25
+    """
+    return _covariance(read_record([x, other], keywords), lags, taper)
+
+
+def acf(
+    x: xr.DataArray, lags: int | None = None, **keywords: Unpack[SeriesKeywords]
+) -> xr.DataArray:
+    """Return the autocorrelation: the autocovariance over its value at lag 0.
+
+    Parameters
+    ----------
+    {lags}
+    {keywords}
+
+    Returns
+    -------
+    DataArray
+        On `lag` 0 to `lags`. Its `standard_error` coordinate holds under white noise:
+        ``sqrt((n - k) / (n (n + 2)))``.
+
+    Examples
+    --------
+    >>> round(float(soi.tsa.acf().sel(lag=1)), 2)
+    0.63
+    """
+    return _correlation(read_record([x], keywords), "acf", lags)
+
+
+def pacf(
+    x: xr.DataArray, lags: int | None = None, **keywords: Unpack[SeriesKeywords]
+) -> xr.DataArray:
+    """Return the partial autocorrelation, by the Durbin-Levinson recursion.
+
+    Parameters
+    ----------
+    {lags}
+    {keywords}
+
+    Returns
+    -------
+    DataArray
+        On `lag` 1 to `lags`, with a `standard_error` coordinate of ``1 / sqrt(n)``.
+
+    Examples
+    --------
+    >>> soi.tsa.pacf(3).lag.values
+    array([1, 2, 3])
+    """
+    return _correlation(read_record([x], keywords), "pacf", lags)
+
+
+def ccf(
+    x: xr.DataArray, other: xr.DataArray, lags: int | None = None, **keywords: Unpack[PairKeywords]
+) -> xr.DataArray:
+    """Return the correlation of ``x[t]`` with ``y[t + k]``; k is positive when x leads.
+
+    Parameters
+    ----------
+    {other}
+    {lags}
+    {keywords}
+
+    Returns
+    -------
+    DataArray
+        On `lag` from `-lags` to `lags`. Its `standard_error` coordinate, ``1 / sqrt(n)``,
+        holds if either series is white noise, and is too small if both are red.
+
+    Examples
+    --------
+    >>> int(soi.tsa.ccf(soi.roll(time=3)).idxmax())
+    3
+    """
+    return _correlation(read_record([x, other], keywords), "ccf", lags)

@@ -70,15 +70,18 @@ class _Covariances:
                 f"cov has {count} values and no lag coordinate, so lag 0 cannot be found. "
                 "Pass lags -K to K, or label them."
             )
-        first = -(count // 2) * cross if first is None else first
+        if first is None:
+            first = -(count // 2) if cross else 0
         last = first + count - 1
-        most = min(last - shift, shift - first) + 1 if cross else (last + 1) * (first <= 0)
+        most = last + 1 if first <= 0 else 0
+        if cross:
+            most = min(last - shift, shift - first) + 1
         lags = window.lags or max(
             min(count, 2), min(most, ((window.divisions or 4 * count) + 1) // 2)
         )
         if lags > most:
             raise ValueError(
-                f"lags={lags} needs cov at lags {shift - (lags - 1) * cross} to "
+                f"lags={lags} needs cov at lags {shift - lags + 1 if cross else 0} to "
                 f"{shift + lags - 1}, and it has {first} to {last}. Pass fewer lags, or more "
                 "covariances."
             )

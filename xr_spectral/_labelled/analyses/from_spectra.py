@@ -17,8 +17,8 @@ from ...core._statistics.coherency import critical_coherency
 from ..apply import apply
 from ..results import attributes, needs
 from ..results.attributes import Attrs
-from . import pairs
-from .pairs import Pair, Statistic
+from . import pair_statistics
+from .pair_statistics import Pair, Statistic
 from .supplied import recorded_scaling, supplied
 
 _NAMES = ("sxx", "syy", "sxy")
@@ -198,7 +198,7 @@ def cross_analysis_from_spectra(
     'm s^-1'
     """
     spectra = _Spectra((sxx, syy, sxy), dof, confidence, dim)
-    return spectra.run(pairs.cross_analysis(spectra.pair, phase_range))
+    return spectra.run(pair_statistics.cross_analysis(spectra.pair, phase_range))
 
 
 def linear_system_from_spectra(
@@ -248,4 +248,6 @@ def linear_system_from_spectra(
     scaling = recorded_scaling(attrs, step, time_unit)
     # A series with gaps has lost samples in about the proportion that it lost degrees of freedom.
     count = spectra.dof * (n / attrs["dof"])
-    return spectra.run(pairs.linear_system(spectra.pair, attrs["divisions"], scaling), count)
+    return spectra.run(
+        pair_statistics.linear_system(spectra.pair, attrs["divisions"], scaling), count
+    )

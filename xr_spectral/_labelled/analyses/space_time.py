@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Hashable
-from typing import Any
+from dataclasses import replace
+from typing import Any, Unpack
 
 import numpy as np
 import xarray as xr
@@ -14,13 +15,15 @@ from ...core._analyses.space_time import Diagram, TravellingSpectra
 from ...core._base import checks
 from ...core._base.tiles import Results
 from ...core._engine.row_job import RowJob
-from ...core._estimators import Plan, Welch, make_plan
+from ...core._estimators import Method, Plan, Welch, make_plan
 from ...core._estimators.welch import WelchPlan, unit_window
 from ...core._statistics.coherency import critical_coherency
 from ...core._statistics.space_time import smoothed_welch_dof
 from .. import globe
 from .. import units as udunits
 from ..apply import Output, apply, refuse_clashes
+from ..keywords import PairKeywords, SeriesKeywords
+from ..reading import read_record
 from ..record import Record, of
 from ..results.attributes import Attrs, label, limit_attrs, spectrum_label
 from .zonal import Fields
@@ -42,8 +45,8 @@ def _by_wavenumber(
     fields: Fields, series: list[xr.DataArray], plan: Plan, over: list[Hashable]
 ) -> xr.Dataset:
     """Return the spectra of C and D from the most westward wavenumber on, summed `over` rows."""
-    record, (lon, size, *_) = fields.record_of(series), fields.circle
-    record.pool, scale = over, record.scaling()
+    record = replace(fields.record_of(series), pool=over)
+    lon, size, scale = fields.circle.dim, fields.circle.size, record.scaling()
     names = ["_x", "_y", "_cross"] if len(series) > 2 else ["_x"]
     halves = record.run(
         TravellingSpectra(plan, scale.density, len(series) // 2),
@@ -66,9 +69,38 @@ def _by_wavenumber(
     return result.assign_coords(wavenumber=("wavenumber", wavenumber, attrs))
 
 
-def space_time_spectrum(record: Record, method: Any, lon: Hashable | None) -> xr.DataArray:
-    """Return the density at each frequency and wavenumber."""
-    fields = Fields(record, "space_time_spectrum", lon)
+def space_time_spectrum(
+    x: xr.DataArray,
+    method: Method | None = None,
+    *,
+    lon: Hashable | None = None,
+    **keywords: Unpack[SeriesKeywords],
+) -> xr.DataArray:
+    """Estimate the spectral density of each zonal wavenumber.
+
+    The wave ``cos(k lon - 2 pi f t)`` travels east, and lands at `wavenumber` +k. The sum over
+    wavenumbers is the zonal mean of `spectrum`.
+
+    Parameters
+    ----------
+    {segments}
+    {lon}
+    {keywords}
+
+    Returns
+    -------
+    DataArray
+        With `frequency` for time and `wavenumber` for longitude, in the field's units squared
+        times `time_unit`, with `dof` and `bandwidth`.
+
+    Examples
+    --------
+    >>> spectrum = tropics.tsa.space_time_spectrum().sum("lat")
+    >>> int(spectrum.sel(frequency=1 / 6).idxmax())
+    5
+    """
+    record = read_record([x], keywords, every_sample_for="space_time_spectrum")
+    fields = Fields(record, lon)
     plan, scale = _plan(record, method), record.scaling()
     result = _by_wavenumber(fields, fields.coefficients(), plan, [])["_x"].rename("spectrum")
     units, limits = scale.density_units(record.product_units), limit_attrs(plan.dof, 0.95)
@@ -124,12 +156,46 @@ class _Band:
 
 
 def wheeler_kiladis(
-    record: Record, method: Any, lon: Any, lat: Any, max_latitude: float, independent: float
+    x: xr.DataArray,
+    method: Method | None = None,
+    *,
+    lon: Hashable | None = None,
+    lat: Hashable | None = None,
+    max_latitude: float = 15,
+    independent_latitudes: float = 1,
+    **keywords: Unpack[SeriesKeywords],
 ) -> xr.Dataset:
-    """Return the two symmetries over their background, with a test."""
-    fields = Fields(record, "wheeler_kiladis", lon)
+    """Compare the tropics' symmetric and antisymmetric waves with a smooth background.
+
+    This is the diagram of Wheeler and Kiladis (1999). Judge a peak by `p_value`, which holds
+    each symmetry against its own level. `ratio` is no test: neighbouring latitudes are alike,
+    which lifts the whole symmetric part.
+
+    Parameters
+    ----------
+    {segments}
+    {lon}
+    {latitudes}
+    {keywords}
+
+    Returns
+    -------
+    Dataset
+        `spectrum`, `ratio` and `p_value` on `symmetry`, `frequency` and `wavenumber`, where
+        eastward is positive, and the `background` of both symmetries. The densities are in the
+        field's units squared times `time_unit`. The attribute `dof` is that of the test.
+
+    Examples
+    --------
+    >>> diagram = tropics.tsa.wheeler_kiladis()
+    >>> kelvin = diagram.sel(symmetry="symmetric", wavenumber=5, frequency=1 / 6)
+    >>> bool(kelvin.p_value < 0.001)
+    True
+    """
+    record = read_record([x], keywords, every_sample_for="wheeler_kiladis")
+    fields = Fields(record, lon)
     samples_a_day = 1 / fields.days_a_step("wheeler_kiladis")
-    band = _Band(fields, method, lat, max_latitude, independent)
+    band = _Band(fields, method, lat, max_latitude, independent_latitudes)
     units, attrs = record.scaling().density_units(record.product_units), band.attrs
     title = f"spectral density{record.subject}"
     outputs = {
@@ -150,28 +216,59 @@ def wheeler_kiladis(
 
 
 def space_time_coherency(
-    record: Record,
-    method: Any,
-    lon: Any,
-    lat: Any,
-    max_latitude: float,
-    independent: float,
-    opposite_parity: bool,
-    confidence: float,
+    x: xr.DataArray,
+    other: xr.DataArray,
+    method: Method | None = None,
+    *,
+    lon: Hashable | None = None,
+    lat: Hashable | None = None,
+    max_latitude: float = 15,
+    independent_latitudes: float = 1,
+    opposite_parity: bool = False,
+    confidence: float = 0.95,
+    **keywords: Unpack[PairKeywords],
 ) -> xr.Dataset:
-    """Return the coherency and phase of two fields, by symmetry."""
+    """Find the coherency and phase of two fields on one grid, for each kind of wave.
+
+    Parameters
+    ----------
+    {other}
+    {segments}
+    {lon}
+    {latitudes}
+    opposite_parity : bool
+        Whether to pair each symmetry of x with the other one of y, as for convection and
+        meridional wind. `symmetry` then names that of x, and the equator is left out.
+    {confidence}
+    {keywords}
+
+    Returns
+    -------
+    Dataset
+        The densities `spectrum_x`, `spectrum_y`, `cospectrum` and `quadrature`, then
+        `squared_coherency`, `phase` and `p_value`, on `symmetry`, `frequency` and `wavenumber`.
+        The phase is positive when x leads y in time, whichever way the wave travels.
+
+    Examples
+    --------
+    >>> result = tropics.tsa.space_time_coherency(tropics.roll(time=1))
+    >>> kelvin = result.sel(symmetry="symmetric", wavenumber=5, frequency=1 / 6)
+    >>> round(float(kelvin.phase * 6 / (2 * np.pi)), 1)  # days
+    1.0
+    """
+    record = read_record([x, other], keywords, every_sample_for="space_time_coherency")
     confidence = checks.probability("confidence", confidence)
     opposite = checks.flag("opposite_parity", opposite_parity)
-    fields = Fields(record, "space_time_coherency", lon)
-    band = _Band(fields, method, lat, max_latitude, independent, opposite)
+    fields = Fields(record, lon)
+    band = _Band(fields, method, lat, max_latitude, independent_latitudes, opposite)
     require_smoothing(band.diagram.dof, f"method={band.plan.estimator!r}")
     attrs = band.attrs | {"confidence": confidence, "opposite_parity": int(opposite)}
     attrs["critical_value"] = float(critical_coherency(band.diagram.dof, confidence))
     density = record.scaling().density_units
-    x, y = (density(udunits.multiply((units, 2))) for units in record.units)
+    x_units, y_units = (density(udunits.multiply((units, 2))) for units in record.units)
     described = {
-        "spectrum_x": ("density", f"spectral density{of(record.titles[0])}", x),
-        "spectrum_y": ("density", f"spectral density{of(record.titles[1])}", y),
+        "spectrum_x": ("density", f"spectral density{of(record.titles[0])}", x_units),
+        "spectrum_y": ("density", f"spectral density{of(record.titles[1])}", y_units),
         "cospectrum": ("density", f"cospectrum{record.subject}", density(record.product_units)),
         "quadrature": (
             "density",

@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import xarray as xr
 
-from ...core._analyses import red_noise as core_red_noise
 from ...core._analyses import spectra as core_spectra
 from ...core._analyses.estimates import SpectralAnalysis
-from ...core._analyses.lines import LineTest
 from ...core._analyses.regions import MeanSpectrum
 from ...core._base import checks
 from ...core._engine.analysis import XX, XY
-from ...core._estimators import LagWindowPlan, LombScargle, Multitaper, Plan, of_kind
-from ...core._estimators.multitaper import MultitaperPlan
+from ...core._estimators import (
+    Method,
+    Plan,
+    require,
+)
+from ...core._estimators.base import Ability
 from ..apply import Output
 from ..grid import checked_weights
+from ..keywords import CrossKeywords, MeanKeywords, SeriesKeywords, SpectrumKeywords
+from ..reading import read_record
 from ..record import Record
 from ..results.attributes import Attrs, Scaling, label, limit_attrs, spectrum_label
 from ..results.means import SINGLE_DOF
@@ -36,7 +41,7 @@ def estimate_attrs(record: Record, plan: Plan, scale: Scaling) -> Attrs:
 def own_coordinates(record: Record, plan: Plan, *prefixes: str) -> dict[str, Output]:
     """Describe the coordinates that gaps and pools give, to the spectra with these `prefixes`."""
     filled = record.gap_limits and record.preparation.missing == "interpolate"
-    noisy = record.gap_limits and record.skip and isinstance(plan, LagWindowPlan)
+    noisy = record.gap_limits and record.skip and plan.can(Ability.GAP_NOISE)
     names: dict[str, Any] = {"dof": None} if record.skip or record.pooled or filled else {}
     for prefix in prefixes:
         names |= {f"{prefix}gap_noise": "frequency"} if noisy else {}
@@ -79,35 +84,135 @@ def _spectrum(
 
 
 def spectrum(
-    record: Record, method: Any, log: bool, scaling: str, confidence: float
+    x: xr.DataArray,
+    method: Method = "parzen",
+    *,
+    log: bool = False,
+    scaling: str = "density",
+    confidence: float = 0.95,
+    **keywords: Unpack[SpectrumKeywords],
 ) -> xr.DataArray:
-    """Return the spectrum."""
+    """Estimate the spectral density.
+
+    The density is one-sided and doubled at every frequency, zero and Nyquist included, so
+    that ``.integrate("frequency")`` gives the variance.
+
+    Parameters
+    ----------
+    {method}
+    log : bool
+        Whether to return the natural logarithm, which is NaN unless the estimate is positive.
+    {scaling}
+    {confidence}
+    {keywords}
+
+    Returns
+    -------
+    DataArray
+        On `frequency`, with a `period` coordinate, in the series' units squared times
+        `time_unit`. Its attributes include `dof`, `bandwidth`, and `ci_lower` and `ci_upper`,
+        which multiply the estimate to give its limits (or add to its logarithm). Where the
+        degrees of freedom differ by frequency, `dof` is a coordinate instead: use `limits`.
+
+    Examples
+    --------
+    >>> spectrum = u.tsa.spectrum(deseason=True)
+    >>> spectrum.dims, spectrum.attrs["units"], spectrum.attrs["dof"]
+    (('frequency', 'lat', 'lon'), 'm^2 s^-2 year', 18.0)
+    """
+    record = read_record([x], keywords, method)
     analysis, outputs, axes = _spectrum(record, method, log, scaling, confidence)
     return record.run(analysis, outputs, axes, analysis.conclude_pool)["spectrum"]
 
 
 def mean_spectrum(
-    record: Record, over: Any, method: Any, weights: Any, log: bool, scaling: str, confidence: float
+    x: xr.DataArray,
+    over: Hashable | Iterable[Hashable],
+    method: Method = "parzen",
+    *,
+    weights: xr.DataArray | None = None,
+    log: bool = False,
+    scaling: str = "density",
+    confidence: float = 0.95,
+    **keywords: Unpack[MeanKeywords],
 ) -> xr.DataArray:
-    """Return the mean spectrum of cells that may be correlated."""
-    record.refuse_skip("mean_spectrum")
+    """Estimate the mean of the spectra of a region, whose cells may be correlated.
+
+    How many independent cells the region amounts to is found from the data, frequency by
+    frequency. Series that give NaN, such as land, are left out.
+
+    Parameters
+    ----------
+    over : str or sequence of str
+        The dimensions to average over.
+    {method}
+    weights : DataArray, optional
+        Never negative, such as the cosine of latitude.
+    log : bool
+        Whether to return the natural logarithm of the mean.
+    {scaling}
+    {confidence}
+    {keywords}
+
+    Returns
+    -------
+    DataArray
+        A density as from `spectrum`, without `over`, and with `dof` as a coordinate.
+
+    Examples
+    --------
+    >>> mean = u.tsa.mean_spectrum(["lat", "lon"], deseason=True)
+    >>> bool(18 < mean.dof.sel(frequency=3) < 18 * 286 / 10)  # far from independent
+    True
+    """
+    record = read_record([x], keywords, method, every_sample_for="mean_spectrum")
     if record.n < 8:
         raise ValueError(f"mean_spectrum needs 8 samples, not {record.n}. Pass a longer record.")
-    record.gap_limits, record.pool = True, record.other_dims("over", [] if over is None else over)
+    region = record.other_dims("over", [] if over is None else over)
+    record = replace(record, gap_limits=True, pool=region)
     cell, outputs, axes = _spectrum(record, method, log, scaling, confidence)
-    record.require_classical(cell.plan, "mean_spectrum")
+    require(cell.plan.estimator, Ability.CLASSICAL, "mean_spectrum")
     attrs = {
         key: value for key, value in outputs["spectrum"].attrs.items() if key not in SINGLE_DOF
     }
     outputs["spectrum"] = Output("frequency", attrs | {"over": " ".join(map(str, record.pool))})
     outputs["dof"] = coordinate("dof", "frequency")
     analysis = MeanSpectrum(cell, record.n)
-    weights = checked_weights(weights, record.inputs[0], record.dim)
-    return record.run(analysis, outputs, axes, analysis.conclude_pool, [weights])["spectrum"]
+    weight = checked_weights(weights, record.inputs[0], record.dim)
+    return record.run(analysis, outputs, axes, analysis.conclude_pool, [weight])["spectrum"]
 
 
-def cross_spectrum(record: Record, method: Any, shift: int, scaling: str) -> xr.DataArray:
-    """Return the complex cross spectrum."""
+def cross_spectrum(
+    x: xr.DataArray,
+    other: xr.DataArray,
+    method: Method = "parzen",
+    *,
+    shift: int = 0,
+    scaling: str = "density",
+    **keywords: Unpack[CrossKeywords],
+) -> xr.DataArray:
+    """Estimate the cross spectral density X conj(Y), the conjugate of `scipy.signal.csd`.
+
+    Parameters
+    ----------
+    {other}
+    {method}
+    {shift}
+    {scaling}
+    {keywords}
+
+    Returns
+    -------
+    DataArray
+        Complex, in the units of x times y times `time_unit`, with `dof` and `bandwidth`. Its
+        angle is positive when x leads y.
+
+    Examples
+    --------
+    >>> soi.tsa.cross_spectrum(u).dtype
+    dtype('complex64')
+    """
+    record = read_record([x, other], keywords, method)
     plan, scale = record.plan(method, shift), record.scaling(scaling)
     attrs = label(
         "cross_spectrum",
@@ -126,88 +231,30 @@ def cross_spectrum(record: Record, method: Any, shift: int, scaling: str) -> xr.
     return record.run(analysis, outputs, axes, analysis.conclude_pool)["cross_spectrum"]
 
 
-_PARAMETERS = {
-    "ar1": {},
-    "arma11": {
-        "ar_coefficient": "autoregressive coefficient",
-        "ma_coefficient": "moving-average coefficient",
-    },
-    "power-law": {"slope": "minus the exponent of frequency"},
-}
+def fourier_coefficients(x: xr.DataArray, **keywords: Unpack[SeriesKeywords]) -> xr.Dataset:
+    """Return the cosine and sine coefficients at the Fourier frequencies k/n, as SPSS does.
 
+    They are 2/n times the sums of ``x[t] cos(2 pi k t / n)`` and ``x[t] sin(2 pi k t / n)``,
+    with t from 0. Both are 0 at zero frequency, for which `mean` stands. At Nyquist the cosine
+    is twice the wave's amplitude.
 
-def _check_table_fit(record: Record, plan: Plan, null: str, fit: str) -> None:
-    asked = f"null={null!r} with fit={fit!r}"
-    record.require_classical(plan, asked)
-    if record.skip and isinstance(plan, LagWindowPlan):
-        raise ValueError(
-            f'{asked} cannot use a lag window under missing="skip", whose estimate may be '
-            'negative. Use Welch, or missing="interpolate".'
-        )
-    if plan.size < 4 or core_red_noise.table_size(null, plan) > core_red_noise.MAX_TABLE:
-        raise ValueError(
-            f"{asked} cannot be fitted to {plan.size} frequencies. Use an estimator with "
-            + ("more." if plan.size < 4 else "fewer, such as a lag window or Welch.")
-        )
+    Parameters
+    ----------
+    {keywords}
 
+    Returns
+    -------
+    Dataset
+        `cosine`, `sine` and `mean` in the series' units, and `periodogram`, which is
+        ``(cosine**2 + sine**2) n / 2``.
 
-def background_outputs(units: str, attrs: Attrs) -> dict[str, Output]:
-    """Describe the red-noise background, and its threshold at the confidence in `attrs`."""
-    threshold = f"{100 * attrs['confidence']:g}% red-noise threshold"
-    return {
-        "background": Output("frequency", label("density", "red-noise background", units, attrs)),
-        "threshold": Output("frequency", label("threshold", threshold, units, attrs)),
-    }
-
-
-def red_noise_test(
-    record: Record, method: Any, scaling: str, confidence: float, null: str, fit: str
-) -> xr.Dataset:
-    """Return the spectrum with its background, threshold and p-values."""
-    confidence = checks.probability("confidence", confidence)
-    null = checks.choice("null", null, core_red_noise.NULLS)
-    fit = checks.choice("fit", fit, core_red_noise.FITS)
-    plan, scale = record.plan(method), record.scaling(scaling)
-    if not plan.estimator._tests_red_noise:
-        raise ValueError(
-            f"method={plan.estimator!r} is itself a model of the noise, and cannot be tested "
-            "against one. Use a lag window, Welch or Multitaper."
-        )
-    if (null, fit) != ("ar1", "standard"):
-        _check_table_fit(record, plan, null, fit)
-        record.gap_limits = True
-    units = scale.density_units(record.product_units)
-    test = {"confidence": confidence, "null": null, "fit": fit}
-    shared = estimate_attrs(record, plan, scale) | test
-    limits = limit_attrs(shared.get("dof"), confidence)
-    parameters = {"lag1": "lag-1 autocorrelation", **_PARAMETERS[null]}
-    outputs = {
-        "spectrum": Output(
-            "frequency", spectrum_label(record.subject, units, False, shared, limits)
-        ),
-        **background_outputs(units, shared),
-        "p_value": Output("frequency", label("p_value", "p-value against red noise", "1", shared)),
-        "p_value_global": Output(
-            None, label("p_value", "p-value for any peak at all", "1", shared)
-        ),
-        **{k: Output(None, label(k, title, "1", record.attrs)) for k, title in parameters.items()},
-        **own_coordinates(record, plan, ""),
-    }
-    if isinstance(plan.estimator, LombScargle):
-        described = label("persistence", "decay time of the noise", scale.time_unit, record.attrs)
-        outputs["persistence"] = Output(None, described)
-    analysis = core_red_noise.RedNoiseTest(
-        plan, record.n, scale.density, confidence, null, fit, record.gap_limits
-    )
-    result = record.run(analysis, outputs, spectrum_axis(plan, scale))
-    return result.assign_attrs(
-        label("red_noise_test", f"red-noise test{record.subject}", None, shared)
-    )
-
-
-def fourier_coefficients(record: Record) -> xr.Dataset:
-    """Return the cosine and sine coefficients, the periodogram and the mean."""
-    record.refuse_skip("fourier_coefficients")
+    Examples
+    --------
+    >>> wave = xr.DataArray(3 * np.sin(2 * np.pi * np.arange(12) / 4))
+    >>> round(float(wave.tsa.fourier_coefficients().sine.sel(frequency=0.25)), 6)
+    3.0
+    """
+    record = read_record([x], keywords, every_sample_for="fourier_coefficients")
     attrs, units = record.attrs, record.units[0]
     outputs = {
         name: Output("frequency", label(name, f"{name} coefficient", units, attrs))
@@ -222,25 +269,3 @@ def fourier_coefficients(record: Record) -> xr.Dataset:
     result = record.run(core_spectra.FourierCoefficients(), outputs, axes)
     title = f"Fourier coefficients{record.subject}"
     return result.assign_attrs(label("fourier_coefficients", title, None, attrs))
-
-
-def line_test(record: Record, method: Any) -> xr.Dataset:
-    """Return the amplitude, phase and significance of a line at each frequency."""
-    plan = record.plan(replace(of_kind(method, Multitaper, "line_test"), adaptive=False))
-    assert isinstance(plan, MultitaperPlan)
-    if plan.count < 2:
-        raise ValueError(
-            f"method={plan.estimator!r} has one taper, and line_test needs two. "
-            "Pass more tapers, or an nw of at least 1.5."
-        )
-    scale = record.scaling()
-    attrs = scale.plan_attrs(plan) | record.attrs
-    described = {
-        "amplitude": (f"line amplitude{record.subject}", record.units[0]),
-        "phase": ("phase at the first sample", "rad"),
-        "statistic": ("F ratio", "1"),
-        "p_value": ("p-value against no line", "1"),
-    }
-    outputs = {k: Output("frequency", label(k, *text, attrs)) for k, text in described.items()}
-    result = record.run(LineTest(plan, record.dtype), outputs, scale.frequency_axis(plan))
-    return result.assign_attrs(label("line_test", f"line test{record.subject}", None, attrs))

@@ -3,26 +3,66 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Hashable, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any, Unpack
 
 import xarray as xr
 
 from ...core._analyses.multiple import MultipleCoherency, critical_multiple_coherency
 from ...core._analyses.rotary import rotary_spectrum as rotary_statistics
 from ...core._base import checks
+from ...core._base.messages import refusal
+from ...core._estimators import Method
 from ...core._statistics.coherency import critical_coherency
 from .. import units as udunits
 from ..apply import Output
-from ..record import Record
+from ..grid import named_variable
+from ..keywords import CrossKeywords, PairKeywords
+from ..reading import read_record
 from ..results.attributes import label
 from ..results.needs import coordinate
-from .pairs import FromSeries, Statistic, bounded
+from ..time.find import with_dates_as_coordinates
+from .pair_statistics import FromSeries, Statistic, bounded
 from .spectra import estimate_attrs
 
 
-def rotary_spectrum(record: Record, method: Any, confidence: float) -> xr.Dataset:
-    """Return the clockwise and counterclockwise spectra, and the ellipse that they make."""
+def rotary_spectrum(
+    x: xr.DataArray,
+    v: xr.DataArray,
+    method: Method | None = None,
+    *,
+    confidence: float = 0.95,
+    **keywords: Unpack[CrossKeywords],
+) -> xr.Dataset:
+    """Split the vector whose first component this is into two circles at each frequency.
+
+    Parameters
+    ----------
+    v : DataArray
+        The second component, 90 degrees counterclockwise of this one, in the same units.
+    {method}
+    {confidence}
+    {keywords}
+
+    Returns
+    -------
+    Dataset
+        The densities `counterclockwise` and `clockwise`, which add up to the spectra of u and
+        v. `rotary_coefficient` is their difference over their sum: 1 is a counterclockwise
+        circle, and 0 a line. `orientation` is the major axis, in radians counterclockwise of
+        u, and `stability` its steadiness, from 0 to 1. Each has `_lower` and `_upper`.
+        `critical_value` and `p_value` are for the stability.
+
+    Examples
+    --------
+    >>> angle = xr.DataArray(-2 * np.pi * np.arange(240) / 12)
+    >>> result = np.cos(angle).tsa.rotary_spectrum(np.sin(angle), xrs.Welch(48))
+    >>> round(float(result.rotary_coefficient.sel(frequency=1 / 12)), 6)
+    -1.0
+    """
+    method = "parzen" if method is None else method
+    record = read_record([x, v], keywords, method)
     stated = [
         units for units, x in zip(record.units, record.inputs, strict=True) if x.attrs.get("units")
     ]
@@ -31,7 +71,7 @@ def rotary_spectrum(record: Record, method: Any, confidence: float) -> xr.Datase
             f"the two components have different units, {stated[0]!r} and {stated[1]!r}. "
             "Convert one, or spell them alike."
         )
-    record.units = (stated or ["1"])[:1] * 2
+    record = replace(record, units=[stated[0] if stated else "1"] * 2)
     source = FromSeries(record, method, 0, "density", confidence)
     pair = source.pair
     outputs: dict[str, Output] = {}
@@ -58,15 +98,63 @@ def rotary_spectrum(record: Record, method: Any, confidence: float) -> xr.Datase
 
 
 def multiple_coherency(
-    record: Record, names: Sequence[Hashable], method: Any, confidence: float
+    data: xr.Dataset,
+    inputs: Sequence[Hashable],
+    output: Hashable,
+    method: Method | None = None,
+    *,
+    confidence: float = 0.95,
+    **keywords: Unpack[PairKeywords],
 ) -> xr.Dataset:
-    """Return the regression of the record's last series on the others, which have `names`."""
+    """Relate one variable to several others, each with the rest held fixed.
+
+    Frequencies at which the inputs are nearly copies of each other give NaN. Within a bandwidth
+    of zero and Nyquist, the tests pass too often.
+
+    Parameters
+    ----------
+    inputs : sequence of str
+        The names of q variables. They broadcast against each other and the output.
+    output : str
+        The name of another.
+    {method}
+    {confidence}
+    {keywords}
+
+    Returns
+    -------
+    Dataset
+        `multiple_coherency`, which is squared, with its `p_value`, and the `noise_spectrum`
+        that the inputs leave. On the dimension `input`: the squared `partial_coherency` with
+        its `partial_p_value`, `gain` in the output's units per the input's, and `phase`, which
+        is positive when the input leads. Noise, gain and phase have `_lower` and `_upper`. The
+        attributes `critical_value` and `partial_critical_value` are for complete series.
+
+    Examples
+    --------
+    >>> data = sample.assign(west=u.sel(lat=0, lon=160, drop=True))
+    >>> data.tsa.multiple_coherency(["soi", "west"], "u").partial_coherency.dims
+    ('input', 'frequency', 'lat', 'lon')
+    """
+    method = "parzen" if method is None else method
+    names = (
+        list(inputs) if isinstance(inputs, Iterable) and not isinstance(inputs, str) else [inputs]
+    )
+    data = with_dates_as_coordinates(data)
+    series = [named_variable(data, "inputs", name) for name in names]
+    series.append(named_variable(data, "output", output))
+    if not names or len({*names, output}) <= len(names):
+        raise ValueError(
+            f"inputs={names} must name one variable or more, each once, and not "
+            f"output={output!r}. Choose among {list(data.data_vars)}."
+        )
+    record = read_record(series, keywords, method)
     confidence, count = checks.probability("confidence", confidence), len(names)
     plan, scale = record.plan(method), record.scaling()
     if plan.dof < 2 * count + 1:
-        raise ValueError(
-            f"method={plan.estimator!r} has {plan.dof:.3g} degrees of freedom, and {count} inputs "
-            f"need at least {2 * count + 1}. Smooth more, or pass fewer inputs."
+        raise refusal(
+            f"`method={plan.estimator!r}` has {plan.dof:.3g} degrees of freedom, and {count} "
+            f"inputs need at least {2 * count + 1}. Smooth more, or pass fewer inputs."
         )
     subject = f" of {record.titles[-1]} on {', '.join(map(str, names))}"
     attrs = estimate_attrs(record, plan, scale) | {

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 import xarray as xr
@@ -12,11 +12,13 @@ from numpy.typing import ArrayLike
 
 from ...core._analyses import space_time as core
 from ...core._base import checks
+from ...core._base.messages import warn
 from ...core._base.tiles import Array
 from ...core._engine.row_job import RowJob
 from ...core._statistics.equatorial_waves import Wave, checked_mode, wave_frequency, wave_named
 from ..apply import Output, apply
-from ..record import Record
+from ..keywords import Band, SeriesKeywords
+from ..reading import read_record
 from ..results.attributes import Attrs, label
 from .zonal import Fields
 
@@ -148,10 +150,49 @@ def _region(fields: Fields, wave: Any, given: dict[str, Any]) -> _Region:
 
 
 def wave_filter(
-    record: Record, wave: Any, given: dict[str, Any], taper: float, lon: Hashable | None
+    x: xr.DataArray,
+    wave: str | None = None,
+    *,
+    wavenumber: Band = None,
+    period: Band = None,
+    depth: tuple[float, float] | None = None,
+    taper: float = 0.05,
+    lon: Hashable | None = None,
+    **keywords: Unpack[SeriesKeywords],
 ) -> xr.DataArray:
-    """Return the field with only the coefficients in a region of wavenumber and frequency."""
-    taper, fields = checks.proportion("taper", taper), Fields(record, "wave_filter", lon)
+    """Keep the part of this field that lies in a region of wavenumber and frequency.
+
+    A limit that you state replaces the preset's, and includes its ends. The presets are
+    customary values, on which authors differ: the manual and the result's attributes give them.
+
+    Parameters
+    ----------
+    wave : str, optional
+        "kelvin", "er", "mrg", "eig", "wig", "mjo" or "td", or a long name as in `dispersion`.
+    wavenumber : pair of float, optional
+        Eastward is positive.
+    period : pair of float, optional
+        In `time_unit`.
+    depth : pair of float, optional
+        The equivalent depths, in metres, of the two dispersion curves that bound the region.
+    taper : float
+        The proportion of the record under the split cosine bell, which is not undone.
+    {lon}
+    {keywords}
+
+    Returns
+    -------
+    DataArray
+        With the field's dimensions, coordinates and units. It is not split by symmetry.
+
+    Examples
+    --------
+    >>> round(float(tropics.tsa.wave_filter("kelvin").var()), 1)
+    0.5
+    """
+    record = read_record([x], keywords, every_sample_for="wave_filter")
+    given = {"wavenumber": wavenumber, "period": period, "depth": depth}
+    taper, fields = checks.proportion("taper", taper), Fields(record, lon)
     region, circle, field = _region(fields, wave, given), fields.circle, record.inputs[0]
     m, cycles = np.arange(circle.size // 2 + 1)[:, None], np.arange(record.n // 2 + 1) / record.n
     east, west = region.holds(m, cycles), region.holds(-m, cycles)
@@ -163,7 +204,7 @@ def wave_filter(
             f"{record.n * region.step:g}: widen them, or pass a longer record."
         )
     if 0 < (shortest := region.limits.get("period", (0,))[0]) < 2 * region.step * (1 - _ROUNDING):
-        checks.warn(
+        warn(
             f"the filter reaches a period of {shortest:g}, and the record only "
             f"{2 * region.step:g}, so part of the wave is missing. Use data with a shorter step."
         )

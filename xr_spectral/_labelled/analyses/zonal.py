@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import functools
 from collections.abc import Hashable
 from dataclasses import replace
@@ -12,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from ...core._analyses import space_time as core
+from ...core._base.messages import refusal
 from ...core._base.notes import Note
 from ...core._engine.row_job import RowJob
 from ...core._engine.seasons import Prepared
@@ -26,13 +26,10 @@ from ..record import Record
 class Fields:
     """The one or two fields of a record, on whole latitude circles."""
 
-    def __init__(self, record: Record, caller: str, lon: Hashable | None) -> None:
-        record.refuse_skip(caller)
+    def __init__(self, record: Record, lon: Hashable | None) -> None:
         self.record, self.circle = record, globe.circle(record.inputs[0], lon)
         if self.circle.dim == record.dim:
-            raise ValueError(
-                f"{record.dim} cannot be both time and longitude. Name time with dim=."
-            )
+            raise refusal(f"{record.dim} cannot be both time and longitude. Name time with `dim=`.")
         self.require_in_all(self.circle.dim)
         shared_grid(
             [x.coords.to_dataset().drop_dims([record.dim], errors="ignore") for x in record.inputs],
@@ -49,9 +46,9 @@ class Fields:
         """Return the step in days, which what was `asked` needs."""
         seconds = self.record.axis.seconds
         if seconds is None or np.isnan(seconds):
-            raise ValueError(
+            raise refusal(
                 f"{asked} works in days, and the step of {self.record.dim} is not a known time. "
-                'Give it dates, or state step= with time_unit="day".'
+                'Give it dates, or state `step=` with `time_unit="day"`.'
             )
         return seconds / 86400
 
@@ -89,7 +86,6 @@ class Fields:
 
     def record_of(self, series: list[xr.DataArray]) -> Record:
         """Return the record with C and D as inputs, which have only a trend left to lose."""
-        record = copy.copy(self.record)
-        baseline = Baseline(record.n, record.detrend)
-        record.inputs, record.preparation = series, Preparation(baseline, gaps_note=Note.CIRCLES)
-        return record
+        baseline = Baseline(self.record.n, self.record.detrend)
+        preparation = Preparation(baseline, gaps_note=Note.CIRCLES)
+        return replace(self.record, inputs=series, preparation=preparation)

@@ -6,7 +6,6 @@ raise `FORMAT` and translate the older form in `recorded`.
 
 from __future__ import annotations
 
-import ast
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +16,8 @@ import xarray as xr
 from ...core._analyses.spectra import density_scale, frequency_scale
 from ...core._base import checks
 from ...core._base.tiles import Array
-from ...core._estimators import Estimator, Morlet, Plan, Sampling, make_plan
+from ...core._estimators import Estimator, Plan, Sampling, make_plan, parsed_estimator
+from ...core._estimators.base import Ability
 from ...core._statistics import limits as chi_square
 from .. import units as udunits
 
@@ -83,12 +83,13 @@ class Scaling:
         with np.errstate(divide="ignore"):
             period = length / cycles
         angular = self.name == "angular"
+        one_cycle = 2 * np.pi if angular else 1
         attrs = {
             "long_name": "angular frequency" if angular else "frequency",
             "units": udunits.per_time(self.time_unit, self.name),
         }
         return {
-            "frequency": xr.Variable("frequency", cycles / length * (2 * np.pi) ** angular, attrs),
+            "frequency": xr.Variable("frequency", cycles / length * one_cycle, attrs),
             "period": xr.Variable(
                 "frequency", period, {"long_name": "period", "units": self.time_unit}
             ),
@@ -107,7 +108,7 @@ class Scaling:
     def plan_attrs(self, plan: Plan, members: int = 1) -> Attrs:
         """Return what a spectral result records of its estimator, for a full pool of `members`."""
         attrs: Attrs = {"estimator": repr(plan.estimator)}
-        if not isinstance(plan.estimator, Morlet):
+        if plan.can(Ability.EVEN_GRID):
             attrs["divisions"] = plan.divisions
         attrs["scaling"] = self.name
         if plan.uniform:
@@ -125,7 +126,7 @@ def limit_attrs(dof: float | None, confidence: float, log: bool = False) -> Attr
 
 def spectrum_label(subject: str, units: str, log: bool, *groups: Mapping[str, Any]) -> Attrs:
     """Return the attributes of an auto spectrum."""
-    name = f"{'log ' * log}spectral density{subject}"
+    name = f"{'log ' if log else ''}spectral density{subject}"
     return label(
         "spectrum", name, f"ln(re 1 {units})" if log else units, *groups, {"log": int(log)}
     )
@@ -175,20 +176,6 @@ def variance_units(density: xr.DataArray) -> str:
     return udunits.multiply((units, 1), (density["frequency"].attrs.get("units"), 1))
 
 
-def parsed_estimator(text: str) -> Estimator:
-    """Return the estimator that a call such as "Welch(256)" makes, without executing the text."""
-    classes: dict[str, Any] = {cls.__name__: cls for cls in Estimator.__subclasses__()}
-    try:
-        call: Any = ast.parse(text, mode="eval").body
-        make, values = classes[call.func.id], [ast.literal_eval(value) for value in call.args]
-        settings = {keyword.arg: ast.literal_eval(keyword.value) for keyword in call.keywords}
-    except (SyntaxError, AttributeError, KeyError, TypeError, ValueError) as error:
-        raise ValueError(
-            f"{text!r} is not an estimator. Call one of {', '.join(classes)} with plain values."
-        ) from error
-    return make(*values, **settings)
-
-
 def recorded_estimator(text: str) -> Estimator:
     """Return the estimator that a result records."""
     try:
@@ -198,6 +185,13 @@ def recorded_estimator(text: str) -> Estimator:
             f"the attribute estimator={text!r} is not one that xr_spectral wrote. "
             "Restore it, or delete it to use one number for the degrees of freedom."
         ) from error
+
+
+def made_by(attrs: Mapping[Any, Any], ability: Ability, unknown: bool) -> bool:
+    """Whether a result's estimator has an `ability`; `unknown` stands in if it records none."""
+    if "estimator" not in attrs:
+        return unknown
+    return recorded_estimator(attrs["estimator"])._can(ability)
 
 
 def recorded_plan(attrs: Attrs) -> Plan | None:

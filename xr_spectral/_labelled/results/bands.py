@@ -10,9 +10,11 @@ import xarray as xr
 
 from ...core._base import checks
 from ...core._engine.row_job import RowJob
+from ...core._estimators.base import Ability
 from ...core._statistics import bands as band_formulas
 from .. import units as udunits
 from ..apply import Output, apply
+from ..keywords import Band
 from . import attributes
 from .attributes import Attrs, label
 
@@ -75,7 +77,7 @@ def _require_whole_band(spectrum: xr.DataArray, low: float, high: float) -> None
     """Refuse a band that reaches into frequencies which were selected away."""
     cycles, divisions = attributes.cycles_per_sample(spectrum), spectrum.attrs.get("divisions")
     grid = spectrum["frequency"].values
-    if str(spectrum.attrs.get("estimator")).startswith("Morlet"):
+    if not attributes.made_by(spectrum.attrs, Ability.EVEN_GRID, True):
         if 0 < low < grid[0] * (1 - 1e-9) or grid[-1] * (1 + 1e-9) < high < np.inf:
             longest, shortest = attributes.periods(spectrum)[[0, -1]]
             raise ValueError(
@@ -94,12 +96,33 @@ def _require_whole_band(spectrum: xr.DataArray, low: float, high: float) -> None
         )
 
 
-def band_variance(spectrum: xr.DataArray, period: Any, frequency: Any) -> xr.DataArray:
-    """Return the integral of a spectrum over a band."""
+def band_variance(
+    spectrum: xr.DataArray, *, period: Band = None, frequency: Band = None
+) -> xr.DataArray:
+    """Return the variance that this spectrum has in a band, or in all.
+
+    The spectrum is taken as linear between its frequencies, so the edges may lie anywhere, and
+    adjacent bands add up. Either scaling, logged or not, gives the same answer.
+
+    Parameters
+    ----------
+    {band}
+
+    Returns
+    -------
+    DataArray
+        In the series' units squared. A cospectrum gives the covariance in the band.
+
+    Examples
+    --------
+    >>> enso = u.tsa.spectrum(deseason=True).tsa.band_variance(period=(2, 7))
+    >>> enso.dims, enso.attrs["units"]
+    (('lat', 'lon'), 'm^2 s^-2')
+    """
     attrs = attributes.spectral_attrs(
         spectrum, "band_variance", (*attributes.DENSITIES, "cross_spectrum")
     )
-    if "normalize=False" in attrs.get("estimator", ""):
+    if not attributes.made_by(attrs, Ability.DENSITY, True):
         raise ValueError(
             "band_variance needs a density, and this spectrum was smoothed with normalize=False. "
             "Estimate it again with normalize=True."
@@ -132,8 +155,31 @@ def band_title(band: Attrs, attrs: Attrs, quantity: str) -> str:
     return f"band {quantity}" if band else quantity
 
 
-def peak_period(spectrum: xr.DataArray, period: Any, frequency: Any, refine: bool) -> xr.DataArray:
-    """Return the period of the highest local maximum within a band."""
+def peak_period(
+    spectrum: xr.DataArray, *, period: Band = None, frequency: Band = None, refine: bool = False
+) -> xr.DataArray:
+    """Return the period of this spectrum's highest peak, within a band if one is given.
+
+    A peak is a local maximum above zero frequency. A spectrum that only slopes through the
+    band has none, and gives NaN.
+
+    Parameters
+    ----------
+    {band}
+    refine : bool
+        Whether to place the peak between frequencies, by a parabola through its logarithm.
+        It does not help `Multitaper`, whose peaks are flat.
+
+    Returns
+    -------
+    DataArray
+        One of the spectrum's own periods unless refined, in its unit of time.
+
+    Examples
+    --------
+    >>> float(u.sel(lat=15, lon=150).tsa.spectrum().tsa.peak_period())
+    1.0
+    """
     attrs = attributes.spectral_attrs(spectrum, "peak_period", None)
     spectrum = ascending(spectrum, "peak_period")
     low, high, band = _band(spectrum, period, frequency)

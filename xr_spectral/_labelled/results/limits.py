@@ -71,15 +71,44 @@ def mirror_overlap(spectrum: xr.DataArray) -> Array:
     return overlap
 
 
-def limits(spectrum: xr.DataArray, confidence: float | None, dof: Any = None) -> xr.Dataset:
-    """Return the confidence limits of a spectrum, frequency by frequency."""
+def limits(
+    spectrum: xr.DataArray,
+    confidence: float | None = None,
+    *,
+    dof: float | xr.DataArray | None = None,
+) -> xr.Dataset:
+    """Return the confidence limits of this spectrum.
+
+    Unlike the attributes `ci_lower` and `ci_upper`, they widen towards zero and Nyquist, where
+    the degrees of freedom fall to half. They use each series' own, and allow for gaps if the
+    spectrum was made with ``gap_limits=True``.
+
+    Parameters
+    ----------
+    confidence : float, optional
+        The level. By default the one that the spectrum was made with.
+    dof : float or DataArray, optional
+        The degrees of freedom, at least 1. By default the coordinate, else the attribute.
+
+    Returns
+    -------
+    Dataset
+        `lower` and `upper`, in the spectrum's units, and logged if it is.
+
+    Examples
+    --------
+    >>> spectrum = soi.tsa.spectrum()
+    >>> limits = spectrum.tsa.limits(0.9)
+    >>> bool(((limits.lower < spectrum) & (spectrum < limits.upper)).all())
+    True
+    """
     attrs = attributes.spectral_attrs(spectrum, "limits", ["spectrum"])
     degrees = recorded_dof(spectrum, "limits", dof)
     if confidence is None:
         confidence = attrs.get("confidence", 0.95)
     confidence = checks.probability("confidence", confidence)
     if not spectrum["frequency"].ndim:
-        result = limits(spectrum.expand_dims("frequency"), confidence, dof)
+        result = limits(spectrum.expand_dims("frequency"), confidence, dof=dof)
         return result.isel(frequency=0).assign_coords(spectrum.coords)
 
     overlap = mirror_overlap(spectrum)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -26,8 +27,38 @@ SINGLE_DOF = (
 )
 
 
-def mean(spectrum: xr.DataArray, dim: Any, weights: Any, independent: Any) -> xr.DataArray:
-    """Return the weighted mean over `dim`, with `dof` and any gap coordinate on frequency."""
+def mean(
+    spectrum: xr.DataArray,
+    dim: Hashable | Iterable[Hashable],
+    *,
+    weights: xr.DataArray | None = None,
+    independent: float | None = None,
+) -> xr.DataArray:
+    """Average these spectra, and find the degrees of freedom of the mean.
+
+    NaN is skipped, and logarithms are undone first. For neighbouring cells, which are not
+    independent, use `mean_spectrum` on the series.
+
+    Parameters
+    ----------
+    dim : str or sequence of str
+        The dimensions to average over.
+    weights : DataArray, optional
+        Never negative.
+    independent : float, optional
+        How many of the spectra count as independent. By default all.
+
+    Returns
+    -------
+    DataArray
+        In the same units, with `dof` as a coordinate (Satterthwaite 1946).
+
+    Examples
+    --------
+    >>> mean = u.sel(lat=0, lon=[150, 210, 270]).tsa.spectrum().tsa.mean("lon")
+    >>> bool((mean.dof >= 18).all())
+    True
+    """
     attrs = attributes.spectral_attrs(spectrum, "mean", ["spectrum"])
     along = spectrum["frequency"].dims[0] if spectrum["frequency"].ndim else "frequency"
     dims = checked_dims("dim", dim, {d: n for d, n in spectrum.sizes.items() if d != along})

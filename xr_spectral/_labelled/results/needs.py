@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import Any
 
 import xarray as xr
 
-from ...core._base.checks import warn
+from ...core._base.messages import warn
+from ...core._estimators.base import Ability
 from ..apply import Output
-from .attributes import Attrs, series_coordinate
+from .attributes import Attrs, made_by, series_coordinate
 
-#: The coordinates that belong to one result, and differ from those of another on the same grid.
+#: The coordinates that the limits of a spectrum are worked out from.
 OWN = ("dof", "gap_noise", "gap_gain")
 
 _TITLES = {
@@ -28,6 +30,19 @@ def coordinate(name: str, dim: str | None = None) -> Output:
     """Describe a coordinate that differs by series. That of one of a pair starts x_ or y_."""
     title = _TITLES[name.removeprefix("x_").removeprefix("y_")]
     return Output(dim, {"long_name": title, "units": "1"}, is_coordinate=True)
+
+
+def prefix_of(name: Hashable) -> str | None:
+    """Return what comes before "dof" or the like in a name, or None if it ends in no such word."""
+    for ending in _TITLES:
+        if name == ending or str(name).endswith(f"_{ending}"):
+            return str(name).removesuffix(ending)
+    return None
+
+
+def describes_estimate(name: Hashable) -> bool:
+    """Whether a coordinate describes an estimate, and not where it was made."""
+    return prefix_of(name) is not None
 
 
 def needed(spectrum: xr.DataArray) -> Attrs:
@@ -52,8 +67,9 @@ def with_needs(result: xr.Dataset) -> xr.Dataset:
 
 def gaps_widen_limits(attrs: Attrs) -> bool:
     """Whether a result was made in a way for which limits need a gap coordinate."""
-    lag_window = str(attrs.get("estimator")).startswith("LagWindow")
-    return attrs.get("missing") == "interpolate" or (attrs.get("missing") == "skip" and lag_window)
+    if attrs.get("missing") == "skip":
+        return made_by(attrs, Ability.GAP_NOISE, False)
+    return attrs.get("missing") == "interpolate"
 
 
 def warn_if_limits_are_in_doubt(spectrum: xr.DataArray, stated_dof: bool) -> None:

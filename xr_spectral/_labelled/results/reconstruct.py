@@ -3,23 +3,45 @@
 from __future__ import annotations
 
 import functools
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ...core._analyses.wavelets import reconstruction
-from ...core._base import checks
+from ...core._base.messages import warn
 from ...core._engine.row_job import RowJob
 from ...core._estimators import Morlet
 from ...core._estimators.morlet import fourier_factor, reconstruction_factor
 from ..apply import Output, apply
+from ..keywords import Band
 from . import attributes
 from .bands import ascending, band_title, parsed_band
 
 
-def reconstruct(transform: xr.DataArray, period: Any, frequency: Any) -> xr.DataArray:
-    """Return the part of the series that lies in a band."""
+def reconstruct(
+    transform: xr.DataArray, *, period: Band = None, frequency: Band = None
+) -> xr.DataArray:
+    """Turn this wavelet transform back into a series, or into its part in a band.
+
+    Only the transform's own periods come back: not the mean, trend or cycle, nor what is longer
+    than its longest. The gain is 1 from four steps up, 0.97 at three and 0.5 at two. Adjacent
+    bands add up.
+
+    Parameters
+    ----------
+    {band}
+
+    Returns
+    -------
+    DataArray
+        Real, on time, in the series' units.
+
+    Examples
+    --------
+    >>> slow = soi.tsa.wavelet_transform().tsa.reconstruct(period=(2, 7))
+    >>> bool(0.6 < xr.corr(slow, soi) < 0.9)
+    True
+    """
     attrs = attributes.recorded(transform)
     if attrs.get("tsa_result") != "wavelet_transform" or transform.dtype.kind != "c":
         raise ValueError(
@@ -48,7 +70,7 @@ def reconstruct(transform: xr.DataArray, period: Any, frequency: Any) -> xr.Data
             f"{1 / grid[0]:g}. Give the band in that unit of time, or widen Morlet(period=)."
         )
     if wavelet.voices < wavelet.omega / 2:
-        checks.warn(
+        warn(
             f"voices={wavelet.voices} is too few to rebuild a series: the gain ripples from one "
             f"period to the next. Transform with at least {np.ceil(wavelet.omega / 2):.0f}."
         )

@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from ...core._base import checks
+from ...core._base.messages import refusal
 from ...core._base.tiles import Array
 from ...core._preparation.cycle import Cycle
 from ..units import TIME_UNITS, UNKNOWN, seconds_in
+from .ages import AGES
 from .dates import DAY, YEAR_DAYS, Dates
-
-#: The origins of ages.
-AGES = ("the present", "the year 2000")
 
 
 @dataclass(frozen=True)
@@ -33,6 +32,7 @@ class TimeAxis:
     months: Array | None = None  # each stamp's month, if the step is whole months
     numbers: Array | None = None  # the coordinate, if it holds no dates
     numbers_unit: str = UNKNOWN
+    own_unit: str | None = None  # that numbers keep in results, though they were read as dates
     #: What the numbers count from, if that is stated. Ages are held as negative times.
     origin: str | None = None
     slots: Array | None = None  # a number for each dekad or other part of the calendar's year
@@ -47,8 +47,7 @@ class TimeAxis:
     def step_in(self, time_unit: str | None) -> tuple[float, str]:
         """Return the step in `time_unit`, or in the default unit, and that unit."""
         seconds, year = self.seconds, YEAR_DAYS[self.calendar]
-        if time_unit is None and self.dates is not None and self.numbers_unit == "year":
-            time_unit = "year"
+        time_unit = time_unit or self.own_unit
         if time_unit is None and self.clocked and seconds is not None:
             long = seconds >= 0.999 * year * DAY / 12
             time_unit = "year" if long else "day" if seconds >= 60 else "second"
@@ -66,9 +65,9 @@ class TimeAxis:
         if seconds is None or length is None or np.isnan(seconds / length):
             has = "no coordinate" if self.unit == "sample" else f"units of {self.unit!r}"
             has = "a calendar that is not known" if seconds is not None else has
-            raise ValueError(
-                f"time_unit={time_unit!r} cannot be used, as {self.dim} has {has}. "
-                "State the spacing with step=."
+            raise refusal(
+                f"`time_unit={time_unit!r}` cannot be used, as {self.dim} has {has}. "
+                "State the spacing with `step=`."
             )
         return seconds / length, time_unit
 
@@ -96,33 +95,33 @@ class TimeAxis:
             )
         elif not deseason:
             return None
-        seconds, asked = self.seconds, f"deseason={deseason!r}"
+        seconds, asked = self.seconds, f"`deseason={deseason!r}`"
         if self.times is not None:
-            raise ValueError(
+            raise refusal(
                 f"{asked} needs even steps, and {self.dim} is uneven. Subtract a climatology "
                 f"first, for instance with .groupby()."
             )
         if seconds is None or (self.dates is None and not (self.clocked and self.unit == "month")):
-            raise ValueError(
+            raise refusal(
                 f"{asked} needs dates, and none were read from {self.dim}. "
-                "Give it a datetime coordinate, and leave step= out."
+                "Give it a datetime coordinate, and leave `step=` out."
             )
         per_year = (
             12 / self.step if self.unit == "month" else YEAR_DAYS[self.calendar] * DAY / seconds
         )
         means = self.unit == "month" and abs(per_year - round(per_year)) < 1e-9
         if per_year <= (1 if means else 2):
-            raise ValueError(
+            raise refusal(
                 f"{asked} finds no annual cycle at a step of {self.describe_step()}. Leave it out."
             )
         daily = isinstance(deseason, str) and seconds <= DAY / 2
         if deseason == "daily" and not daily:
-            raise ValueError(
+            raise refusal(
                 f"{asked} needs a step of 12 hours or less, not {self.describe_step()}. "
-                "Pass deseason=True."
+                "Pass `deseason=True`."
             )
         if n < 0.999 * 2 * per_year:
-            raise ValueError(
+            raise refusal(
                 f"{asked} needs two years, and the record has {n / per_year:.3g}. "
                 "Pass a longer record, or remove a climatology of your own."
             )
@@ -143,7 +142,7 @@ def stated_axis(dim: Hashable, n: int, step: Any, time_unit: str | None) -> Time
     """Return the axis that `step` describes."""
     step = checks.positive("step", step)
     if time_unit == "sample" and step != 1:
-        raise ValueError(
-            f'step={step:g} contradicts time_unit="sample", whose step is 1. Leave either out.'
+        raise refusal(
+            f'`step={step:g}` contradicts `time_unit="sample"`, whose step is 1. Leave either out.'
         )
     return TimeAxis(dim, n, step, time_unit or UNKNOWN)

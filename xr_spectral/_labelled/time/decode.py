@@ -13,7 +13,8 @@ import pandas as pd
 import xarray as xr
 
 from ...core._base.tiles import Array
-from ..units import UNKNOWN, seconds_in, time_unit_named
+from ..units import seconds_in, time_unit_named
+from .ages import age_of, time_phrase
 from .dates import DAY, UNKNOWN_CALENDAR, YEAR_DAYS, Dates, calendar_named
 from .numerals import from_decimal_years, from_digits
 
@@ -163,11 +164,7 @@ def encoded_dates(coordinate: xr.DataArray) -> Dates | None:
     units = str(coordinate.attrs.get("units", "")).strip().lower()
     stated = coordinate.attrs.get("calendar")
     calendar = calendar_named(stated)
-    if (
-        calendar == UNKNOWN_CALENDAR
-        or age_unit(coordinate)
-        or (not units and _is_place(coordinate))
-    ):
+    if calendar == UNKNOWN_CALENDAR or age_of(coordinate) or (not units and _is_place(coordinate)):
         return None
     if origin := since(coordinate.attrs.get("units")):
         return _from_origin(coordinate, *origin, calendar)
@@ -184,7 +181,7 @@ def encoded_dates(coordinate: xr.DataArray) -> Dates | None:
     )
     if spelled.startswith("yyyy") or counts_years:
         return _from_fractional_months(values * 12, calendar)
-    in_years = named_year or time_unit_named(units.removeprefix("decimal").strip(" _")) == "year"
+    in_years = named_year or time_phrase(units).unit == "year"
     if len(values) < 2 or not (
         in_years or (not units and 1000 <= values.min() <= values.max() <= 3000)
     ):
@@ -195,18 +192,6 @@ def encoded_dates(coordinate: xr.DataArray) -> Dates | None:
     return (
         from_decimal_years(values, calendar if stated else None) if values.min() >= 1000 else None
     )
-
-
-def age_unit(coordinate: xr.DataArray) -> str | None:
-    """Return the unit of a coordinate that counts back from the present, and else None."""
-    units = str(coordinate.attrs.get("units", "")).lower()
-    names = f"{coordinate.name} {coordinate.attrs.get('long_name', '')}".lower()
-    words = re.findall(r"b2k|[a-z]+", re.sub(r"b\.?p\b\.?", " bp", f"{units} {names}"))
-    backwards = {"bp", "b2k", "ago", "ka", "ma"} & set(words) or "before" in units.split()
-    if not backwards and not re.match(r"ages?(?![a-z])", str(coordinate.name).lower()):
-        return None
-    known = [unit for word in words if len(word) > 1 and (unit := time_unit_named(word))]
-    return known[0] if known else "year" if backwards else UNKNOWN
 
 
 def rounding(values: Array) -> float:

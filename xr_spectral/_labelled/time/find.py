@@ -8,7 +8,9 @@ from collections.abc import Hashable, Mapping
 import numpy as np
 import xarray as xr
 
-from .decode import age_unit, first_value, is_datetime, since
+from ...core._base.messages import refusal
+from .ages import age_of
+from .decode import first_value, is_datetime, since
 from .text import is_date_text
 
 Labelled = xr.DataArray | xr.Dataset
@@ -64,9 +66,15 @@ def time_coordinates(data: Labelled, dim: Hashable) -> list[xr.DataArray]:
     return [data.coords[name] for name in dated_variables(data.coords.variables, (dim,))[:1]] + own
 
 
+def data_variables(data: xr.Dataset) -> dict[Hashable, xr.Variable]:
+    """Return the bare variables. To make a DataArray of each takes time that grows as a square."""
+    variables = data.variables
+    return {name: variables[name] for name in data.data_vars}
+
+
 def with_dates_as_coordinates(data: xr.Dataset) -> xr.Dataset:
     """Make a coordinate of each variable that holds the dates of a dimension which has none."""
-    variables = {name: data.variables[name] for name in data.data_vars}
+    variables = data_variables(data)
     for dim in data.sizes:
         if not any(holds_dates(each.variable) for each in time_coordinates(data, dim)):
             named = [
@@ -94,7 +102,7 @@ def time_dims(data: Labelled, only_claims: bool = False) -> list[Hashable]:
             claims.setdefault(1, []).append(dim)
         elif name in ("t", "valid_time"):
             claims.setdefault(2, []).append(dim)
-        elif _TIME_NAMES.fullmatch(name) or any(age_unit(c) for c in coordinates):
+        elif _TIME_NAMES.fullmatch(name) or any(age_of(c) for c in coordinates):
             claims.setdefault(3, []).append(dim)
     return claims[min(claims)] if claims else []
 
@@ -104,16 +112,16 @@ def find_dim(data: Labelled, dim: Hashable | None, name: str = "the data") -> Ha
     dims = tuple(data.sizes)
     if dim is not None:
         if not isinstance(dim, Hashable) or dim not in dims:
-            raise ValueError(f"dim={dim!r} is not a dimension of {name}. Pass one of {dims}.")
+            raise refusal(f"`dim={dim!r}` is not a dimension of {name}. Pass one of {dims}.")
         return dim
     found = time_dims(data)
     if len(found) == 1:
         return found[0]
     if found:
-        raise ValueError(f"any of {tuple(found)} could be time in {name}. Choose one with dim=.")
+        raise refusal(f"any of {tuple(found)} could be time in {name}. Choose one with `dim=`.")
     if not dims:
         raise ValueError(f"there is no dimension in {name}. Pass a series along time.")
-    raise ValueError(f"none of {dims} looks like time in {name}. Name the dimension with dim=.")
+    raise refusal(f"none of {dims} looks like time in {name}. Name the dimension with `dim=`.")
 
 
 def series_variables(data: xr.Dataset, dim: Hashable) -> list[Hashable]:
@@ -127,12 +135,12 @@ def series_variables(data: xr.Dataset, dim: Hashable) -> list[Hashable]:
     }
     return [
         name
-        for name, variable in data.data_vars.items()
+        for name, variable in data_variables(data).items()
         if dim in variable.dims
         and getattr(variable.dtype, "kind", "O") in "fiubc"
         and name not in bounds
         and not str(name).lower().endswith(("_bnds", "_bounds", "_bnd", "_bound"))
-        and not describes_time(name, variable.variable)
+        and not describes_time(name, variable)
     ]
 
 

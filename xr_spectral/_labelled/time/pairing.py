@@ -9,11 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core._base.messages import refusal
 from ...core._base.tiles import Array
 from ..units import UNKNOWN, seconds_in
-from .axis import AGES, TimeAxis
+from .ages import AGES
+from .axis import TimeAxis
 from .dates import DAY, UNKNOWN_CALENDAR, YEAR_DAYS, Dates
-from .spacing import TOLERANCE
+from .spacing import TOLERANCE, jitter_of
+
+# The seconds within which a stamp before midnight is taken for a clock's error.
+_NEARLY_MIDNIGHT = 300.0
+
+# The days of a month before which a stamp opens its period, and from which it closes it.
+_EARLY, _LATE = 8, 24
 
 
 def _same_step(x: TimeAxis, y: TimeAxis) -> bool:
@@ -41,10 +49,10 @@ def _year_keys(x: TimeAxis, y: TimeAxis) -> _Keys:
     ]
     if months[0] != months[1] and not all(usual):
         names = " and ".join(calendar.month_name[month + 1] for month in months)
-        raise ValueError(
+        raise refusal(
             f"the two yearly records are stamped in different months, {names}. One may be of water "
             "years or of a season, which could belong to either calendar year. Give both the "
-            "same stamps, or state step= to pair them by position."
+            "same stamps, or state `step=` to pair them by position."
         )
     return _Keys(x.months // 12, y.months // 12)
 
@@ -58,7 +66,7 @@ def _first_months(axis: TimeAxis) -> Array:
     """Return the month that opens each period. A stamp's day shows where in that it lies."""
     assert axis.months is not None
     months, day = int(axis.step), _day(axis)
-    return axis.months - (0 if day < 8 else months // 2 if day < 24 else months - 1)
+    return axis.months - (0 if day < _EARLY else months // 2 if day < _LATE else months - 1)
 
 
 def _seconds(dates: Dates, origin: int, allowance: float) -> Array:
@@ -74,6 +82,13 @@ def _coincide(keys: _Keys) -> bool:
     return bool(np.any(np.abs(keys.first[nearest] - keys.second) <= keys.tolerance))
 
 
+def _at_the_turn(dates: Dates, period: float, rounding: float) -> bool:
+    """Whether stamps lie at the start of each hour or day, though some or all come just before."""
+    into = dates.second % period
+    last_second = np.all(into == period - 1)  # 23:59:59 closes its day
+    return bool(np.any(np.minimum(into, period - into) <= rounding) and not last_second)
+
+
 def _date_keys(x: TimeAxis, y: TimeAxis, a: Dates, b: Dates) -> _Keys:
     """Match stamps as instants if they are that close, and else as the day or hour they lie in."""
     if x.slots is not None and y.slots is not None:
@@ -81,16 +96,18 @@ def _date_keys(x: TimeAxis, y: TimeAxis, a: Dates, b: Dates) -> _Keys:
     if x.months is not None and y.months is not None:
         return _year_keys(x, y) if x.step % 12 == 0 else _Keys(_first_months(x), _first_months(y))
     origin, step = int(a.civil[0][0]), x.seconds or x.step
-    rounding = min(max(a.slack, b.slack, 10), step / 4, DAY / 8)
-    periodic = step % DAY == 0 or step == 3600
+    periodic, grain = step % DAY == 0 or step == 3600, min(step, DAY)
+    near = max(jitter_of(step), min(TOLERANCE * step, _NEARLY_MIDNIGHT))
+    if periodic and any(np.all(dates.second % grain == grain - 60) for dates in (a, b)):
+        near = 1  # 23:59 is how many stations write the end of a day
+    rounding = min(max(a.slack, b.slack, near), step / 4, DAY / 8)
     tolerance = rounding if periodic else min(max(rounding, TOLERANCE * step), DAY / 8)
     first, second = (_seconds(dates, origin, 2 * tolerance) for dates in (a, b))
     instants = _Keys(first, second, tolerance)
     if not periodic or _coincide(instants):
         return instants
-    grain = min(step, DAY)
     # Stamps on both sides of the turn of a period all belong to the one that opens there.
-    opening = [rounding * np.any(dates.second % grain <= rounding) for dates in (a, b)]
+    opening = [rounding if _at_the_turn(dates, grain, rounding) else 0 for dates in (a, b)]
     return _Keys(_seconds(a, origin, opening[0]) // grain, _seconds(b, origin, opening[1]) // grain)
 
 
@@ -107,9 +124,9 @@ def _keys(x: TimeAxis, y: TimeAxis) -> _Keys | None:
         fifty_years = 50 * _year(x) * DAY / lengths[0]
         second = second + fifty_years * (AGES.index(y.origin) - AGES.index(x.origin))
     elif x.origin != y.origin and None not in (x.origin, y.origin):
-        raise ValueError(
+        raise refusal(
             f"the two records count time from different origins, {x.origin!r} and {y.origin!r}, "
-            "which cannot be read as dates. Give both one origin, or state step= to pair by "
+            "which cannot be read as dates. Give both one origin, or state `step=` to pair by "
             "position."
         )
     return _Keys(x.numbers, second, (x.numbers[-1] - x.numbers[0]) / (x.n - 1) / 7)
@@ -121,8 +138,10 @@ def _year(axis: TimeAxis) -> float:
 
 def _kinds(axis: TimeAxis) -> list[str]:
     """Return the ways in which the samples of an axis can be matched."""
-    numbers = [] if axis.numbers is None else ["ages" if axis.origin in AGES else "numbers"]
-    return ["dates"] * (axis.dates is not None) + numbers or ["no time coordinate"]
+    kinds = [] if axis.dates is None else ["dates"]
+    if axis.numbers is not None:
+        kinds.append("ages" if axis.origin in AGES else "numbers")
+    return kinds or ["no time coordinate"]
 
 
 def _same_stamps(x: TimeAxis, y: TimeAxis) -> tuple[slice, slice]:
@@ -142,9 +161,10 @@ def _same_stamps(x: TimeAxis, y: TimeAxis) -> tuple[slice, slice]:
 def overlap(x: TimeAxis, y: TimeAxis, join: str) -> tuple[slice, slice]:
     """Return the samples of each sorted record that are paired."""
     if not set(_kinds(x)) & set(_kinds(y)):
-        raise ValueError(
+        raise refusal(
             f"the samples cannot be matched: the first series has {_kinds(x)[0]} and other has "
-            f"{_kinds(y)[0]}. Give both the same kind of time, or state step= to pair by position."
+            f"{_kinds(y)[0]}. Give both the same kind of time, or state `step=` to pair by "
+            "position."
         )
     if x.times is not None or y.times is not None:
         return _same_stamps(x, y)
@@ -175,18 +195,22 @@ def overlap(x: TimeAxis, y: TimeAxis, join: str) -> tuple[slice, slice]:
                 f"the two records are on different calendars, {x.calendar} and {y.calendar}, so "
                 "their days do not match. Use .convert_calendar() on one of them."
             )
-        raise ValueError(
+        raise refusal(
             f"the two records, {spans}, have the same step but their samples fall at different "
-            "times. Interpolate one to the times of the other, or state step= to pair by position."
+            "times. Interpolate one to the times of the other, or state `step=` to pair by "
+            "position."
         )
     if join == "exact" and not x.n == y.n == len(first[a]):
-        shifted = x.n == y.n == len(first[a]) + 1
-        raise ValueError(
+        message = (
             f'the two records have different spans: {spans}. Pass join="inner" to use their '
             "overlap, or select one period from both."
-            + " They are one step apart, so first check whether one holds means that are stamped "
-            "at their end: xr_spectral.open_series places those by their bounds." * shifted
         )
+        if x.n == y.n == len(first[a]) + 1:
+            message += (
+                " They are one step apart, so first check whether one holds means that are "
+                "stamped at their end: xr_spectral.open_series places those by their bounds."
+            )
+        raise ValueError(message)
     return a, b
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import re
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any
@@ -9,16 +11,17 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ...core._base.messages import Message, refusal
 from ...core._base.tiles import Array
 from ..units import UNKNOWN, magnitudes, seconds_in, time_unit_named
 from . import decode, spacing
-from .axis import AGES, TimeAxis, stated_axis
+from .ages import AGES, age_of, time_phrase
+from .axis import TimeAxis, stated_axis
 from .dates import DAY, YEAR_DAYS, Dates, calendar_named
 from .find import time_coordinates
 from .text import dates_from_text, is_date_text
 
-# The seconds by which a logger's stamps may differ from an even step.
-_JITTER = 10.0
+_OVER_A_YEAR, _OVER_A_MONTH = 400 * DAY, 32 * DAY
 
 
 class UnevenTime(ValueError):
@@ -35,20 +38,27 @@ def _ascending(times: Array) -> Any:
 
 
 def _uneven(
-    axis: TimeAxis, times: Array, fault: spacing.Uneven, label: Callable[[int], str]
+    axis: TimeAxis, times: Array, fault: spacing.Uneven, label: Callable[[int], str], more: str = ""
 ) -> UnevenTime:
     repeats = np.flatnonzero(np.diff(times) == 0)
+    problem = f"{axis.dim} is not evenly spaced:"
     if fault.repeated or len(repeats):
-        repeated = label(fault.index if fault.repeated else repeats[0])
+        problem += f" {label(fault.index if fault.repeated else repeats[0])} is repeated."
         return UnevenTime(
-            f"{axis.dim} is not evenly spaced: {repeated} is repeated. "
-            f"Remove the repeats with .drop_duplicates({axis.dim!r}), or state step=."
+            Message(
+                f"{problem} Remove the repeats with .drop_duplicates({axis.dim!r}), or state "
+                "step=.",
+                f'{problem} Pass `repeats="mean"`, or state `step=`.',
+            )
         )
+    problem += f" {label(fault.index)} is followed by {label(fault.index + 1)}."
+    other_way = f'For a spectrum on these very stamps, pass `method="lombscargle"`.{more}'
     error = UnevenTime(
-        f"{axis.dim} is not evenly spaced: {label(fault.index)} is followed by "
-        f"{label(fault.index + 1)}. Reindex or resample to a full, even range and pass "
-        'missing="interpolate" or "skip", or state step=. For a spectrum on these very stamps, '
-        'pass method="lombscargle".'
+        Message(
+            f'{problem} Reindex or resample to a full, even range and pass missing="interpolate" '
+            f'or "skip", or state step=. {other_way}',
+            f"{problem} To ignore the times, state `step=`. {other_way}",
+        )
     )
     step = float(times[-1] - times[0]) / (len(times) - 1)
     error.axis = replace(axis, step=step, times=(times - times[0]) / step)
@@ -64,7 +74,7 @@ def _dated(axis: TimeAxis, dates: Dates) -> TimeAxis:
     axis = replace(
         axis, clocked=True, order=order, dates=dates, calendar=dates.calendar, unit="second"
     )
-    jitter = min(_JITTER, elapsed[-1] / (len(elapsed) - 1) / 7.6)
+    jitter = spacing.jitter_of(elapsed[-1] / (len(elapsed) - 1))
     try:
         if (months := spacing.calendar_months(dates, elapsed)) is not None:
             return replace(axis, step=float(months[1] - months[0]), unit="month", months=months)
@@ -80,15 +90,13 @@ def _dated(axis: TimeAxis, dates: Dates) -> TimeAxis:
             fault = max(fault, second, key=lambda candidate: candidate.index)
     if not fault.monthly and not fault.repeated and (slots := spacing.yearly_slots(dates, elapsed)):
         return replace(axis, step=12 / slots[0], unit="month", slots=slots[1])
-    error = _uneven(axis, elapsed, fault, lambda index: dates.label(index, fault.monthly))
-    seen = len(np.unique(dates.civil[0] % 12))
-    seasonal = seen < 12 and elapsed[-1] > 400 * DAY and np.diff(elapsed).min() < 32 * DAY
-    if seasonal and not fault.repeated:
-        error.args = (
-            f"{error} The record has only {seen} months of the year: to study that season, "
-            "pass the whole record and season=, or average it to one value a year.",
+    seen, advice = len(np.unique(dates.civil[0] % 12)), ""
+    if seen < 12 and elapsed[-1] > _OVER_A_YEAR and np.diff(elapsed).min() < _OVER_A_MONTH:
+        advice = (
+            f" The record has only {seen} months of the year: to study that season, "
+            "pass the whole record and season=, or average it to one value a year."
         )
-    raise error
+    raise _uneven(axis, elapsed, fault, lambda index: dates.label(index, fault.monthly), advice)
 
 
 def _counted(axis: TimeAxis, numbers: Array, unit: str, rounding: float) -> TimeAxis:
@@ -136,15 +144,33 @@ def _from_numbers(axis: TimeAxis, coordinate: xr.DataArray) -> TimeAxis:
         str(coordinate.attrs.get("units", "")).strip(),
     )
     axis = replace(axis, calendar=calendar_named(coordinate.attrs.get("calendar")))
-    if unit := decode.age_unit(coordinate):
-        from_2000 = "b2k" in f"{units} {coordinate.name}".lower() or "2000" in units
-        return _counted(replace(axis, origin=AGES[from_2000]), -numbers, unit, rounding)
+    if age := age_of(coordinate):
+        return _counted(replace(axis, origin=age.origin), -numbers, age.unit or UNKNOWN, rounding)
     if stated := decode.since(units):
         units, axis = stated[0], replace(axis, origin=stated[1].lower())
-    unit = time_unit_named(units) or units or time_unit_named(axis.dim) or UNKNOWN
+    unit = time_phrase(units).unit or units or time_unit_named(axis.dim) or UNKNOWN
     if not units and len(str(axis.dim)) < 3:
         unit = UNKNOWN  # a dimension called d, h or s need not be days, hours or seconds
     return _counted(axis, numbers, unit, rounding)
+
+
+def _with_origin_in_name(bare: TimeAxis, counted: TimeAxis, coordinate: xr.DataArray) -> TimeAxis:
+    """Add to a count the dates that only its long name gives: "Months Since January 1882"."""
+    name = str(coordinate.attrs.get("long_name", ""))
+    found = re.search(r"\w+\s+since\s[^()\[\]]*", name, re.I)
+    stated = found and decode.since(found[0])
+    if not found or not stated or counted.origin is not None:
+        return counted
+    unit = time_unit_named(stated[0])
+    if unit is None or counted.numbers_unit not in (unit, UNKNOWN):
+        return counted
+    counted = replace(counted, origin=stated[1].lower())
+    with contextlib.suppress(UnevenTime):
+        if dates := decode.encoded_dates(coordinate.assign_attrs(units=found[0])):
+            own = unit if counted.unit == UNKNOWN else counted.step_in(None)[1]
+            dated = replace(_dated(bare, dates), origin=counted.origin, own_unit=own)
+            return replace(dated, numbers=counted.numbers, numbers_unit=unit)
+    return counted
 
 
 def _ticks(axis: TimeAxis, coordinate: xr.DataArray) -> TimeAxis | None:
@@ -164,10 +190,10 @@ def _from_coordinate(axis: TimeAxis, coordinate: xr.DataArray) -> TimeAxis:
     kind, dim = coordinate.dtype.kind, axis.dim
     absent = ~np.isfinite(coordinate.values) if kind == "f" else coordinate.isnull().values
     if absent.any():
-        raise ValueError(
+        raise refusal(
             f"{dim} has {absent.sum()} missing stamps (NaT or NaN), the first at position "
             f"{absent.argmax()}. Drop them with .sel({dim}=data.{dim}.notnull()) and reindex to "
-            "the full range, or state step=."
+            "the full range, or state `step=`."
         )
     errors = []
     for dates in readings(coordinate):
@@ -176,12 +202,12 @@ def _from_coordinate(axis: TimeAxis, coordinate: xr.DataArray) -> TimeAxis:
         except ValueError as error:
             errors.append(error)
             continue
-        in_years = time_unit_named(coordinate.attrs.get("units", dim)) == "year"
+        in_years = time_phrase(coordinate.attrs.get("units", dim)).unit == "year"
         if not in_years or kind not in "fiu":
             return dated
         # Years stay years, and can still be paired with other plain years.
         numbers = np.sort(coordinate.values.astype(float))
-        return replace(dated, numbers=numbers, numbers_unit="year")
+        return replace(dated, numbers=numbers, numbers_unit="year", own_unit="year")
     if errors:
         raise errors[0]
     if kind == "m":
@@ -192,7 +218,7 @@ def _from_coordinate(axis: TimeAxis, coordinate: xr.DataArray) -> TimeAxis:
             f"{dim} holds neither dates nor numbers: it starts with {coordinate.values[0]!r}. "
             "Convert it to dates, for instance with pandas.to_datetime, or state step=."
         )
-    return _from_numbers(axis, coordinate)
+    return _with_origin_in_name(axis, _from_numbers(axis, coordinate), coordinate)
 
 
 def read_axis(

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...core._base import checks
+from ...core._base.messages import refusal
 from ...core._base.tiles import Array
 from .axis import TimeAxis
 
@@ -37,9 +38,9 @@ def season_runs(axis: TimeAxis, span: slice, season: Any) -> Array:
     """Return the positions within `span` of each run of a season, all cut to one length."""
     months = season_months(season)
     if axis.dates is None:
-        raise ValueError(
+        raise refusal(
             f"season={season!r} needs dates, and none were read from {axis.dim}. "
-            "Give it a datetime coordinate, and leave step= out."
+            "Give it a datetime coordinate, and leave `step=` out."
         )
     month = (axis.dates.civil[0] if axis.months is None else axis.months)[span]
     year, into = np.divmod(month - (months[0] - 1), 12)

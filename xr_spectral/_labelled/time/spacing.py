@@ -12,6 +12,23 @@ from .dates import DAY, YEAR_DAYS, Dates
 #: How far a stamp may stray, as a fraction of the step.
 TOLERANCE = 0.02
 
+#: The most seconds by which a logger's stamps may differ from an even step.
+_JITTER = 60.0
+
+#: Rounding and jitter are forgiven up to this share of a step. More could hide a changed step.
+_MOST_STRAY = 1 / 7.5
+
+#: The days by which calendar months, or the shorter last part of a year, differ from their mean.
+_MONTH_SPREAD = 3.1
+
+#: The days by which the starts of months drift from an even spacing within a year.
+_MONTH_DRIFT = 3.6
+
+
+def jitter_of(step: float) -> float:
+    """Return the seconds by which a logger may be early or late at a `step` of so many."""
+    return min(_JITTER, 0.99 * _MOST_STRAY * step)
+
 
 class Uneven(Exception):
     """The time at `index` is not followed by the one expected."""
@@ -40,7 +57,9 @@ def even_step(times: Array, rounding: float = 0.0, jitter: float = 0.0) -> float
     if steps.min() == steps.max() and steps[0] >= 1:
         return float(steps[0])
     typical = _typical(steps)
-    allowed = max(TOLERANCE * typical, jitter, 1.001 * rounding if rounding <= typical / 7.5 else 0)
+    allowed = max(
+        TOLERANCE * typical, jitter, 1.001 * rounding if rounding <= _MOST_STRAY * typical else 0
+    )
     wrong = (np.abs(steps - typical) > allowed) | (steps == 0)
     if wrong.any():
         raise Uneven(int(wrong.argmax()), bool(steps[wrong.argmax()] == 0))
@@ -54,7 +73,7 @@ def even_step(times: Array, rounding: float = 0.0, jitter: float = 0.0) -> float
 def _on_lattice(days: Array, step: float) -> bool:
     """Whether times keep to a mean step as closely as calendar months do."""
     drift = np.abs(days - days[0] - step * np.arange(len(days)))
-    return bool(np.all(drift <= 3.6 + 1e-3 * (days - days[0])))
+    return bool(np.all(drift <= _MONTH_DRIFT + 1e-3 * (days - days[0])))
 
 
 def _check_months(steps: Array, months: int) -> None:
@@ -86,7 +105,7 @@ def calendar_months(dates: Dates, elapsed: Array) -> Array | None:
     if count == 0:
         return None
     index, date = dates.civil
-    near = abs(typical - count * month) <= 3.1
+    near = abs(typical - count * month) <= _MONTH_SPREAD
     # Steps of 30 days are not months, though a few in a row may fall in consecutive ones.
     fixed = np.ptp(steps) < 1e-3 and abs(typical - count * month) > 2e-3 * typical
     if not near or (fixed and np.ptp(date) > 0):
@@ -110,7 +129,7 @@ def yearly_slots(dates: Dates, elapsed: Array) -> tuple[int, Array] | None:
     )
     if (
         len(steps) < 6
-        or np.abs(steps - _typical(steps)).max() > 3.1
+        or np.abs(steps - _typical(steps)).max() > _MONTH_SPREAD
         or steps.max() > 1.45 * _typical(steps)
     ):
         return None

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core._base.messages import refusal
 from . import spacing
 from .dates import UNKNOWN_CALENDAR, Dates, calendar_named
 from .numerals import from_fields
@@ -115,7 +116,7 @@ def dates_from_text(values: Any, name: Any, calendar: Any = None, clock: Any = 0
         text = text.map(_cleaned)
     stated = None if calendar is None else calendar_named(calendar)
     if stated == UNKNOWN_CALENDAR:
-        raise ValueError(f"{name} has calendar={calendar!r}, which is not known. State step=.")
+        raise refusal(f"{name} has calendar={calendar!r}, which is not known. State `step=`.")
     if re.match(_ISO, first) and (dates := _iso(text, stated) or _iso(text.map(_cleaned), stated)):
         return dates
     readings: list[Any] = []

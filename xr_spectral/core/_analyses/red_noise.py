@@ -11,7 +11,8 @@ from .._base.form import Series
 from .._base.notes import Note, mark
 from .._base.tiles import Array, Results
 from .._engine.analysis import XX, Analysis, Sums
-from .._estimators import Estimator, Plan, Sampling, Welch, make_plan
+from .._estimators import Estimator, Plan, Sampling, make_plan
+from .._estimators.base import Ability
 from .._statistics import limits, red_noise
 from .estimates import estimate_spectra, gap_coordinates
 
@@ -76,7 +77,7 @@ class RedNoiseTest(Analysis):
         self.plan, self.n, self.scale, self.confidence = plan, n, scale, confidence
         self.null, self.fit, self.gap_limits = null, fit, gap_limits
         self.from_table = (null, fit) != ("ar1", "standard")
-        self.redundancy = max(plan.redundancy, 2, 4000 / n * self.from_table)
+        self.redundancy = max(plan.redundancy, 2, 4000 / n if self.from_table else 0)
         self.overlap = plan.mirror_overlap()
         self.above_zero = plan.frequencies > 0
         self.tests = red_noise.independent_tests(plan.bandwidth, self.above_zero.sum())
@@ -116,7 +117,7 @@ class RedNoiseTest(Analysis):
         plan = self.plan
         shapes, parameters = _table(self.null, plan.estimator, self.n)
         # Welch takes each segment's mean out, and with it the lowest frequencies.
-        fitted = plan.frequencies > plan.bandwidth / 2 * isinstance(plan.estimator, Welch)
+        fitted = plan.frequencies > (plan.bandwidth / 2 if plan.can(Ability.SEGMENTS) else 0)
         best, level = red_noise.whittle_fit(spectrum, shapes, fitted[None])
         used = np.broadcast_to(fitted, spectrum.shape)
         reach = int(np.ceil(plan.bandwidth * plan.divisions - 1e-9))

@@ -47,10 +47,10 @@ def symmetric_parts(north: Array, south: Array, weight: Array, *, refuse: bool) 
     """Return C and D of (north + south) / 2 and (north - south) / 2, with their power weighted."""
     notes: Results = {}
     a, b = _zonal(north, refuse, notes), _zonal(south, refuse, notes)
-    parts = np.empty((len(a), 2, a.shape[-1]), a.dtype)
+    parts = np.empty((len(a), 2, a.shape[-1]), np.result_type(a, b))
     np.add(a, b, out=parts[:, 0])
     np.subtract(a, b, out=parts[:, 1])
-    parts.view(north.dtype)[...] *= np.sqrt(weight[:, None]) / 2
+    parts *= (np.sqrt(weight[:, None]) / 2).astype(parts.real.dtype)
     np.conjugate(parts, out=parts)
     return {"C": parts.real, "D": parts.imag, **notes}
 
@@ -78,7 +78,7 @@ class TravellingSpectra(AnalysisOfSums):
     def __init__(self, plan: Plan, scale: float, fields: int) -> None:
         own = [(0, 0), (1, 1), (0, 1)]
         more = [(2, 2), (3, 3), (2, 3), (0, 2), (1, 3), (1, 2), (0, 3)]
-        super().__init__(plan, own + more * (fields - 1))
+        super().__init__(plan, own + more if fields == 2 else own)
         self.scale, self.definite = scale, plan.definite
 
     def conclude(self, sums: Sums, series: Sequence[Series]) -> Results:
@@ -164,7 +164,7 @@ def coefficient_weights(east: Array, west: Array, n: int, longitudes: int) -> Ar
     direction, it has the mean of the two.
     """
     weights = np.concatenate([east, west[:, 1 : (n + 1) // 2][:, ::-1]], -1).astype(np.float32)
-    ends = [0, n // 2][: 2 - n % 2]
+    ends = [0] if n % 2 else [0, n // 2]
     weights[:, ends] = (weights[:, ends] + west[:, ends]) / 2
     if longitudes % 2 == 0:
         weights[-1] = (weights[-1] + np.roll(weights[-1, ::-1], 1)) / 2

@@ -52,8 +52,9 @@ def from_covariance(
     density = plan.density(covariance * scale, cross, plan.n)
     if cross:
         return {"cross_spectrum": density}
-    rounding = 1e-7 * np.abs(density).max(-1, keepdims=True) * plan.definite
-    density[(density < 0) & (density > -rounding)] = 0
+    if plan.definite:
+        rounding = 1e-7 * np.abs(density).max(-1, keepdims=True)
+        density[(density < 0) & (density > -rounding)] = 0
     return {
         "spectrum": logged(density) if log else density,
         Note.NEGATIVE: np.asarray((density < 0).any(-1)),

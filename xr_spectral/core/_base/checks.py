@@ -1,16 +1,15 @@
-"""Argument checks and the package's warning."""
+"""Checks of arguments."""
 
 from __future__ import annotations
 
-import inspect
 import math
 import numbers
-import os
-import warnings
 from collections.abc import Collection
 from typing import Any
 
 import numpy as np
+
+from .messages import refusal
 
 #: The largest length, lag count or FFT size accepted: eight years of one-second samples.
 MAX_SIZE = 2**28
@@ -18,32 +17,15 @@ MAX_SIZE = 2**28
 #: The highest order of an autoregression, whose work grows as its square.
 MAX_ORDER = 10_000
 
-_PACKAGE = os.path.dirname(os.path.dirname(os.path.dirname(__file__))) + os.sep
-
-
-class SpectralWarning(UserWarning):
-    """A result needs a second look: it has gaps, negative estimates or failed frequencies."""
-
-
-def warn(message: str) -> None:
-    """Issue a `SpectralWarning` that points at the call into the package."""
-    frame = inspect.currentframe()
-    depth = level = 1
-    while frame is not None:
-        if frame.f_code.co_filename.startswith(_PACKAGE):
-            level = depth + 1
-        frame, depth = frame.f_back, depth + 1
-    warnings.warn(message, SpectralWarning, stacklevel=level)
-
 
 def whole(name: str, value: Any, low: int = 1) -> int:
     """Return `value` as an int between `low` and the size limit."""
     if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Integral):
         raise TypeError(f"{name}={value!r} is not an integer. Pass a whole number.")
     if int(value) < low:
-        raise ValueError(f"{name}={value} is too small. Pass at least {low}.")
+        raise refusal(f"`{name}={value}` is too small. Pass at least {low}.")
     if int(value) > MAX_SIZE:
-        raise ValueError(f"{name}={value} is past the size limit. Pass at most {MAX_SIZE}.")
+        raise refusal(f"`{name}={value}` is past the size limit. Pass at most {MAX_SIZE}.")
     return int(value)
 
 
@@ -57,21 +39,21 @@ def real(name: str, value: Any) -> float:
     if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name}={value!r} is not a number. Pass a real number.")
     if not math.isfinite(value):
-        raise ValueError(f"{name}={value} is not finite. Pass a finite number.")
+        raise refusal(f"`{name}={value}` is not finite. Pass a finite number.")
     return float(value)
 
 
 def positive(name: str, value: Any) -> float:
     """Return `value` as a float above zero."""
     if real(name, value) <= 0:
-        raise ValueError(f"{name}={value} is not positive. Pass a number above 0.")
+        raise refusal(f"`{name}={value}` is not positive. Pass a number above 0.")
     return float(value)
 
 
 def proportion(name: str, value: Any) -> float:
     """Return `value` as a float in [0, 1]."""
     if not 0 <= real(name, value) <= 1:
-        raise ValueError(f"{name}={value} is not a proportion. Pass a number from 0 to 1.")
+        raise refusal(f"`{name}={value}` is not a proportion. Pass a number from 0 to 1.")
     return float(value)
 
 

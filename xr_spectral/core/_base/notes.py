@@ -4,57 +4,79 @@ from __future__ import annotations
 
 import enum
 from collections import Counter
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
+from .messages import refusal
 from .tiles import Array, Results
 
 
 class Note(enum.Enum):
-    """A warning. Among results it is the key of a flag for each series."""
+    """A warning: what happened, and then each remedy. Among results it is the key of a flag."""
 
     GAPS = (
-        'missing values give NaN for {} series. Pass missing="interpolate" to fill the gaps, '
-        'missing="skip" to use what is present, or missing="raise" to stop.'
+        "missing values give NaN for {} series",
+        'pass `missing="interpolate"` to fill the gaps',
+        'pass `missing="skip"` to use what is present',
     )
     LONG_GAPS = (
-        "gaps that are longer than max_gap, or at an end with no max_gap stated, give NaN "
-        'for {} series. Raise max_gap, trim the record, or pass missing="skip".'
+        "gaps that are longer than `max_gap`, or at an end with no `max_gap` stated, give NaN "
+        "for {} series",
+        "raise `max_gap`",
+        "trim the record",
+        'pass `missing="skip"`',
     )
     CIRCLES = (
-        "missing values give NaN for their whole latitude circle, and for any band that holds it. "
-        'Pass missing="interpolate" to fill gaps in time, and fill a land mask first.'
+        "missing values give NaN for their whole latitude circle, and for any band that holds it",
+        'pass `missing="interpolate"` to fill gaps in time, and fill a land mask first',
     )
     SPARSE = (
-        "too little is present of {} series, which gives NaN. Use fewer lags or a shorter "
-        'segment, or pass missing="interpolate".'
+        "too little is present of {} series, which gives NaN",
+        "use fewer lags or a shorter segment",
+        'pass `missing="interpolate"`',
     )
     NEGATIVE = (
         "the spectral estimate is negative at some frequencies of {} series; its logarithm "
-        "and coherency are NaN there. The Parzen window cannot go negative on complete data."
+        "and coherency are NaN there. The Parzen window cannot go negative on complete data",
     )
     ABOVE_ONE = (
-        "squared coherency above 1 was reset to 1 for {} series. Use the Parzen window, "
-        "a smaller shift, or more smoothing."
+        "squared coherency above 1 was reset to 1 for {} series",
+        "use the Parzen window",
+        "smooth more",
     )
     LEAKAGE = (
         "leakage from the ends of the record rules the estimate at short periods for {} series, "
-        "as happens on a steep spectrum or a strong trend. Pass prewhiten=True, or use Welch."
+        "as happens on a steep spectrum or a strong trend",
+        "pass `prewhiten=True`",
+        'pass `method="welch"`',
     )
     GAP_LIMITS = (
-        "{} series have gaps, for which the critical value does not allow. Pass gap_limits=True, "
-        "or use the p_value of cross_analysis."
+        "{} series have gaps, for which the critical value does not allow",
+        "pass gap_limits=True",
+        "use the p_value of cross_analysis",
     )
     RANGE = (
-        "the result for {} series does not fit in float32. Rescale the data, or convert them "
-        'with .astype("float64").'
+        "the result for {} series does not fit in float32",
+        "rescale the data",
+        "convert them to float64",
     )
     #: Holds the number of missing values rather than a flag, and is an error.
     REFUSED = (
-        'missing="raise", and {} values are missing or infinite. Pass missing="interpolate" or '
-        '"skip", or "propagate" to get NaN for their series.'
+        '`missing="raise"`, and {} values are missing or infinite',
+        'pass `missing="interpolate"`',
+        'pass `missing="skip"`',
+        'pass `missing="propagate"` to get NaN for their series',
     )
+
+    def text(self, count: int, ruled_out: Collection[str] = ()) -> str:
+        """Return the message for `count` series, without remedies that name what is `ruled_out`."""
+        problem, *remedies = self.value
+        remedies = [each for each in remedies if not any(word in each for word in ruled_out)]
+        advice = ", or ".join(remedies)
+        sentences = [problem.format(count), advice[:1].upper() + advice[1:]]
+        return ". ".join(filter(None, sentences)) + "."
 
 
 def mark(results: Results, note: Note, condition: Array) -> None:
@@ -79,9 +101,11 @@ class Outcome(NamedTuple):
 
     results: Results
     notes: Counter[Note]
+    #: Options that the method does not take, and so must not be advised.
+    ruled_out: Collection[str] = ()
 
     def warnings(self) -> list[str]:
         """Return what to warn of, or raise if missing values were refused."""
         if self.notes[Note.REFUSED]:
-            raise ValueError(Note.REFUSED.value.format(self.notes[Note.REFUSED]))
-        return [note.value.format(self.notes[note]) for note in Note if self.notes[note]]
+            raise refusal(Note.REFUSED.text(self.notes[Note.REFUSED], self.ruled_out))
+        return [note.text(self.notes[note], self.ruled_out) for note in Note if self.notes[note]]

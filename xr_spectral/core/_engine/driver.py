@@ -13,7 +13,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .._base.checks import warn
+from .._base.messages import warn
 from .._base.notes import Note, Outcome
 from .._base.threads import LONG, lend
 from .._base.tiles import Array, Results, cut, even_slices, leading_shape, tile_shape

@@ -43,9 +43,9 @@ class Pipeline:
         count = len(arrays) - self.analysis.columns
         inputs = self.matched(arrays[:count])
         tile = functools.partial(self._tile, self.indices(inputs), not sum_over)
-        return map_tiles(
-            tile, [*inputs, *arrays[count:]], self.tile_rows(inputs), workers, sum_over
-        )
+        rows = self.tile_rows(inputs)
+        outcome = map_tiles(tile, [*inputs, *arrays[count:]], rows, workers, sum_over)
+        return outcome._replace(ruled_out=self.preparation.ruled_out)
 
     def matched(self, arrays: Sequence[Array]) -> list[Array]:
         """Give every cell its own copy of an index when gaps are skipped, as its mask is shared."""

@@ -31,7 +31,8 @@ class Prepared:
             notes = self.preparation.notes([series.count])
             return narrowed({"values": series.values}, self.dtype) | notes
 
-        return map_tiles(tile, arrays, max(1, 2**19 // self.preparation.n), workers)
+        outcome = map_tiles(tile, arrays, max(1, 2**19 // self.preparation.n), workers)
+        return outcome._replace(ruled_out=self.preparation.ruled_out)
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,8 @@ class Stream:
         plan, n = self.plan, self.pipeline.preparation.n
         # To count pairs of complete segments, a stretch also sees those that overlap its last.
         borrowed = plan.segment - plan.hop
-        borrowed += plan.neighbours * plan.hop * self.pipeline.preparation.skip
+        if self.pipeline.preparation.skip:
+            borrowed += plan.neighbours * plan.hop
         stretches = []
         for first in range(0, plan.count, segments):
             start, owned = first * plan.hop, min(segments, plan.count - first)
@@ -130,7 +131,8 @@ class Stream:
             return results if sum_over else narrowed_with_care(results, self.pipeline.dtype)
 
         rows = max(1, TILE_BYTES // (16 * self.plan.size))
-        return map_tiles(tile, totals.arrays, rows, sum_over=sum_over)
+        outcome = map_tiles(tile, totals.arrays, rows, sum_over=sum_over)
+        return outcome._replace(ruled_out=preparation.ruled_out)
 
 
 def _present(index: Array, pipeline: Pipeline) -> Array:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import ast
 from typing import Any, TypeVar
 
 from .._base import checks
+from .._base.messages import Message, listed, refusal
 from .autoregressive import Autoregressive
-from .base import Estimator, Plan, Sampling
+from .base import Ability, Estimator, Plan, Sampling
 from .daniell import Daniell
 from .lag_window import WINDOWS, LagWindow, LagWindowPlan
 from .lomb_scargle import LombScargle
@@ -18,6 +20,7 @@ from .welch import Welch
 
 __all__ = [
     "NAMED",
+    "Ability",
     "Autoregressive",
     "Daniell",
     "Estimator",
@@ -35,6 +38,8 @@ __all__ = [
     "as_estimator",
     "make_plan",
     "of_kind",
+    "parsed_estimator",
+    "require",
 ]
 
 Method = Estimator | str
@@ -59,33 +64,52 @@ def as_estimator(method: Any) -> Estimator:
         return method
     if isinstance(method, str) and method.lower() in NAMED:
         return NAMED[method.lower()]
-    error = ValueError if isinstance(method, str) else TypeError
-    raise error(
-        f"method={method!r} is not known. Use one of {', '.join(map(repr, NAMED))}, or an "
-        'estimator such as LagWindow("parzen", 96). Name the time dimension with dim=.'
+    problem = f"`method={method!r}` is not known. Use one of {', '.join(map(repr, NAMED))}"
+    message = Message(
+        f'{problem}, or an estimator such as LagWindow("parzen", 96). Name the time dimension with '
+        "dim=.",
+        f"{problem}, or a call such as 'Welch(256)'.",
     )
+    raise (ValueError if isinstance(method, str) else TypeError)(message)
+
+
+def parsed_estimator(text: str) -> Estimator:
+    """Return the estimator that a call such as "Welch(256)" makes, without executing the text."""
+    classes: dict[str, Any] = {cls.__name__: cls for cls in Estimator.__subclasses__()}
+    try:
+        call: Any = ast.parse(text, mode="eval").body
+        make, values = classes[call.func.id], [ast.literal_eval(value) for value in call.args]
+        settings = {keyword.arg: ast.literal_eval(keyword.value) for keyword in call.keywords}
+    except (SyntaxError, AttributeError, KeyError, TypeError, ValueError) as error:
+        raise ValueError(
+            f"{text!r} is not an estimator. Call one of {', '.join(classes)} with plain values."
+        ) from error
+    return make(*values, **settings)
+
+
+def require(estimator: Estimator, ability: Ability, asked: str, otherwise: str = "") -> None:
+    """Refuse what was `asked` of an estimator that lacks the `ability`, and name those with it."""
+    if not estimator._can(ability):
+        able = [each.__name__ for each in Estimator.__subclasses__() if ability in each._abilities]
+        remedy = f"Use {listed(able)}"
+        if type(estimator).__name__ in able:
+            remedy += " at its default settings"
+        if otherwise:
+            remedy += f", or {otherwise}"
+        raise refusal(f"{asked} cannot be used with {estimator!r}. {remedy}.")
 
 
 def make_plan(method: Any, sampling: Sampling) -> Plan:
     """Return the plan of `method` for a record, or say why there is none."""
     estimator = as_estimator(method)
-    name = type(estimator).__name__
     shift = checks.whole("shift", sampling.shift, -checks.MAX_SIZE)
-    if shift and not estimator._shifts:
-        raise ValueError(
-            f"shift={shift} cannot be used by {name}. Use LagWindow, Daniell or "
-            "SmoothedPeriodogram, or leave shift out."
-        )
-    if sampling.skip and not estimator._skips:
-        raise ValueError(
-            f'missing="skip" cannot be used by {name}, which needs every sample. '
-            'Use LagWindow or Welch, or pass missing="interpolate".'
-        )
-    if sampling.pair and not estimator._pairs:
-        raise ValueError(
-            f"method={estimator!r} gives no cross spectrum. Use LagWindow, Welch, or Multitaper "
-            "with adaptive=False; for coherency through time, call wavelet_coherency."
-        )
+    if shift:
+        require(estimator, Ability.SHIFT, f"shift={shift}", "leave shift out")
+    if sampling.skip:
+        require(estimator, Ability.SKIP, '`missing="skip"`', 'pass `missing="interpolate"`')
+    if sampling.pair:
+        through_time = "call wavelet_coherency for coherency through time"
+        require(estimator, Ability.PAIRS, "a cross spectrum", through_time)
     return estimator._plan(sampling._replace(shift=shift))
 
 
@@ -93,8 +117,8 @@ def of_kind(method: Any, kind: type[E], caller: str) -> E:
     """Return the estimator for a `caller` that takes only one `kind`; None gives its defaults."""
     estimator = kind() if method is None else as_estimator(method)
     if not isinstance(estimator, kind):
-        raise ValueError(
-            f"method={method!r} cannot be used by {caller}. Pass {kind.__name__}(...), or leave "
+        raise refusal(
+            f"`method={method!r}` cannot be used by {caller}. Pass {kind.__name__}(...), or leave "
             "it out."
         )
     return estimator

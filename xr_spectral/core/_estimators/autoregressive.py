@@ -15,7 +15,7 @@ from .._base.form import Coverage, Series
 from .._base.tiles import Array, Results
 from .._preparation.levinson import durbin_levinson
 from .._preparation.prewhitening import burg, prediction_error_filter
-from .base import Estimator, Plan, Sampling
+from .base import Ability, Estimator, Plan, Sampling
 from .tapers import autocorrelation
 
 
@@ -45,7 +45,7 @@ class Autoregressive(Estimator):
     order: int | None = None
     fit: str = "burg"
 
-    _tests_red_noise = False
+    _abilities = Ability.DENSITY | Ability.EVEN_GRID
 
     def __post_init__(self) -> None:
         self._set(
@@ -53,10 +53,6 @@ class Autoregressive(Estimator):
             fit=checks.choice("fit", self.fit, ("burg", "yule-walker")),
         )
         checks.order("order", self.order or 0)
-
-    @property
-    def _pairs(self) -> bool:
-        return False
 
     def _plan(self, sampling: Sampling) -> Plan:
         n = sampling.n
@@ -101,7 +97,7 @@ def ar_dof(reflection: Array, order: Array, response: Array, frequency: Array, n
 
 
 class _AutoregressivePlan(Plan):
-    uniform = classical = False
+    uniform = False
     own_names: ClassVar = {"dof": True, "order": False}
     redundancy = 16
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import enum
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple
@@ -78,13 +79,13 @@ class Plan(QuadraticForm):
     #: Whether the estimate of a complete series can never be negative.
     definite: bool = True
 
-    #: Whether the estimate is a weighted sum of the covariances of an evenly spaced record, which
-    #: pools, prewhitening and the fits of a null model rely on.
-    classical: bool = True
-
     def __init__(self, estimator: Estimator, divisions: int) -> None:
         self.estimator, self.divisions = estimator, divisions
         self.size = divisions // 2 + 1
+
+    def can(self, ability: Ability) -> bool:
+        """Whether the estimator has an ability."""
+        return self.estimator._can(ability)
 
     @property
     def cycles(self) -> Array:
@@ -158,20 +159,44 @@ class Plan(QuadraticForm):
         return np.fft.fft(folded)[2 * np.arange(self.size) % self.divisions]
 
 
+class Ability(enum.Flag):
+    """What an estimator is, and what it can do. Refusals and advice follow from these."""
+
+    #: It gives cross spectra.
+    PAIRS = enum.auto()
+    #: It can be centred on a lag.
+    SHIFT = enum.auto()
+    #: It can leave gaps out of its sums.
+    SKIP = enum.auto()
+    #: Skipped gaps then add noise of their own to the estimate.
+    GAP_NOISE = enum.auto()
+    UNEVEN_TIME = enum.auto()
+    #: It can be held against red noise, as it is no model of noise itself.
+    RED_NOISE = enum.auto()
+    #: It is a weighted sum of the covariances of an evenly spaced record, which pools,
+    #: prewhitening and the fits of a null model rely on.
+    CLASSICAL = enum.auto()
+    #: Its integral is the variance.
+    DENSITY = enum.auto()
+    #: Its frequencies are evenly spaced, from zero to Nyquist.
+    EVEN_GRID = enum.auto()
+    #: It detrends each segment of the record by itself.
+    SEGMENTS = enum.auto()
+
+    USUAL = PAIRS | RED_NOISE | CLASSICAL | DENSITY | EVEN_GRID
+
+
 class Estimator(ABC):
     """Base of the frozen dataclasses that name a way to estimate a spectrum."""
 
     __dataclass_fields__: ClassVar[dict[str, dataclasses.Field[Any]]]
 
-    _shifts: ClassVar[bool] = False
-    _skips: ClassVar[bool] = False
-    _takes_uneven_time: ClassVar[bool] = False
-    _tests_red_noise: ClassVar[bool] = True
+    #: What the estimator can do at its default settings.
+    _abilities: ClassVar[Ability] = Ability.USUAL
 
-    @property
-    def _pairs(self) -> bool:
-        """Whether it gives cross spectra."""
-        return True
+    def _can(self, ability: Ability) -> bool:
+        """Whether it has an ability at these settings."""
+        return ability in self._abilities
 
     def _set(self, **fields: Any) -> None:
         """Store the checked form of some fields."""

@@ -9,7 +9,7 @@ import numpy as np
 from .._base import checks
 from .._base.tiles import Array
 from . import tapers
-from .base import Estimator, Plan, Sampling, nearest_dof
+from .base import Ability, Estimator, Plan, Sampling, nearest_dof
 from .periodogram import checked_grid, resolve_grid
 from .smoothing import SmoothingPlan
 
@@ -57,7 +57,7 @@ class Daniell(Estimator):
     divisions: int | None = None
     fft_length: int | None = None
 
-    _shifts = True
+    _abilities = Ability.USUAL | Ability.SHIFT
 
     def __post_init__(self) -> None:
         if self.width is not None:

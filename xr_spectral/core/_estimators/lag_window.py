@@ -14,7 +14,7 @@ from .._base import checks
 from .._base.form import Coverage, Series
 from .._base.tiles import Array
 from . import tapers
-from .base import Estimator, Plan, Sampling, nearest_dof
+from .base import Ability, Estimator, Plan, Sampling, nearest_dof
 from .lagged_products import LaggedProducts
 
 
@@ -69,8 +69,7 @@ class LagWindow(Estimator):
     taper: float = 0.0
     divisions: int | None = None
 
-    _shifts = True
-    _skips = True
+    _abilities = Ability.USUAL | Ability.SHIFT | Ability.SKIP | Ability.GAP_NOISE
 
     def __post_init__(self) -> None:
         self._set(
@@ -160,10 +159,10 @@ class LagWindowPlan(Plan):
 
     def step_power(self, series: Series) -> Array:
         """Return what the taper leaves of the ends. The corner of Bartlett's window adds to it."""
-        corner = 2 * (series.variance - series.level**2) / self.lags * (self.window == "bartlett")
-        return np.asarray(
-            series.squared_ends() * tapers.bell_end_weight(self.n, self.taper) + corner
-        )
+        power = series.squared_ends() * tapers.bell_end_weight(self.n, self.taper)
+        if self.window == "bartlett":
+            power = power + 2 * (series.variance - series.level**2) / self.lags
+        return np.asarray(power)
 
     def mirror_overlap(self) -> Array:
         """Return the cosine transform of the squared weights, at twice the frequency."""

@@ -17,7 +17,7 @@ from .._base.form import Coverage, Series, summed_product
 from .._base.tiles import Array, even_slices
 from .._base.uneven_fft import UnevenFFT
 from .._preparation import uneven
-from .base import Estimator, Plan, RedNoise, Sampling
+from .base import Ability, Estimator, Plan, RedNoise, Sampling
 from .welch import Welch, WelchPlan
 
 #: The most terms, samples times frequencies, in the sums of one series.
@@ -61,7 +61,7 @@ class LombScargle(Estimator):
     _: KW_ONLY
     oversample: int = 4
 
-    _skips = _takes_uneven_time = True
+    _abilities = (Ability.USUAL & ~Ability.CLASSICAL) | Ability.SKIP | Ability.UNEVEN_TIME
 
     def __post_init__(self) -> None:
         self._set(
@@ -74,14 +74,14 @@ class LombScargle(Estimator):
         n, segment = sampling.n, self.segment or sampling.n
         if n < 4:
             raise ValueError(f"LombScargle needs 4 samples, not {n}. Pass a longer record.")
-        terms = n * self.oversample * segment / 2 / (1 - self.overlap * bool(self.segment))
+        window, overlap = ("hann", self.overlap) if self.segment else ("boxcar", 0)
+        terms = n * self.oversample * segment / 2 / (1 - overlap)
         if terms > MAX_TERMS and segment <= n:
             raise ValueError(
                 f"segment={self.segment} and oversample={self.oversample} give sums of {terms:.2g} "
                 f"terms for {n} samples, past the size limit of {MAX_TERMS:.2g}. Pass a shorter "
                 "segment, or less overlap or oversample."
             )
-        window, overlap = ("hann", self.overlap) if self.segment else ("boxcar", 0)
         even = Welch(segment, overlap, window, fft_length=self.oversample * segment)
         segments = even._plan(Sampling(n))
         assert isinstance(segments, WelchPlan)
@@ -125,8 +125,6 @@ def lomb_transform(sums: Array, factors: tuple[Array, Array, Array]) -> Array:
 
 
 class _LombScarglePlan(Plan):
-    classical = False
-
     def __init__(self, estimator: LombScargle, sampling: Sampling, segments: WelchPlan) -> None:
         super().__init__(estimator, segments.divisions)
         self.segments, self.windowed = segments, estimator.segment is not None
@@ -160,7 +158,7 @@ class _LombScarglePlan(Plan):
 
     def _sums(self, piece: slice, t: Array, dtype: Any) -> tuple[UnevenFFT, UnevenFFT, Any]:
         """Return a segment's Fourier sums, those at twice the frequency, and its `lomb_factors`."""
-        key = "segment", piece.start * (not self.even), dtype
+        key = "segment", 0 if self.even else piece.start, dtype
         if key not in self._kept:
             doubled = UnevenFFT(2 * t, self.divisions, float)
             factors = lomb_factors(doubled(np.ones((1, len(t)))), np.array(len(t)))

@@ -18,7 +18,7 @@ from .._base import checks
 from .._base.ar1 import ar1_spectrum
 from .._base.form import Coverage, Series
 from .._base.tiles import Array, dot
-from .base import Estimator, Plan, Sampling
+from .base import Ability, Estimator, Plan, Sampling
 
 #: The most values, periods times samples, in the transform of one series.
 MAX_VALUES = 2**30
@@ -57,6 +57,8 @@ class Morlet(Estimator):
     _: KW_ONLY
     period: tuple[float | None, float | None] | None = None
 
+    _abilities = Ability.RED_NOISE | Ability.DENSITY
+
     def __post_init__(self) -> None:
         self._set(
             omega=checks.real("omega", self.omega), voices=checks.whole("voices", self.voices)
@@ -75,10 +77,6 @@ class Morlet(Estimator):
         if ends[0] and ends[1] and ends[0] >= ends[1]:
             raise ValueError(f"period={self.period!r} is not a range. Pass the shortest first.")
         self._set(period=tuple(ends))
-
-    @property
-    def _pairs(self) -> bool:
-        return False
 
     def _plan(self, sampling: Sampling) -> Plan:
         n, step = sampling.n, sampling.step
@@ -149,7 +147,7 @@ def padded_length(n: int, scale: float) -> int:
 class MorletPlan(Plan):
     """`Morlet` for one record. Its periods descend, so that its frequencies ascend."""
 
-    uniform = classical = False
+    uniform = False
     redundancy = 16
 
     def __init__(self, estimator: Morlet, n: int, periods: Array) -> None:
@@ -198,7 +196,7 @@ class MorletPlan(Plan):
 
     def transform(self, series: Series) -> Any:
         """Return the sum over time of abs(W)^2 at each scale."""
-        parts = (each.view(series.values.dtype) for each in self.transforms(series.values))
+        parts = (each.view(each.real.dtype) for each in self.transforms(series.values))
         return np.stack([dot(each, each) for each in parts], -1)
 
     def combine(self, x: Any, y: Any) -> Array:

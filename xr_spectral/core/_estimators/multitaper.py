@@ -13,7 +13,7 @@ from .._base import checks
 from .._base.ar1 import ar1_correlation
 from .._base.form import Coverage, Series, product, summed_product
 from .._base.tiles import Array, Results
-from .base import Estimator, Plan, Sampling
+from .base import Ability, Estimator, Plan, Sampling
 from .periodogram import resolve_grid
 from .tapers import autocorrelation
 
@@ -52,13 +52,17 @@ class Multitaper(Estimator):
 
     def __repr__(self) -> str:
         # Without the later arguments, unless they are used, so that every release can read it.
-        later = ", adaptive=True" * self.adaptive
-        later += f", fft_length={self.fft_length}" * bool(self.fft_length)
-        return f"Multitaper(nw={self.nw!r}, tapers={self.tapers!r}{later})"
+        arguments = [f"nw={self.nw!r}", f"tapers={self.tapers!r}"]
+        if self.adaptive:
+            arguments.append("adaptive=True")
+        if self.fft_length:
+            arguments.append(f"fft_length={self.fft_length}")
+        return f"Multitaper({', '.join(arguments)})"
 
-    @property
-    def _pairs(self) -> bool:
-        return not self.adaptive
+    def _can(self, ability: Ability) -> bool:
+        if self.adaptive and ability & (Ability.PAIRS | Ability.CLASSICAL):
+            return False
+        return super()._can(ability)
 
     def __post_init__(self) -> None:
         self._set(
@@ -187,7 +191,7 @@ class MultitaperPlan(Plan):
 
 
 class _AdaptivePlan(MultitaperPlan):
-    uniform = classical = False
+    uniform = False
     own_names: ClassVar = {"dof": True}
 
     def __init__(self, estimator: Multitaper, n: int) -> None:

@@ -12,7 +12,7 @@ from .._base import checks
 from .._base.form import product
 from .._base.tiles import Array
 from . import tapers
-from .base import Estimator, Plan, Sampling
+from .base import Ability, Estimator, Plan, Sampling
 from .smoothing import SmoothingPlan
 
 _WINDOWS = ("hamming", "tukey", "parzen", "bartlett", "daniell", "modified_daniell")
@@ -98,7 +98,10 @@ class SmoothedPeriodogram(Estimator):
     normalize: bool = True
     edges: str = "mirror"
 
-    _shifts = True
+    _abilities = Ability.USUAL | Ability.SHIFT
+
+    def _can(self, ability: Ability) -> bool:
+        return super()._can(ability) and (self.normalize or Ability.DENSITY not in ability)
 
     def __post_init__(self) -> None:
         if isinstance(self.window, str):

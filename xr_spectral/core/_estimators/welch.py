@@ -14,9 +14,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .._base import checks
 from .._base.form import Coverage, Series, summed_product
+from .._base.messages import refusal
 from .._base.threads import LONG, in_pieces
 from .._base.tiles import Array, matmul
-from .base import Estimator, Plan, Sampling
+from .base import Ability, Estimator, Plan, Sampling
 from .tapers import autocorrelation
 
 
@@ -87,7 +88,7 @@ class Welch(Estimator):
     _: KW_ONLY
     fft_length: int | None = None
 
-    _skips = True
+    _abilities = Ability.USUAL | Ability.SKIP | Ability.SEGMENTS
 
     def __post_init__(self) -> None:
         self._set(
@@ -130,8 +131,8 @@ class Welch(Estimator):
         if segment > n:
             raise ValueError(f"segment={segment} is more than the {n} samples. Pass at most {n}.")
         if segment < 3 and sampling.detrend == "linear":
-            raise ValueError(
-                f'segment={segment} leaves nothing after detrend="linear". Pass at least 3.'
+            raise refusal(
+                f'segment={segment} leaves nothing after `detrend="linear"`. Pass at least 3.'
             )
         resolved = replace(self, segment=segment, fft_length=self.fft_length or segment)
         return WelchPlan(resolved, sampling)

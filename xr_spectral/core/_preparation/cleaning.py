@@ -10,6 +10,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.form import Filled, Series
+from .._base.messages import refusal
 from .._base.notes import Note
 from .._base.threads import in_pieces
 from .._base.tiles import Array, Results, dot
@@ -37,6 +38,8 @@ class Preparation:
     prewhiten: int = 0
     #: What to say of gaps that are left to propagate.
     gaps_note: Note = Note.GAPS
+    #: Options that the method does not take, which no warning may advise.
+    ruled_out: tuple[str, ...] = ()
 
     @classmethod
     def checked(
@@ -47,15 +50,16 @@ class Preparation:
         missing = checks.choice("missing", missing, ("propagate", "raise", "interpolate", "skip"))
         max_gap = checks.optional_whole("max_gap", max_gap)
         if max_gap is not None and missing != "interpolate":
-            raise ValueError(
-                f"max_gap={max_gap} has no effect with missing={missing!r}. "
-                'Pass missing="interpolate", or leave max_gap out.'
+            raise refusal(
+                f"`max_gap={max_gap}` has no effect with `missing={missing!r}`. "
+                'Pass `missing="interpolate"`, or leave max_gap out.'
             )
         preparation = cls(Baseline(n, detrend, cycle), missing, max_gap)
         if n < preparation.shortest:
-            raise ValueError(
-                f"the series is too short: it has {n} sample{'s' * (n != 1)}, and at least "
-                f"{preparation.shortest} are needed with detrend={detrend!r}. Pass a longer record."
+            raise refusal(
+                f"the series is too short: it has {n} sample{'' if n == 1 else 's'}, and at least "
+                f"{preparation.shortest} are needed with `detrend={detrend!r}`. Pass a longer "
+                "record."
             )
         if n > checks.MAX_SIZE:
             raise ValueError(
@@ -108,8 +112,8 @@ class Preparation:
         else:
             order = checks.whole("prewhiten", order)
         if order > min(self.n // 4, checks.MAX_ORDER):
-            raise ValueError(
-                f"prewhiten={order} is too high an order for {self.n} samples. "
+            raise refusal(
+                f"`prewhiten={order}` is too high an order for {self.n} samples. "
                 f"Pass at most {min(self.n // 4, checks.MAX_ORDER)}; True is usually enough."
             )
         return replace(self, prewhiten=order)
@@ -188,7 +192,7 @@ def remove_baseline(
     work = values if present is None else values.astype(float, copy=False)
     # Subtracting a sample is exact, and brings the rest near enough to zero for float32 sums.
     first = work[:, 0] if present is None else work[np.arange(len(work)), present.argmax(-1)]
-    first = first * baseline.removes_mean
+    first = first.copy() if baseline.removes_mean else np.zeros_like(first)
 
     def centre(piece: slice) -> None:
         work[:, piece] -= first[:, None]
@@ -200,7 +204,9 @@ def remove_baseline(
     if work is not values:
         values[...] = work
     mean, squares = first + total / count, dot(values, values)
-    floor = rounding_floor(count, mean, baseline_squares, dtype) * baseline.removes_mean
+    floor = np.zeros(len(values))
+    if baseline.removes_mean:
+        floor = rounding_floor(count, mean, baseline_squares, dtype)
     constant = squares <= floor
     values[constant] = squares[constant] = 0
     return Residual(mean, squares, floor)

@@ -1,70 +1,13 @@
-"""The keywords that every method on a series takes: typed, documented and checked in one place."""
+"""The texts that docstrings share, and the signature that users see."""
 
 from __future__ import annotations
 
-import functools
 import inspect
 import re
-import textwrap
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import Any, TypedDict, TypeVar, cast, get_args, get_type_hints
+from collections.abc import Callable
+from typing import Any
 
-import xarray as xr
-
-from .._labelled.record import Record
-
-F = TypeVar("F", bound=Callable[..., Any])
-
-Band = tuple[float | None, float | None] | None
-
-
-class Family:
-    """Base of the classes that each give ``DataArray.tsa`` one family of methods."""
-
-    def __init__(self, data: xr.DataArray) -> None:
-        self._data = data
-
-
-class SeriesKeywords(TypedDict, total=False):
-    """How to read and prepare one series."""
-
-    dim: Hashable | None
-    time_unit: str | None
-    step: float | None
-    detrend: str | None
-    deseason: bool | str
-    missing: str
-    max_gap: int | None
-
-
-class PairKeywords(SeriesKeywords, total=False):
-    """How to read, match and prepare two series."""
-
-    join: str
-
-
-class GapKeywords(SeriesKeywords, total=False):
-    """The same for a spectral method of one series."""
-
-    gap_limits: bool
-
-
-class MeanKeywords(GapKeywords, total=False):
-    """The same with prewhitening."""
-
-    prewhiten: bool | int
-
-
-class SpectrumKeywords(MeanKeywords, total=False):
-    """The same with pools."""
-
-    pool: Hashable | Iterable[Hashable] | None
-    season: str | Sequence[int] | None
-
-
-class CrossKeywords(SpectrumKeywords, PairKeywords, total=False):
-    """All of them, for a spectral method of a pair."""
-
+from .._labelled.keywords import Keywords
 
 _SERIES = """\
 dim : str, optional
@@ -155,36 +98,30 @@ frequency : pair of float, optional
 }
 
 
-def documented(method: F, keywords: str = "") -> F:
-    """Expand each docstring line such as ``{method}`` into the shared text."""
-    method.__doc__ = method.__doc__ and re.sub(
-        r"^( *)\{(\w+)\}$",
-        lambda match: textwrap.indent((_TEXTS | {"keywords": keywords})[match[2]], match[1]),
-        method.__doc__,
+def shared_keywords(function: Callable[..., Any]) -> list[str]:
+    """Return the names that the annotation of a function's ``**keywords`` allows."""
+    if "keywords" not in function.__annotations__:
+        return []
+    annotation = function.__annotations__["keywords"].removeprefix("Unpack[").removesuffix("]")
+    return list(function.__globals__[annotation].__annotations__)
+
+
+def spelled_out(function: Callable[..., Any]) -> inspect.Signature:
+    """Return a function's signature as a method, with each of its ``**keywords`` named."""
+    signature = inspect.signature(function)
+    first, *own = (p for p in signature.parameters.values() if p.name != "keywords")
+    names = shared_keywords(function)
+    shared = [p for p in inspect.signature(Keywords).parameters.values() if p.name in names]
+    return signature.replace(parameters=[inspect.Parameter("self", first.kind), *own, *shared])
+
+
+def documented(function: Callable[..., Any]) -> str:
+    """Return a function's docstring, with each line such as ``{method}`` expanded."""
+    names = shared_keywords(function)
+    keywords = _SERIES + "".join(lines for name, lines in _OPTIONAL.items() if name in names)
+    return re.sub(
+        r"^\{(\w+)\}$",
+        lambda match: (_TEXTS | {"keywords": keywords})[match[1]],
+        inspect.getdoc(function) or "",
         flags=re.MULTILINE,
     )
-    return method
-
-
-def reads_series(method: F) -> F:
-    """Spell out ``**keywords`` in a method's signature and docstring, and refuse all others."""
-    signature = inspect.signature(method)
-    own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
-    (typed,) = get_args(get_type_hints(method)["keywords"])
-    names = typed.__annotations__
-    text = _SERIES + "".join(lines for name, lines in _OPTIONAL.items() if name in names)
-    shared = [p for p in inspect.signature(Record).parameters.values() if p.name in names]
-    known = [p.name for p in own[1:] + shared]
-
-    @functools.wraps(documented(method, text))
-    def checked(*args: Any, **keywords: Any) -> Any:
-        for name in keywords.keys() - known:
-            raise TypeError(
-                f"{method.__name__}() has no argument {name!r}. It takes {', '.join(known)}."
-                + ' Settings such as lags go in the estimator: LagWindow("parzen", lags=96).'
-                * ("method" in known)
-            )
-        return method(*args, **keywords)
-
-    checked.__signature__ = signature.replace(parameters=own + shared)  # type: ignore[attr-defined]
-    return cast(F, checked)

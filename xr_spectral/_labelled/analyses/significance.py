@@ -1,0 +1,184 @@
+"""Labelled tests of one series: against red noise, and for lines."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Unpack
+
+import xarray as xr
+
+from ...core._analyses import red_noise as core_red_noise
+from ...core._analyses.lines import LineTest
+from ...core._base import checks
+from ...core._base.messages import refusal
+from ...core._estimators import Method, of_kind, require
+from ...core._estimators.base import Ability, Plan
+from ...core._estimators.multitaper import Multitaper, MultitaperPlan
+from ..apply import Output
+from ..keywords import GapKeywords, SeriesKeywords
+from ..reading import read_record
+from ..record import Record
+from ..results.attributes import Attrs, label, limit_attrs, spectrum_label
+from .spectra import estimate_attrs, own_coordinates, spectrum_axis
+
+_PARAMETERS = {
+    "ar1": {},
+    "arma11": {
+        "ar_coefficient": "autoregressive coefficient",
+        "ma_coefficient": "moving-average coefficient",
+    },
+    "power-law": {"slope": "minus the exponent of frequency"},
+}
+
+
+def _check_table_fit(record: Record, plan: Plan, null: str, fit: str) -> None:
+    asked = f"`null={null!r}` with `fit={fit!r}`"
+    require(plan.estimator, Ability.CLASSICAL, asked)
+    if record.skip and plan.can(Ability.GAP_NOISE):
+        raise refusal(
+            f'{asked} cannot use a lag window under `missing="skip"`, whose estimate may be '
+            'negative. Use Welch, or `missing="interpolate"`.'
+        )
+    if plan.size < 4 or core_red_noise.table_size(null, plan) > core_red_noise.MAX_TABLE:
+        raise refusal(
+            f"{asked} cannot be fitted to {plan.size} frequencies. Use an estimator with "
+            + ("more." if plan.size < 4 else "fewer, such as a lag window or Welch.")
+        )
+
+
+def background_outputs(units: str, attrs: Attrs) -> dict[str, Output]:
+    """Describe the red-noise background, and its threshold at the confidence in `attrs`."""
+    threshold = f"{100 * attrs['confidence']:g}% red-noise threshold"
+    return {
+        "background": Output("frequency", label("density", "red-noise background", units, attrs)),
+        "threshold": Output("frequency", label("threshold", threshold, units, attrs)),
+    }
+
+
+def red_noise_test(
+    x: xr.DataArray,
+    method: Method = "parzen",
+    *,
+    null: str = "ar1",
+    fit: str = "standard",
+    scaling: str = "density",
+    confidence: float = 0.95,
+    **keywords: Unpack[GapKeywords],
+) -> xr.Dataset:
+    """Test the spectrum against red noise that is fitted to each series.
+
+    The background is what this estimator would give for that noise on average, leakage and
+    gaps included. Remove the annual cycle and any trend first.
+
+    Parameters
+    ----------
+    {method}
+    null : {"ar1", "arma11", "power-law"}
+        The noise. "arma11" suits red noise plus white, and "power-law" long memory.
+    fit : {"standard", "robust"}
+        "robust" leaves strong peaks out of the fit, so that they do not lift the background.
+    {scaling}
+    {confidence}
+    {keywords}
+
+    Returns
+    -------
+    Dataset
+        `spectrum`, `background`, and the `threshold` that the noise stays below with
+        probability `confidence`, all densities in one unit. `p_value` is one-sided, for a
+        frequency that was chosen beforehand; `p_value_global` is for any peak at all. `lag1`
+        describes the noise, with `ar_coefficient` and `ma_coefficient`, or `slope`.
+        `LombScargle` adds its decay time, `persistence`.
+
+    Examples
+    --------
+    >>> test = u.sel(lat=15, lon=150).tsa.red_noise_test(fit="robust")
+    >>> bool(test.p_value_global < 0.05), round(float(test.p_value.idxmin()))
+    (True, 1)
+    """
+    record = read_record([x], keywords, method, without=["prewhiten="])
+    confidence = checks.probability("confidence", confidence)
+    null = checks.choice("null", null, core_red_noise.NULLS)
+    fit = checks.choice("fit", fit, core_red_noise.FITS)
+    plan, scale = record.plan(method), record.scaling(scaling)
+    require(plan.estimator, Ability.RED_NOISE, "red_noise_test")
+    if (null, fit) != ("ar1", "standard"):
+        _check_table_fit(record, plan, null, fit)
+        record = replace(record, gap_limits=True)
+    units = scale.density_units(record.product_units)
+    test = {"confidence": confidence, "null": null, "fit": fit}
+    shared = estimate_attrs(record, plan, scale) | test
+    limits = limit_attrs(shared.get("dof"), confidence)
+    parameters = {"lag1": "lag-1 autocorrelation", **_PARAMETERS[null]}
+    outputs = {
+        "spectrum": Output(
+            "frequency", spectrum_label(record.subject, units, False, shared, limits)
+        ),
+        **background_outputs(units, shared),
+        "p_value": Output("frequency", label("p_value", "p-value against red noise", "1", shared)),
+        "p_value_global": Output(
+            None, label("p_value", "p-value for any peak at all", "1", shared)
+        ),
+        **{k: Output(None, label(k, title, "1", record.attrs)) for k, title in parameters.items()},
+        **own_coordinates(record, plan, ""),
+    }
+    if plan.can(Ability.UNEVEN_TIME):
+        described = label("persistence", "decay time of the noise", scale.time_unit, record.attrs)
+        outputs["persistence"] = Output(None, described)
+    analysis = core_red_noise.RedNoiseTest(
+        plan, record.n, scale.density, confidence, null, fit, record.gap_limits
+    )
+    result = record.run(analysis, outputs, spectrum_axis(plan, scale))
+    return result.assign_attrs(
+        label("red_noise_test", f"red-noise test{record.subject}", None, shared)
+    )
+
+
+def line_test(
+    x: xr.DataArray, method: Multitaper | str | None = None, **keywords: Unpack[SeriesKeywords]
+) -> xr.Dataset:
+    """Test each frequency for a line: a wave of fixed amplitude and phase (Thomson 1982).
+
+    **A line midway between two frequencies can be missed.** Unless its frequency is a multiple
+    of 1/n, pass ``Multitaper(fft_length=4 * n)``. To search all frequencies, use the level 1/n.
+    Within nw/n of zero the test passes up to twice too often.
+
+    Parameters
+    ----------
+    method : Multitaper, optional
+        With two tapers or more. By default ``Multitaper()``; `adaptive` plays no part.
+    {keywords}
+
+    Returns
+    -------
+    Dataset
+        The wave is ``amplitude * cos(2 pi f t + phase)``, in the series' units and radians,
+        with t from the first sample. `statistic` is the F ratio and `p_value` its upper tail.
+        All are NaN at zero and Nyquist.
+
+    Examples
+    --------
+    >>> lines = u.sel(lat=15, lon=150).tsa.line_test()
+    >>> round(float(lines.p_value.idxmin()), 3)
+    1.0
+    """
+    method = replace(of_kind(method, Multitaper, "line_test"), adaptive=False)
+    record = read_record([x], keywords, method)
+    plan = record.plan(method)
+    assert isinstance(plan, MultitaperPlan)
+    if plan.count < 2:
+        raise refusal(
+            f"`method={plan.estimator!r}` has one taper, and line_test needs two. "
+            "Pass more tapers, or an nw of at least 1.5."
+        )
+    scale = record.scaling()
+    attrs = scale.plan_attrs(plan) | record.attrs
+    described = {
+        "amplitude": (f"line amplitude{record.subject}", record.units[0]),
+        "phase": ("phase at the first sample", "rad"),
+        "statistic": ("F ratio", "1"),
+        "p_value": ("p-value against no line", "1"),
+    }
+    outputs = {k: Output("frequency", label(k, *text, attrs)) for k, text in described.items()}
+    result = record.run(LineTest(plan, record.dtype), outputs, scale.frequency_axis(plan))
+    return result.assign_attrs(label("line_test", f"line test{record.subject}", None, attrs))
