@@ -119,14 +119,35 @@ def space_time():
 
 
 def reading(folder):
-    path, times = Path(folder) / "table.csv", pd.date_range("2000", periods=10**6, freq="min")
-    values = np.random.default_rng(0).standard_normal((10**6, 2)).round(3)
-    pd.DataFrame(values, times.rename("time"), ["a", "b"]).to_csv(path)
-    yield (
-        "`open_series`, a million rows", "pandas.read_csv with dates",
-        lambda: xrs.open_series(path),
-        [lambda: pd.read_csv(path, parse_dates=["time"])], lambda x, y: agree(x.a, y.a),
-    )  # fmt: skip
+    times = pd.date_range("2000", periods=10**6, freq="min")
+    values = pd.DataFrame(
+        np.random.default_rng(0).standard_normal((10**6, 2)).round(3), columns=["a", "b"]
+    )
+    spellings = {
+        "2000-01-31 13:05": ("time", "%Y-%m-%d %H:%M"),
+        "2000-01-31T13:05Z": ("time", "%Y-%m-%dT%H:%MZ"),
+        "31/01/2000 13:05": ("time", "%d/%m/%Y %H:%M"),
+        "31-Jan-2000 01:05 PM": ("time", "%d-%b-%Y %I:%M %p"),
+        "31.01.2000,13:05": ("date,clock", "%d.%m.%Y,%H:%M"),
+        "200001311305": ("time", "%Y%m%d%H%M"),
+        "2000,01,31,13,05": ("year,month,day,hour,minute", "%Y,%m,%d,%H,%M"),
+    }
+    rows = values.to_csv(index=False, header=False).splitlines()
+    for example, (header, form) in spellings.items():
+        path = Path(folder) / "table.csv"
+        path.write_text(
+            "\n".join([f"{header},a,b", *map("{},{}".format, times.strftime(form), rows)])
+        )
+        dates = (
+            {"parse_dates": ["time"], "date_format": form}
+            if header == "time" and "%Y%m" not in form
+            else {}
+        )
+        yield (
+            f"`open_series`, a million rows of {example}", "pandas.read_csv",
+            lambda path=path: xrs.open_series(path),
+            [lambda path=path, dates=dates: pd.read_csv(path, **dates)], lambda x, y: agree(x.a, y.a),
+        )  # fmt: skip
 
 
 def import_cost():

@@ -109,3 +109,16 @@ def test_command_survives_awkward_names_and_attributes(tmp_path):
         assert run(tmp_path / name, "-o", tmp_path / "out.nc").returncode == 0
         (written,) = xr.load_dataset(tmp_path / "out.nc").values()
         assert_allclose(written, data.tsa.spectrum())
+
+
+def test_command_says_how_it_read_a_table_and_can_be_overruled(tmp_path):
+    rows = [f"{NOISE[i] if i != 7 else -3.5},{time:%m,%Y}" for i, time in enumerate(MONTHS)]
+    (tmp_path / "in.csv").write_text("\n".join(rows))
+    options = (
+        "--time year=3,month=2 --header none --names temp,m,y --na-values -3.5,NR --missing skip"
+    )
+    done = run(tmp_path / "in.csv", *options.split(), "-o", tmp_path)
+    assert (
+        "time from `y` and `m`, monthly, 1990-01 to 1999-12; -3.5 is missing in `temp`"
+        in done.stdout
+    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-import re
+import json
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -29,12 +29,25 @@ def _parser() -> argparse.ArgumentParser:
         "files",
         nargs="*",
         metavar="FILE",
-        help="netCDF files, Zarr stores or text tables (default: a sample)",
+        help="netCDF, GRIB, Zarr, Excel or text files, or URLs (default: a sample)",
     )
     add("--var", metavar="NAME", action="append", help="a variable to analyse (default: all)")
     add("--dim", metavar="NAME", help="the time dimension or column (default: found from the file)")
     add("-o", "--output", metavar="OUT", help="file or folder (default: ./FILE_spectrum.nc)")
     add("--version", action="version", version=__version__)
+
+    add = parser.add_argument_group("how to read the files, where the guess is wrong").add_argument
+    add("--time", metavar="COLUMNS", help="the time's columns: yr,mo or year=1,day_of_year=2")
+    add("--header", metavar="LINE", help="the line of names, counted from 1, or none")
+    add("--names", metavar="NAMES", help="your own names for the columns, parted by commas")
+    add("--na-values", metavar="VALUES", help="what stands for a gap, as in --na-values=-99,NR")
+    add("--decimal", choices=(".", ","), help="the decimal mark")
+    add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y")
+    add("--repeats", choices=("mean", "first"), help="what to keep where a time is repeated")
+    add("--group", metavar="NAME", help="a netCDF or Zarr group")
+    add("--sheet", metavar="NAME", help="a sheet of a workbook")
+    add("--members", metavar="NAME", help="a new dimension for files that cover the same times")
+    add("--storage-options", metavar="JSON", help="for a URL, as fsspec takes them")
 
     add = parser.add_argument_group("what to find, other than spectra").add_argument
     add("--with", dest="other", metavar="NAME", help="coherency, gain and phase with this output")
@@ -76,10 +89,36 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     for i in reversed(range(1, len(words))):
         if words[i - 1] == "--deseason" and words[i] in _CYCLES:
             words.insert(i, "--cycle")
-    words = [re.sub("^--deseason=", "--cycle=", word) for word in words]
+        elif words[i - 1] == "--na-values":  # whose value may start with a minus
+            words[i - 1 : i + 1] = [f"--na-values={words[i]}"]
+    words = [word.replace("--deseason=", "--cycle=") for word in words]
     options = _parser().parse_intermixed_args(words)
     options.red_noise = bool(options.red_noise or options.null or options.fit)
     return options
+
+
+def file_keywords(options: argparse.Namespace) -> dict[str, Any]:
+    """Return the keywords of `open_series`."""
+
+    def parts(text: str | None) -> Any:
+        return None if text is None else [word.strip() for word in text.split(",") if word]
+
+    time, header, sheet = parts(options.time), options.header, options.sheet
+    if time and all("=" in word for word in time):
+        time = dict(word.split("=", 1) for word in time)
+    if header is not None:
+        if not header.isdigit() and header.lower() not in ("none", "false"):
+            raise ValueError(f"--header {header} is no line. Pass its number from 1, or none.")
+        header = int(header) if header.isdigit() else False
+    as_given = ("dim", "decimal", "date_format", "repeats", "group", "members")
+    return {name: getattr(options, name) for name in as_given} | {
+        "time": time,
+        "header": header,
+        "names": parts(options.names),
+        "na_values": parts(options.na_values),
+        "sheet": sheet,
+        "storage_options": options.storage_options and json.loads(options.storage_options),
+    }
 
 
 def keywords(options: argparse.Namespace) -> dict[str, Any]:
@@ -121,8 +160,10 @@ def _as_flag(name: str, value: str) -> str:
     flag = "--band" if name == "period" else f"--{name.replace('_', '-')}"
     if f"[{flag}" not in _parser().format_usage():
         return f"{name}={value}" if value else name
+    if value == "[]":
+        return f"{flag}=''"
     if value[:1] in "([":
-        value = value.strip("()[]").replace(",", "")
+        value = value.strip("()[]").replace(", ", " " if name == "period" else ",")
     value = value.replace('"', "").replace("'", "")
     return flag if value in ("", "True") else f"{flag} {'none' if value == 'None' else value}"
 

@@ -31,7 +31,7 @@ def targets(inputs: Sequence[Path], output: str | None) -> tuple[Path, Path]:
     for path in paths:
         for source in inputs:
             if (
-                path.exists() and path.samefile(source)
+                path.exists() and source.exists() and path.samefile(source)
             ) or source.resolve() in path.resolve().parents:
                 raise ValueError(f"{path} would overwrite the input {source}. Pass another -o.")
     return paths

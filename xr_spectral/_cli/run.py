@@ -17,7 +17,8 @@ from typing import Any
 
 import xarray as xr
 
-from .._io.open import expanded, open_series
+from .._io.files import expanded
+from .._io.open import open_series
 from .._io.samples import load_sample
 from .._labelled.results.collect import Result
 from .._labelled.time.find import find_dim, series_variables, time_dims
@@ -84,17 +85,16 @@ def _analysed(
 def _run(options: argparse.Namespace, stack: contextlib.ExitStack) -> None:
     from dask.diagnostics import ProgressBar
 
-    inputs = expanded(options.files) if options.files else []
+    reading = arguments.file_keywords(options)
+    inputs = expanded(options.files, reading["storage_options"]) if options.files else []
     more = expanded(options.with_file) if options.with_file else []
-    netcdf, picture = targets(inputs + more, options.output)
+    netcdf, picture = targets(list(map(Path, inputs + more)), options.output)
     stack.enter_context(set_options(memory=options.memory, scratch=options.scratch))
     if len(inputs) > 50:
         print(f"opening {len(inputs)} files", flush=True)
-    data = (
-        stack.enter_context(open_series(inputs, dim=options.dim))
-        if inputs
-        else load_sample().chunk()
-    )
+    data = stack.enter_context(open_series(inputs, **reading)) if inputs else load_sample().chunk()
+    if "read_as" in data.attrs:
+        _say(f"read as: {data.read_as}")
     other = None
     if options.other:
         source = stack.enter_context(open_series(more)) if more else data

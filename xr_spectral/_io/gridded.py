@@ -1,92 +1,40 @@
-"""Open one netCDF file or Zarr store lazily, and decode its time."""
+"""Make the variables of a gridded file lazy, and decode its time."""
 
 from __future__ import annotations
 
-import contextlib
-import importlib.util
-import warnings
+import uuid
 from collections.abc import Hashable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from .._extras import require
 from .._labelled.time import decode, find
 from .._labelled.time.read import readings
 from .._labelled.values import unpacked
 from .._options import SETTINGS
 from ..core._base import checks
 from ..core._base.messages import warn
+from .files import File
 from .part import Part
-
-_CACHE_BYTES = 2**20
-
-
-def _signature(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(4)
+from .stations import by_station
 
 
-def is_gridded(path: Path) -> bool:
-    """Whether a file is netCDF or Zarr, by its first bytes or else by its name."""
-    named = path.suffix.lower() in (".nc", ".nc4", ".cdf", ".h5", ".zarr")
-    return path.is_dir() or named or _signature(path) in (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF")
-
-
-def _with_small_cache(path: str, mode: str) -> Any:
-    """Open a netCDF file. Its variables would each cache 64 MB, though no chunk is read twice."""
-    import netCDF4
-
-    file = netCDF4.Dataset(path, "r")
-    groups = [file] if file.data_model.startswith("NETCDF4") else []
-    for group in groups:
-        groups += group.groups.values()
-        for variable in group.variables.values():
-            variable.set_var_chunk_cache(min(variable.get_var_chunk_cache()[0], _CACHE_BYTES))
-    return file
-
-
-def _opened(path: Path) -> xr.Dataset:
-    if path.is_dir():
-        require("zarr", "io", "Zarr stores")
-    elif _signature(path) == b"\x89HDF" and not importlib.util.find_spec("h5netcdf"):
-        require("netCDF4", "io", "netCDF-4 files")
-    try:
-        with warnings.catch_warnings():
-            # The advice in it is for arguments of xarray's that our caller cannot pass.
-            warnings.filterwarnings("ignore", "Failed to open Zarr store with consolidated")
-            engine = "zarr" if path.is_dir() else None
-            source: Any = path
-            if (
-                not engine
-                and _signature(path) == b"\x89HDF"
-                and importlib.util.find_spec("netCDF4")
-            ):
-                # xarray closes files when many are open, and opens them again through this.
-                files = xr.backends.CachingFileManager(
-                    _with_small_cache, str(path.absolute()), mode="r"
-                )
-                source = xr.backends.NetCDF4DataStore(files, mode="r")
-            return xr.open_dataset(
-                source, engine=engine, decode_times=False, decode_timedelta=False
-            )
-    except (ValueError, OSError, KeyError, TypeError, IndexError) as error:
-        raise ValueError(
-            f"{path} cannot be read as netCDF or Zarr ({str(error).split('. ')[0]}). Check that it "
-            "is whole. For the files in a folder, pass a pattern such as folder/*.nc."
-        ) from error
-
-
-def _time_dim(data: xr.Dataset, dim: Hashable | None, path: Path) -> tuple[xr.Dataset, Hashable]:
+def _time_dim(data: xr.Dataset, dim: Hashable | None, path: str) -> tuple[xr.Dataset, Hashable]:
     """Return the time dimension, making one of a scalar time if need be."""
     claims = find.time_dims(data, only_claims=True)
     if dim in data.dims or (dim is None and claims):
         return data, dim if dim in data.dims else max(claims, key=data.sizes.__getitem__)
+    valid = data.variables.get("valid_time")
+    if dim is None and valid is not None and valid.ndim == 1:  # a forecast from one start
+        (steps,) = valid.dims
+        data = data.drop_vars([steps, "time", "valid_time"], errors="ignore").rename_dims(
+            {steps: "time"}
+        )
+        return data.assign_coords(time=("time", valid.values, valid.attrs)), "time"
     scalars = [name for name in find.dated_variables(data.variables, ()) if dim in (None, name)]
     if not scalars:
-        return data, find.find_dim(data, dim, str(path))
+        return data, find.find_dim(data, dim, path)
     name = scalars[0]
     bounds = data[name].attrs.get("bounds")
     fixed = [
@@ -150,12 +98,15 @@ def _chunked(variable: xr.DataArray, dim: Hashable, chunks: Any, token: str) -> 
     return variable.chunk({} if chunks is None else chunks, token=f"{token}-{chunks}")
 
 
-def open_gridded(
-    path: Path, dim: Hashable | None, chunks: Any, stack: contextlib.ExitStack
+def gridded_part(
+    file: File, data: xr.Dataset, group: str | None, dim: Hashable | None, chunks: Any
 ) -> Part:
-    """Return one file with physical values, which stays open as long as the `stack`."""
-    data = find.with_dates_as_coordinates(stack.enter_context(_opened(path)))
-    token = f"{path.resolve()}-{path.stat().st_mtime_ns}"
+    """Return the `data` of one file as lazy physical values, on their time."""
+    path, data = file.name, find.with_dates_as_coordinates(by_station(data, file.name))
+    # A store has no one time of change, so dask must take it for new each time.
+    is_store = file.url or file.path.is_dir()
+    version = uuid.uuid4() if is_store else file.path.stat().st_mtime_ns
+    token = f"{file.path.resolve()}-{group}-{version}"
     lazy, claims = {}, find.time_dims(data, only_claims=True)
     for name, variable in data.data_vars.items():
         if variable.dtype.kind in "fiu" and not find.describes_time(name, variable.variable):

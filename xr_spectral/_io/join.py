@@ -11,7 +11,7 @@ import xarray as xr
 from .._labelled import units as udunits
 from .._labelled.time import find
 from .._labelled.time.dates import DAY
-from ..core._base.messages import warn
+from ..core._base.messages import refusal, warn
 from ..core._base.tiles import Array
 from .part import Part
 from .stamps import common_stamps
@@ -21,7 +21,7 @@ _OTHER_STEP = 1.9
 
 
 def _refusal(first: Part, second: Part, fault: str, remedy: str) -> ValueError:
-    return ValueError(f"{first.path} and {second.path} cannot be joined: {fault}. {remedy}.")
+    return refusal(f"{first.path} and {second.path} cannot be joined: {fault}. {remedy}.")
 
 
 def _same_values(a: Array, b: Array) -> bool:
@@ -76,7 +76,8 @@ def _grid(parts: Sequence[Part]) -> dict[Hashable, xr.Variable]:
     return {name: variable for name, (_, variable) in grid.items() if name not in differing}
 
 
-def _check_alike(name: Hashable, first: Part, other: Part) -> None:
+def check_alike(name: Hashable, first: Part, other: Part) -> None:
+    """Refuse a variable whose units or dimensions differ between two files."""
     a, b = first.data.variables[name], other.data.variables[name]
     units = [each.attrs.get("units") for each in (a, b)]
     if not udunits.are_same(*units):
@@ -94,12 +95,15 @@ def _check_overlap(
     agree = (abs(a - b) <= grain + 1e-6 * abs(a)) | (a.isnull() & b.isnull())
     if not bool(agree.all()):
         if first is other:
-            raise ValueError(
-                f"{first.path} has different values of {name} at one time, as a table of several "
-                "stations does. Give each series a column or a file of its own."
+            raise refusal(
+                f"{first.path} has different values of {name} at one time. If they are replicates, "
+                'pass `repeats="mean"`. If a part of the date was missed, name all with `time=`. '
+                "If they are of several stations, give each a column or a file of its own."
             )
         fault = f"they overlap in time, and {name} differs there"
-        raise _refusal(first, other, fault, "Leave one out, or cut the overlap from one")
+        raise _refusal(
+            first, other, fault, "Leave one out, or stack the runs of an ensemble with `members=`"
+        )
 
 
 def _variable(
@@ -116,7 +120,7 @@ def _variable(
     values, pieces, places = {}, [], []
     for i in having:
         part, own = parts[i], positions[i]
-        _check_alike(name, first, part)
+        check_alike(name, first, part)
         raw = part.data.variables[name]
         renamed = xr.Variable([dim if d == part.dim else d for d in raw.dims], raw.data)
         values[i] = renamed.transpose(*dims)
@@ -182,7 +186,7 @@ def joined(parts: Sequence[Part]) -> xr.Dataset:
 
     variables: dict[Hashable, xr.Variable] = {}
     for part in parts:
-        series = set(find.series_variables(part.data, part.dim))
+        series = set(part.data if part.reading else find.series_variables(part.data, part.dim))
         for name, variable in find.data_variables(part.data).items():
             if name in variables:
                 continue

@@ -3,56 +3,122 @@
 from __future__ import annotations
 
 import contextlib
-import glob
-import os
-from collections.abc import Iterable
-from pathlib import Path
+import copy
+from collections import Counter
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import xarray as xr
 
-from .gridded import is_gridded, open_gridded
+from .._labelled.time.ages import AGES
+from .._labelled.time.dates import DAY
+from .._labelled.time.read import read_axis
+from ..core._base import checks
+from ..core._base.messages import refusal
+from .containers import opened
+from .files import File, Paths, files_of
+from .gridded import gridded_part
 from .join import joined
-from .tables import read_table
-
-Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
-
-
-def expanded(paths: Paths) -> list[Path]:
-    """Return the files that some paths and globs name, each once."""
-    if isinstance(paths, str | os.PathLike):
-        paths = [paths]
-    if not isinstance(paths, Iterable) or isinstance(paths, xr.Dataset | xr.DataArray):
-        raise TypeError(
-            f"paths is a {type(paths).__name__}. Pass a path, a glob, or a list of them."
-        )
-    files: dict[Path, Path] = {}
-    for pattern in (os.path.expanduser(path) for path in paths):
-        found = [pattern] if os.path.exists(pattern) else sorted(glob.glob(pattern, recursive=True))
-        if not found:
-            raise FileNotFoundError(f"{pattern} does not exist. Check the path.")
-        files |= {Path(name).resolve(): Path(name) for name in found}
-    if not files:
-        raise ValueError("paths is empty. Pass at least one file.")
-    return list(files.values())
+from .members import stacked
+from .part import Part, without_repeats
+from .tables.read import read_table
+from .tables.reading import Column, Stated
 
 
-def open_series(paths: Paths, *, dim: str | None = None, chunks: Any = None) -> xr.Dataset:
-    r"""Open netCDF files, Zarr stores or text tables as one record in order of time.
+def _span(data: xr.Dataset, dim: Hashable) -> str:
+    """Return the step, the first time and the last, in words."""
+    times = data.variables[dim]
+    series = xr.DataArray(times.to_base_variable(), {dim: times})
+    if times.size < 2:
+        return ""
+    try:
+        axis = read_axis(series, dim, uneven=True)
+    except ValueError:
+        return ", with repeats"
+    step = axis.describe_step()
+    step = {"1 month": "monthly", "12 month": "yearly", "1 day": "daily"}.get(step, f"every {step}")
+    if axis.dates is not None and axis.unit == "second" and axis.step < DAY:
+        minutes = axis.step / 60
+        step = "hourly" if minutes == 60 else f"every {minutes:g} minutes"
+    ages = f" {axis.unit} before {axis.origin}" if axis.origin in AGES else ""
+    return f", {step if axis.times is None else 'uneven'}, {axis.describe_span()}{ages}"
+
+
+def _read_as(parts: Sequence[Part], data: xr.Dataset) -> str:
+    """Return how the tables were read. Those of one layout are described by the first."""
+    tables = [part for part in parts if part.reading]
+    first, dim = copy.deepcopy(tables[0].reading), parts[0].dim
+    if first.time and dim in data.variables:
+        first.span = _span(data, dim)
+    others = []
+    for part in tables[1:]:
+        if part.reading.time != first.time or part.reading.header != first.header:
+            others.append(f"In {part.path}: {part.reading}")
+            continue
+        for flag, counts in part.reading.flags.items():
+            first.flags[flag] = dict(Counter(first.flags.get(flag, {})) + Counter(counts))
+    return ". ".join([str(first), *others])
+
+
+def open_series(
+    paths: Paths,
+    *,
+    dim: str | None = None,
+    chunks: Any = None,
+    time: Column | Sequence[Column] | Mapping[str, Column] | None = None,
+    header: int | bool | None = None,
+    names: Sequence[str] | None = None,
+    na_values: Any = None,
+    decimal: str | None = None,
+    date_format: str | None = None,
+    repeats: str | None = None,
+    group: str | None = None,
+    sheet: str | int | None = None,
+    members: str | None = None,
+    storage_options: Mapping[str, Any] | None = None,
+) -> xr.Dataset:
+    r"""Open netCDF, GRIB, Zarr, Excel or text files as one record in order of time.
 
     Each file's time is decoded by itself, so names, origins, packing and types of date may differ.
     A mean is stamped at the middle of its bounds. Steps that are absent from a regular axis, and
     variables that some files lack, become NaN. Values keep the units of the files.
 
+    The layout of a table is guessed. The attribute `read_as` says what was guessed, a doubtful
+    guess gives a warning, and the keywords from `time` to `date_format` overrule it.
+
     Parameters
     ----------
-    paths : path, glob, or list of them
-        The files, in any order.
+    paths : path, glob, URL, or list of them
+        The files, in any order. They may be compressed, or in a zip file.
     dim : str, optional
         The time dimension, or a table's time column. By default it is found.
     chunks : dict, int or str, optional
         As for `xarray.Dataset.chunk`, in each file. By default gridded files get chunks that suit
         their own and the memory budget, and tables are read into memory.
+    time : str, int, list or dict, optional
+        The columns that make the time, by name or by number from 1: one column; a list from the
+        largest part down, such as ``["yr", "mo"]``; or ``{"year": 1, "day_of_year": 2}``.
+    header : int or False, optional
+        The line that holds the names, counted from 1, or False if there is none.
+    names : list of str, optional
+        Your own name for each column. One such as "rain [mm]" gives the units too.
+    na_values : scalar, list or dict, optional
+        The words and numbers that stand for a gap, in all columns or by column. No flag is then
+        guessed.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    date_format : str, optional
+        How the dates are written, such as "%d/%m/%Y".
+    repeats : {"mean", "first"}, optional
+        What to keep of the samples in one file that share a time.
+    group : str, optional
+        A netCDF or Zarr group. It is found if only one holds series.
+    sheet : str or int, optional
+        A sheet of a workbook, by name or by number from 1. It is found if only one holds numbers.
+    members : str, optional
+        The name of a new dimension, along which files that cover the same times are stacked.
+    storage_options : dict, optional
+        Passed to fsspec for a URL.
 
     Returns
     -------
@@ -69,17 +135,37 @@ def open_series(paths: Paths, *, dim: str | None = None, chunks: Any = None) -> 
     --------
     >>> path = getfixture("tmp_path") / "rain.csv"
     >>> _ = path.write_text("year;month;rain [mm]\n1990;1;3,5\n1990;2;\n1990;3;7,25\n")
-    >>> rain = xrs.open_series(path).rain
-    >>> rain.values.tolist(), rain.units
+    >>> data = xrs.open_series(path)
+    >>> data.rain.values.tolist(), data.rain.units
     ([3.5, nan, 7.25], 'mm')
+    >>> print(data.read_as)
+    names from line 1; decimal commas; time from `year` and `month`, monthly, 1990-01 to 1990-03
     """
+    stated = Stated(time, header, names, na_values, decimal, date_format, sheet)
+    repeats = checks.choice("repeats", repeats, ("mean", "first", None))
     with contextlib.ExitStack() as stack:
-        parts = [
-            open_gridded(path, dim, chunks, stack)
-            if is_gridded(path)
-            else read_table(path, dim, chunks)
-            for path in expanded(paths)
-        ]
-        data = joined(parts)
+        parts = []
+        for file in files_of(paths, storage_options):
+            if file.is_gridded:
+                _refuse_table_keywords(stated, file)
+                part = gridded_part(file, *opened(file, group, storage_options, stack), dim, chunks)
+            else:
+                part = read_table(file, dim, stated)
+                if file.temporary:
+                    file.path.unlink()
+            part = without_repeats(part, repeats)
+            if part.reading and chunks is not None:
+                part = part._replace(data=part.data.chunk(chunks))
+            parts.append(part)
+        data = joined(parts) if members is None else stacked(parts, members)
+        if any(part.reading for part in parts):
+            data = data.assign_attrs(read_as=_read_as(parts, data))
         data.set_close(stack.pop_all().close)
     return data
+
+
+def _refuse_table_keywords(stated: Stated, file: File) -> None:
+    if given := [name for name, value in vars(stated).items() if value is not None]:
+        raise refusal(
+            f"`{given[0]}` is for tables, and {file} is none. Leave it out; `dim=` names its time."
+        )

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from .._extras import require
 from .._labelled.time.dates import DAY, Dates, first_day
+from ..core._base.messages import warn
 
 
 class Part(NamedTuple):
     """A file's contents. If it has `dates`, they stand in for any coordinate on `dim`."""
 
-    path: Path
+    path: str
     data: xr.Dataset
     dim: Hashable
     dates: Dates | None
+    #: How it was read, if it is a table.
+    reading: Any = None
 
 
 def as_coordinate(dates: Dates, dim: Hashable) -> xr.Variable:
@@ -42,3 +45,34 @@ def as_coordinate(dates: Dates, dim: Hashable) -> xr.Variable:
     return xr.Variable(
         dim, np.array([cftime.datetime(*r, calendar=calendar, **settings) for r in rows])
     )
+
+
+def without_repeats(part: Part, how: str | None) -> Part:
+    """Return a file with the "mean" or the "first" of the samples that share a time."""
+    if part.dates is None and part.dim not in part.data.coords:
+        return part
+    times = part.data.variables[part.dim].values if part.dates is None else part.dates.elapsed
+    if times.dtype.kind not in "fiu" or (np.diff(times) > 0).all():
+        return part
+    _, first, group = np.unique(times, return_index=True, return_inverse=True)
+    if len(first) == len(times):
+        return part
+    if how is None:
+        if part.dates is None:  # dates are compared when they are joined
+            warn(
+                f"in {part.path}, the {part.dim} {times[np.bincount(group)[group].argmax()]:g} is "
+                'repeated, which stops an analysis. Pass `repeats="mean"` or `repeats="first"`.'
+            )
+        return part
+    data = part.data.isel({part.dim: first})
+    for name, variable in part.data.data_vars.items() if how == "mean" else ():
+        if part.dim in variable.dims and variable.dtype.kind == "f":
+            rows = np.moveaxis(variable.values, axis := variable.dims.index(part.dim), 0)
+            means = pd.DataFrame(rows.reshape(len(rows), -1)).groupby(group).mean().to_numpy()
+            means = np.moveaxis(means.reshape(-1, *rows.shape[1:]), 0, axis)
+            data[name] = data[name].copy(data=means)
+    if part.reading:
+        part.reading.remarks.append(
+            f"the {how} where a time is repeated ({len(times) - len(first)} rows fewer)"
+        )
+    return part._replace(data=data, dates=part.dates and part.dates.take(first))

@@ -149,3 +149,21 @@ def test_the_ice_ages():
 def test_refusals(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_hiatus_does_not_hide_a_period_that_both_parts_resolve():
+    age = np.cumsum(np.random.default_rng(0).uniform(2, 4, 200))
+    age[100:] += 2500
+    core = xr.DataArray(
+        np.sin(2 * np.pi * age / 23) + 0.3 * noise(200), {"age": ("age", age, {"units": "ka"})}
+    )
+    with pytest.warns(xrs.SpectralWarning, match="no longer a density"):
+        spectrum = core.tsa.spectrum("lombscargle")
+    assert spectrum.tsa.peak_period() == pytest.approx(23, rel=0.03)
+    assert spectrum.tsa.limits().upper.notnull().all()
+    stated = core.tsa.spectrum(xrs.LombScargle(shortest_period=10))[1:]
+    assert stated.period[-1] == pytest.approx(10, rel=1e-3)
+    peer = scipy.signal.lombscargle(
+        age, (core - core.mean()).values, 2 * np.pi * stated.frequency.values
+    )
+    close(stated, 2 * stated.time_step * peer, 1e-6, 1e-8)

@@ -78,3 +78,9 @@ def from_decimal_years(years: Array, calendar: str | None) -> Dates | None:
             months = np.arange(12 * whole.min() - 1, 12 * whole.max() + 14)
             return Dates.from_days(day, second, name, months)
     return None
+
+
+def with_century(years: Array) -> Array:
+    """Return two-digit years in full. The order of the rows is kept, and none passes 2049."""
+    years = np.unwrap(years % 100, period=100).astype(np.int64)
+    return np.asarray(years + (2049 - years.max()) // 100 * 100)

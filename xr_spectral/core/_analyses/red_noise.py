@@ -80,7 +80,9 @@ class RedNoiseTest(Analysis):
         self.redundancy = max(plan.redundancy, 2, 4000 / n if self.from_table else 0)
         self.overlap = plan.mirror_overlap()
         self.above_zero = plan.frequencies > 0
-        self.tests = red_noise.independent_tests(plan.bandwidth, self.above_zero.sum())
+        self.tests = red_noise.independent_tests(
+            plan.bandwidth / max(1, 2 * plan.frequencies[-1]), self.above_zero.sum()
+        )
 
     def __call__(self, *series: Series) -> Results:
         """Compare the estimate with the background, one frequency at a time and as a whole."""

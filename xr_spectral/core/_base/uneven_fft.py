@@ -15,18 +15,21 @@ from .tiles import Array
 
 
 class UnevenFFT:
-    """The sums of y exp(-2 pi i j t / `divisions`), for j from 0 to `divisions` / 2."""
+    """The sums of y exp(-2 pi i j t / `divisions`), for the first `count` j from 0."""
 
-    def __init__(self, t: Array, divisions: int, dtype: Any) -> None:
+    def __init__(self, t: Array, divisions: int, count: int, dtype: Any) -> None:
         width = 8 if dtype == np.float32 else 16  # each point gains a digit
-        shape, size = 0.74 * np.pi * width, scipy.fft.next_fast_len(2 * divisions, real=True)
+        shape, size = (
+            0.74 * np.pi * width,
+            scipy.fft.next_fast_len(max(2 * divisions, 4 * (count - 1)), real=True),
+        )
         position = (t % divisions * (size / divisions))[:, None]
         points = np.ceil(position - width / 2).astype(int) + np.arange(width)
         inside = np.sqrt(np.maximum(1 - (2 * (points - position) / width) ** 2, 0))
         kernel = (scipy.special.i0(shape * inside) * np.exp(-shape)).astype(dtype)
         where = (points % size).ravel(), np.repeat(np.arange(len(t)), width)
         self._spread = scipy.sparse.csr_array((kernel.ravel(), where), (size, len(t)))
-        root = np.sqrt(shape**2 - (np.pi * width * np.arange(divisions // 2 + 1) / size) ** 2)
+        root = np.sqrt(shape**2 - (np.pi * width * np.arange(count) / size) ** 2)
         self._correction = (root * np.exp(shape) / (width * np.sinh(root))).astype(dtype)
 
     def __call__(self, rows: Array) -> Array:

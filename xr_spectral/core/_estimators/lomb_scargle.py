@@ -7,13 +7,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterator
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .._base import checks
 from .._base.form import Coverage, Series, summed_product
+from .._base.messages import warn
 from .._base.tiles import Array, even_slices
 from .._base.uneven_fft import UnevenFFT
 from .._preparation import uneven
@@ -22,6 +23,9 @@ from .welch import Welch, WelchPlan
 
 #: The most terms, samples times frequencies, in the sums of one series.
 MAX_TERMS = 2**34
+
+# Below this ratio of the median step to the mean, the mean no longer says what is resolved.
+_HIATUS = 2 / 3
 
 # The values in one table of waves.
 _BLOCK = 2**20
@@ -48,6 +52,9 @@ class LombScargle(Estimator):
         The fraction of a segment that it shares with the next, from 0 to below 1.
     oversample : int
         The frequencies to each Fourier frequency of a segment.
+    shortest_period : float, optional
+        The end of the frequency grid, in `time_unit`. By default twice the mean step. If the median
+        step is under two thirds of the mean, as across a hiatus, it is twice the median.
 
     Examples
     --------
@@ -60,6 +67,7 @@ class LombScargle(Estimator):
     overlap: float = 0.5
     _: KW_ONLY
     oversample: int = 4
+    shortest_period: float | None = None
 
     _abilities = (Ability.USUAL & ~Ability.CLASSICAL) | Ability.SKIP | Ability.UNEVEN_TIME
 
@@ -69,13 +77,43 @@ class LombScargle(Estimator):
             overlap=checks.overlap(self.overlap),
             oversample=checks.whole("oversample", self.oversample),
         )
+        if self.shortest_period is not None:
+            self._set(shortest_period=checks.positive("shortest_period", self.shortest_period))
+
+    def __repr__(self) -> str:
+        # Without the later argument, unless it is used, so that every release can read it.
+        text = f"segment={self.segment}, overlap={self.overlap}, oversample={self.oversample}"
+        if self.shortest_period:
+            text += f", shortest_period={self.shortest_period}"
+        return f"LombScargle({text})"
+
+    def _shortest(self, sampling: Sampling) -> float | None:
+        """Return the shortest period, unless it is twice the mean step."""
+        if sampling.times is None:
+            if self.shortest_period and self.shortest_period < 2 * sampling.step * (1 - 1e-9):
+                raise ValueError(
+                    f"shortest_period={self.shortest_period:g} is under two steps of an even "
+                    f"record, where there are only aliases. Pass at least {2 * sampling.step:g}."
+                )
+            return self.shortest_period
+        median = float(np.median(np.diff(sampling.times)))
+        if self.shortest_period or median >= _HIATUS:
+            return self.shortest_period
+        warn(
+            f"the median step is only {median:.2g} of the mean, as across a hiatus, so periods run "
+            f"down to {2 * median * sampling.step:.4g}. Peaks and tests hold, but the level is no "
+            "longer a density. State LombScargle(shortest_period=) to choose for yourself."
+        )
+        return 2 * median * sampling.step
 
     def _plan(self, sampling: Sampling) -> Plan:
         n, segment = sampling.n, self.segment or sampling.n
         if n < 4:
             raise ValueError(f"LombScargle needs 4 samples, not {n}. Pass a longer record.")
         window, overlap = ("hann", self.overlap) if self.segment else ("boxcar", 0)
-        terms = n * self.oversample * segment / 2 / (1 - overlap)
+        shortest = self._shortest(sampling)
+        highest = sampling.step / shortest if shortest else 0.5
+        terms = n * self.oversample * segment * highest / (1 - overlap)
         if terms > MAX_TERMS and segment <= n:
             raise ValueError(
                 f"segment={self.segment} and oversample={self.oversample} give sums of {terms:.2g} "
@@ -85,7 +123,9 @@ class LombScargle(Estimator):
         even = Welch(segment, overlap, window, fft_length=self.oversample * segment)
         segments = even._plan(Sampling(n))
         assert isinstance(segments, WelchPlan)
-        return _LombScarglePlan(self, sampling, segments)
+        return _LombScarglePlan(
+            replace(self, shortest_period=shortest), sampling, segments, highest
+        )
 
 
 def hann_window(t: Array, present: Array) -> Array:
@@ -125,8 +165,11 @@ def lomb_transform(sums: Array, factors: tuple[Array, Array, Array]) -> Array:
 
 
 class _LombScarglePlan(Plan):
-    def __init__(self, estimator: LombScargle, sampling: Sampling, segments: WelchPlan) -> None:
+    def __init__(
+        self, estimator: LombScargle, sampling: Sampling, segments: WelchPlan, highest: float
+    ) -> None:
         super().__init__(estimator, segments.divisions)
+        self.size = max(2, int(highest * self.divisions + 1e-9) + 1)
         self.segments, self.windowed = segments, estimator.segment is not None
         self.even, self.detrend, self.step = sampling.times is None, sampling.detrend, sampling.step
         self.times = np.arange(float(sampling.n)) if sampling.times is None else sampling.times
@@ -140,7 +183,8 @@ class _LombScarglePlan(Plan):
         return vars(self) | {"_kept": {}}
 
     def mirror_overlap(self) -> Array:
-        return np.asarray(self.segments.mirror_overlap() * (self.even | (self.frequencies < 0.25)))
+        overlap = np.pad(self.segments.mirror_overlap(), (0, self.size))[: self.size]
+        return np.asarray(overlap * (self.even | (self.frequencies < 0.25)))
 
     def _pieces(self) -> Iterator[tuple[slice, Array]]:
         """Yield the samples of each segment, and their times from its first."""
@@ -160,9 +204,9 @@ class _LombScarglePlan(Plan):
         """Return a segment's Fourier sums, those at twice the frequency, and its `lomb_factors`."""
         key = "segment", 0 if self.even else piece.start, dtype
         if key not in self._kept:
-            doubled = UnevenFFT(2 * t, self.divisions, float)
+            doubled = UnevenFFT(2 * t, self.divisions, self.size, float)
             factors = lomb_factors(doubled(np.ones((1, len(t)))), np.array(len(t)))
-            self._kept[key] = UnevenFFT(t, self.divisions, dtype), doubled, factors
+            self._kept[key] = UnevenFFT(t, self.divisions, self.size, dtype), doubled, factors
         return self._kept[key]  # type: ignore[no-any-return]
 
     def transform(self, series: Series) -> Array:

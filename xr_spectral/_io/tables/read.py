@@ -1,0 +1,159 @@
+"""Take a table through the steps, to a Dataset."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..._labelled.time.ages import age_of
+from ..._labelled.time.decode import MONTHS
+from ..._labelled.time.text import is_date_text
+from ...core._base.messages import refusal
+from ..files import File
+from ..part import Part
+from .columns import cells_by_column, numbers_in
+from .date_parts import named_parts
+from .flags import flags_in_header, guessed_flags, without_flags
+from .layout import Layout, layout_of
+from .names import names_and_units
+from .reading import Reading, Stated
+from .text import text_of
+from .time import Table, Time, guessed_columns, repeats_the_time, stated_columns, time_of
+
+_IDENTIFIER = re.compile(
+    r"(site|station|stn|gauge|buoy|wmo|wban|usaf)[ _]?(no|id|number|code|nr)?|id", re.I
+)
+_SUMMARY = re.compile(
+    r"ann\w*|year|yr|total|sum|mean|avg|ave\w*|[a-z]-[a-z]|[jfmasond]{3,4}|win|spr|aut|year_\d+",
+    re.I,
+)
+
+
+def _month_columns(layout: Layout, names: list[str]) -> list[str]:
+    """Return the twelve columns of a table that has a row for each year, if this is one."""
+    months = [n for n in names if re.fullmatch("[a-z]{3,9}", n, re.I) and n[:3].lower() in MONTHS]
+    if [name[:3].lower() for name in months] == MONTHS:
+        return months
+    years = [int(row[0]) for row in layout.sample[:9] if re.fullmatch(r"[12]\d{3}", row[0])]
+    yearly = len(years) == len(layout.sample[:9]) > 1 and set(np.abs(np.diff(years))) == {1}
+    numbered = [name.lstrip("0") for name in names[1:13]] == [str(i) for i in range(1, 13)]
+    unnamed = len(names) == 13 and all(name.startswith("column_") for name in names)
+    return names[1:13] if yearly and (numbered or unnamed) else []
+
+
+def _row_for_each_month(table: Table, months: list[str], layout: Layout, reading: Reading) -> Table:
+    """Turn a row for each year into twelve."""
+    year = named_parts(table.numbers).get("year", table.cells.columns[0])
+    settled = f"Pass `time={year!r}` to read each column as a yearly series."
+    others = [name for name in table.numbers if name not in (year, *months)]
+    reading.left_out |= dict.fromkeys(others, "no month")
+    reading.remarks.append("a row for each year and a column for each month")
+    if unknown := [name for name in others if not _SUMMARY.fullmatch(name)]:
+        reading.doubt(f"the columns {unknown} are left out, as they are no months. {settled}")
+    spans = (re.fullmatch(r"\s*\d{4}\s+\d{4}\s*", line) for line in layout.above)
+    if months[0].startswith("column_") and not any(spans):
+        reading.doubt(
+            "the twelve columns after the year are taken for months. Name them Jan to Dec with "
+            f"`names=` if they are. {settled}"
+        )
+    absent = np.full(len(table.cells), np.nan)
+    numbers = {
+        year: np.repeat(table.numbers.get(year, absent), 12),
+        "month": np.tile(np.arange(1.0, 13), len(absent)),
+        "value": np.column_stack([table.numbers.get(name, absent) for name in months]).ravel(),
+    }
+    reading.time = {"year": year, "month": "month"}
+    cells = pd.DataFrame(numbers, np.repeat(table.cells.index, 12))
+    return Table(cells, numbers, {"value": table.units[months[0]]})
+
+
+def _table(cells: pd.DataFrame, units: dict[str, str], stated: Stated, reading: Reading) -> Table:
+    """Find the columns of numbers."""
+    table = Table(cells, {}, dict(units))
+    for number, (name, column) in enumerate(cells.items(), 1):
+        first = table.first(name)
+        may_be_numbers = first is not None and not is_date_text(first)
+        if may_be_numbers and (
+            found := numbers_in(column, stated.missing_in(name, number), reading)
+        ):
+            table.numbers[name], table.units[name] = found.values, units[name] or found.units
+        else:
+            reading.left_out[name] = "empty" if first is None else "text"
+    return table
+
+
+def _with_ages(table: Table, reading: Reading) -> Table:
+    """Leave out the samples of a core that have not been dated."""
+    name = reading.time.get("time")
+    if (
+        name is None
+        or (dated := np.isfinite(table.numbers[name])).all()
+        or not age_of(table.coordinate(name))
+    ):
+        return table
+    reading.remarks.append(f"{np.count_nonzero(~dated)} rows without an age are left out")
+    return Table(table.cells[dated], {k: v[dated] for k, v in table.numbers.items()}, table.units)
+
+
+def _dataset(
+    table: Table, time: Time, layout: Layout, stated: Stated, reading: Reading
+) -> xr.Dataset:
+    """Return the columns that are neither time nor labels, with NaN for their flags."""
+    variables, coordinates = {}, {} if time.numbers is None else {time.dim: time.numbers}
+    in_header = flags_in_header([*layout.above, *layout.below])
+    for number, name in enumerate(table.cells, 1):
+        if name in reading.time.values():
+            reading.left_out.pop(name, None)
+        elif (values := table.numbers.get(name)) is None:
+            continue
+        elif repeats_the_time(name, values, time):
+            reading.left_out[name] = "the time again"
+        elif _IDENTIFIER.fullmatch(name) and np.ptp(values) == 0:
+            coordinates[name] = xr.Variable((), values[0])
+        else:
+            flags = stated.missing_in(name, number)
+            if stated.na_values is None:
+                flags = guessed_flags(values, name, in_header, reading)
+            attrs = {"units": table.units[name]} if table.units.get(name) else {}
+            values = without_flags(values, name, flags, reading)
+            variables[f"{name}_{number}" if name == time.dim else name] = xr.Variable(
+                time.dim, values, attrs
+            )
+    if not variables:
+        raise refusal(
+            f"{reading.source} has no column of numbers beside its time, among "
+            f"{list(table.cells)}. If the time is another column, name it with `time=`."
+        )
+    return xr.Dataset(variables, coordinates)
+
+
+def read_table(file: File, dim: str | None, stated: Stated) -> Part:
+    """Return the numeric columns of a table, along its time."""
+    reading = Reading(str(file))
+    layout = layout_of(text_of(file, stated.sheet, reading), stated.header, reading.source)
+    units = names_and_units(layout, stated, reading)
+    if dim not in (None, "time", *units):
+        raise refusal(f"`dim={dim!r}` is not a column of {file}. Pass one of {list(units)}.")
+    time_columns = dim if stated.time is None and dim in units else stated.time
+    months = _month_columns(layout, list(units)) if time_columns is None or dim else []
+    cells = cells_by_column(layout, list(units), bool(months), stated, reading)
+    table = _table(cells, units, stated, reading)
+    if months:
+        table = _row_for_each_month(table, months, layout, reading)
+    elif time_columns is not None:
+        reading.time = stated_columns(time_columns, table, reading.source)
+    else:
+        reading.time = guessed_columns(table, stated.date_format)
+    if not reading.time and len(cells.columns) > 1:
+        reading.doubt(
+            "no column counts like time, so the rows are taken as evenly spaced samples. Name the "
+            "columns of the time with `time=`."
+        )
+    table = _with_ages(table, reading)
+    time = time_of(table, stated.date_format, reading)
+    return Part(
+        file.name, _dataset(table, time, layout, stated, reading), time.dim, time.dates, reading
+    )

@@ -1,0 +1,94 @@
+"""The first step: from the bytes of a text file or a workbook to lines of text."""
+
+from __future__ import annotations
+
+import codecs
+import contextlib
+
+import pandas as pd
+
+from ..._extras import require
+from ...core._base.messages import refusal
+from ..files import MAX_BYTES, File
+from .reading import Reading
+
+#: The longest line, in characters, which is far above any real table's.
+MAX_LINE = 2**20
+
+_MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32")]
+_MARKS += [(codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")]
+
+
+def _decoded(file: File) -> str:
+    if (size := file.path.stat().st_size) > MAX_BYTES:
+        raise ValueError(
+            f"{file} has {size:,} bytes, past the limit of {MAX_BYTES:,} for a text table. "
+            "Convert it to netCDF or Zarr."
+        )
+    head = file.head(MAX_LINE + 1)
+    if head.startswith(b"%PDF"):
+        raise ValueError(f"{file} is a PDF. Save its table as CSV.")
+    if len(head) > MAX_LINE and b"\n" not in head and b"\r" not in head:
+        raise _too_long(file, 1)
+    raw = file.path.read_bytes() if len(head) > MAX_LINE else head
+    encodings = [name for mark, name in _MARKS if raw.startswith(mark)][:1]
+    if not encodings and head[:400].count(0) > len(head[:400]) / 4:
+        encodings = ["utf-16-le" if head[1:400:2].count(0) > head[:400:2].count(0) else "utf-16-be"]
+    for encoding in [*encodings, "utf-8-sig", "cp1252"]:
+        with contextlib.suppress(UnicodeDecodeError):
+            return raw.decode(encoding)
+    return raw.decode("latin-1")
+
+
+def _too_long(file: File, line: int) -> ValueError:
+    return ValueError(
+        f"line {line} of {file} is longer than the limit of {MAX_LINE:,} characters. "
+        "A table needs a row for each time."
+    )
+
+
+def _check_lines(text: str, file: File) -> None:
+    # A line that long must cover one of these blocks.
+    for start in range(0, len(text) - MAX_LINE // 2, MAX_LINE // 2):
+        if text.find("\n", start, start + MAX_LINE // 2) < 0:
+            begins, ends = text.rfind("\n", 0, start), text.find("\n", start)
+            if (len(text) if ends < 0 else ends) - begins > MAX_LINE:
+                raise _too_long(file, text.count("\n", 0, start) + 1)
+
+
+def _sheet(file: File, sheet: str | int | None, reading: Reading) -> str:
+    """Return one sheet of a workbook as text, a line to a row."""
+    engine = "openpyxl" if file.head(2) == b"PK" else "xlrd"
+    require(engine, "io", "Excel workbooks")
+    try:
+        with file.path.open("rb") as stream:
+            sheets = pd.read_excel(stream, None, header=None, dtype=object, engine=engine)
+    except Exception as error:  # each engine has errors of its own
+        raise ValueError(f"{file} cannot be read as an Excel workbook. Save it as CSV.") from error
+    if sheet is None:
+        numbers = {k: v.apply(pd.to_numeric, errors="coerce").notna() for k, v in sheets.items()}
+        found = [name for name, cells in numbers.items() if cells.any(axis=1).sum() > 2]
+    else:
+        found = [name for number, name in enumerate(sheets, 1) if str(sheet) in (name, str(number))]
+        found = [sheet] if sheet in sheets else found
+    if len(found) != 1:
+        fault = (
+            f"has no `sheet={sheet!r}`"
+            if sheet is not None
+            else f"has {len(found)} sheets of numbers"
+        )
+        raise refusal(f"{file} {fault}. Choose one of {found or list(sheets)} with `sheet=`.")
+    reading.remarks.append(f"sheet {found[0]}")
+    cells = sheets[found[0]].replace(r"\s*[\t\n]\s*", " ", regex=True)
+    return str(cells.to_csv(sep="\t", header=False, index=False))
+
+
+def text_of(file: File, sheet: str | int | None, reading: Reading) -> str:
+    """Return the text of a table, with one kind of line end."""
+    if sheet is not None and not file.is_workbook:
+        raise refusal(f"`sheet={sheet!r}` needs a workbook, and {file} is none. Leave it out.")
+    text = _sheet(file, sheet, reading) if file.is_workbook else _decoded(file)
+    for old, new in (("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n"), ("\0", "")):
+        text = text.replace(old, new) if old[0] in text else text
+    _check_lines(text, file)
+    return text
