@@ -18,6 +18,7 @@ class _Settings:
     workers: int | None = None
     memory: int | None = None
     scratch: Path | None = None
+    progress: bool = True
 
     @property
     def threads(self) -> int:
@@ -54,7 +55,7 @@ def _folder(scratch: Any) -> Path | None:
 
 
 class set_options:
-    """Set the threads, memory budget and scratch folder, for good or within a ``with`` block.
+    """Set the threads, memory, scratch folder and progress, for good or within a ``with`` block.
 
     Parameters
     ----------
@@ -69,6 +70,9 @@ class set_options:
         The folder in which a large record is turned from chunks of time into whole series. It
         needs room for the record, and holds files only during a compute. None restores the
         default: dask's ``temporary-directory``, or else the system's. It too is read at the call.
+    progress : bool
+        Whether work in memory that takes over two seconds shows its progress, in a terminal or a
+        notebook. Nothing is ever written to a log. True by default.
 
     Examples
     --------
@@ -82,6 +86,7 @@ class set_options:
         workers: int | None = _UNCHANGED,
         memory: int | str | None = _UNCHANGED,
         scratch: str | os.PathLike[str] | None = _UNCHANGED,
+        progress: bool = _UNCHANGED,
     ) -> None:
         changes: dict[str, Any] = {}
         if workers is not _UNCHANGED:
@@ -90,6 +95,8 @@ class set_options:
             changes["memory"] = _bytes(memory)
         if scratch is not _UNCHANGED:
             changes["scratch"] = _folder(scratch)
+        if progress is not _UNCHANGED:
+            changes["progress"] = checks.flag("progress", progress)
         self._before = {name: getattr(SETTINGS, name) for name in changes}
         vars(SETTINGS).update(changes)
 

@@ -1,7 +1,9 @@
 """Time and peak memory on a compressed archive of yearly files, on Linux or macOS.
 
 ``python tests/benchmarks/archive.py FOLDER [CASE ...]`` writes 2.3 GB of values into FOLDER, once.
-Each case runs in its own process, and its time is counted in plain reads of the same files.
+They are rounded to 0.01, unless the folder's name ends in "unrounded". Each case runs in its own
+process. Its time includes ``open_series``, and is counted in reads: xarray's mean over time of the
+same files, without their opening.
 """
 
 import json
@@ -32,6 +34,8 @@ def write_archive(folder, years=YEARS, axes=AXES):
         if not (path := folder / f"{year}.nc").exists():
             days = xr.date_range(str(year), periods=365, calendar="noleap")
             values = 280 + np.random.default_rng(year).standard_normal((365, *grid), dtype="f4")
+            if not folder.name.endswith("unrounded"):
+                values = values.round(2)
             data = xr.Dataset({"t": (("time", "lat", "lon"), values)}, {"time": days, **axes})
             data.to_netcdf(path, encoding=encoding)
 
@@ -49,8 +53,25 @@ def small_chunk_cache():
 
 
 def opened(paths):
+    return xrs.open_series(paths).t
+
+
+def plain_read(paths):
     small_chunk_cache()
-    return xr.open_mfdataset(paths, chunks={"time": 73}).t
+    data = xr.open_mfdataset(paths, chunks={"time": 73}).t
+    start = time.perf_counter()
+    data.mean("time").compute()
+    return {"seconds": time.perf_counter() - start}
+
+
+def filtered(paths):
+    with tempfile.TemporaryDirectory() as folder:
+        opened(paths).tsa.filter(period=(20, 100)).to_zarr(Path(folder) / "band.zarr")
+
+
+def surrogates(paths):
+    draws = opened(paths).isel(lat=slice(0, 1), lon=slice(0, 180)).tsa.surrogates(1000, seed=0)
+    (draws**3).mean("time").compute()
 
 
 def spectra(paths, method):
@@ -67,20 +88,23 @@ def on_a_cluster(paths):
 
     settings = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "2GB"}
     with Client(host="127.0.0.1", dashboard_address=None, **settings) as client:
-        client.run(small_chunk_cache)
         workers = set(client.nthreads())
+        start = time.perf_counter()
         spectra(paths, xrs.Multitaper(2))
+        seconds = time.perf_counter() - start
         assert set(client.nthreads()) == workers, "a worker was lost"
-        return max(client.run(peak_memory).values())
+        return {"seconds": seconds, "peak": max(client.run(peak_memory).values())}
 
 
 CASES = {
-    "read": lambda paths: opened(paths).mean("time").compute().close(),
+    "read": plain_read,
     "default": lambda paths: spectra(paths, "parzen"),
     "welch": lambda paths: spectra(paths, xrs.Welch(256)),
     "multitaper": lambda paths: spectra(paths, xrs.Multitaper(2)),
     "command": command,
     "cluster": on_a_cluster,
+    "filter": filtered,
+    "surrogates": surrogates,
 }
 
 
@@ -88,8 +112,9 @@ def run_case(cases, folder, name, files):
     """Run one case in this process, and print its seconds and bytes."""
     start = time.perf_counter()
     with dask.config.set(num_workers=2):
-        peak = cases[name](sorted(folder.glob("*.nc"))[:files])
-    print("\n", json.dumps([time.perf_counter() - start, peak or peak_memory()]))
+        own = cases[name](sorted(folder.glob("*.nc"))[:files]) or {}
+    seconds = own.get("seconds", time.perf_counter() - start)
+    print("\n", json.dumps([seconds, own.get("peak", peak_memory())]))
 
 
 def measured(script, folder, name, files):

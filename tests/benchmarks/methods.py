@@ -146,7 +146,8 @@ def reading(folder):
         yield (
             f"`open_series`, a million rows of {example}", "pandas.read_csv",
             lambda path=path: xrs.open_series(path),
-            [lambda path=path, dates=dates: pd.read_csv(path, **dates)], lambda x, y: agree(x.a, y.a),
+            [lambda path=path, dates=dates: pd.read_csv(path, **dates)],
+            lambda x, y: agree(x.a, y.a),
         )  # fmt: skip
 
 

@@ -17,6 +17,9 @@ CORRECTED = {
     ("0_1", "red_noise_test"): ("background", "threshold", "p_value", "lag1"),
 }
 
+#: Results that rest on a persistence, for which 0.2 stopped searching at the sixth digit.
+SEARCHED = ("red_noise_test uneven", "red_noise_test lombscargle")
+
 
 @pytest.mark.parametrize(("release", "name"), [(r, n) for r in RELEASES for n in SIGNATURES[r]])
 def test_every_released_call_is_still_accepted(release, name):
@@ -55,4 +58,6 @@ def test_every_released_result_is_unchanged(release, name):
         assert values[key].dtype == expected.dtype
         if key not in CORRECTED.get((release, name), ()):
             tolerance = 1e-5 if expected.dtype == "f4" else 1e-9
+            if name in SEARCHED and key != "spectrum":
+                tolerance = 1e-4
             close(values[key], expected, tolerance, tolerance / 100)

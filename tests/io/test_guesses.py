@@ -345,3 +345,10 @@ def test_samples_that_share_an_age(repeats, value, tmp_path):
     with pytest.warns(xrs.SpectralWarning, match="repeats="):
         xrs.open_series(path)
     assert xrs.open_series(path, repeats=repeats).x.values.tolist() == [1, value, 5, 7]
+
+
+def test_a_slip_in_the_first_cell_does_not_make_its_row_the_header(tmp_path):
+    rows = [f"{depth},{100 * depth},{NOISE[depth]}" for depth in range(2, 40)]
+    path = table(tmp_path, "depth,age (yr BP),d18O", ["about 1,100,0.5", *rows])
+    with pytest.raises(ValueError, match=r"line 2 .* 'about 1'"):
+        xrs.open_series(path)

@@ -8,9 +8,12 @@ import numpy as np
 import pytest
 import scipy.integrate
 import xarray as xr
-from helpers import close, series
+from helpers import close, noise, series
+from inputs import HOURS
 from matplotlib.contour import ContourSet
+from matplotlib.dates import date2num
 from matplotlib.quiver import Quiver
+from numpy.testing import assert_allclose
 
 import xr_spectral as xrs
 
@@ -278,3 +281,8 @@ def test_three_dimensions_without_frequency_give_a_histogram(tropics):
     with pytest.warns(xrs.SpectralWarning, match="isel"):
         counts, *_ = tropics.tsa.wave_filter("kelvin").tsa.plot()
     assert counts.sum() == tropics.size
+
+
+def test_the_wavelet_figure_of_dates_with_a_time_zone():
+    mesh = series(noise(240), HOURS.tz_localize("UTC")).tsa.wavelet().tsa.plot()
+    assert_allclose(mesh.axes.get_xlim(), date2num(HOURS[[0, -1]]), atol=0.1)

@@ -84,6 +84,9 @@ scaling : {"density", "angular"}
     "confidence": """\
 confidence : float
     The level of limits and tests, between 0 and 1.""",
+    "lag1": """\
+lag1 : float, optional
+    The lag-1 autocorrelation of the red noise, in place of each series' own.""",
     "lags": """\
 lags : int, optional
     The largest lag, in samples, below the length n. By default 10 log10(n).""",

@@ -77,6 +77,7 @@ class DataArrayAccessor(_OnEveryKind):
     fourier_coefficients = OfSeries(spectra.fourier_coefficients)
     band_power = OfSeries(bands.band_power)
     wavelet = OfSeries(time_frequency.wavelet)
+    wavelet_band_power = OfSeries(time_frequency.wavelet_band_power)
     wheeler_kiladis = OfSeries(space_time.wheeler_kiladis)
     white_noise_test = OfSeries(correlations.white_noise_test)
     ar_fit = OfSeries(correlations.ar_fit)

@@ -16,6 +16,7 @@ from .._extras import require
 from .._labelled.time.find import data_variables, series_variables, with_dates_as_coordinates
 from ..core._base.messages import refusal
 from .files import File
+from .inflate import inflating
 
 _CACHE_BYTES = 2**20
 _UNDECODED: dict[str, Any] = {"decode_times": False, "decode_timedelta": False}
@@ -55,7 +56,11 @@ def _group(file: File, group: str | None, options: dict[str, Any]) -> xr.Dataset
         return xr.open_dataset(file.url or file.path, **options, **where, **_UNDECODED)
     # xarray closes files when many are open, and opens them again through this.
     files = xr.backends.CachingFileManager(_with_small_cache, str(file.path.absolute()), mode="r")
-    return xr.open_dataset(xr.backends.NetCDF4DataStore(files, group, "r"), **_UNDECODED)
+    store = xr.backends.NetCDF4DataStore(files, group, "r")
+    raw = xr.open_dataset(store, decode_cf=False, cache=False)
+    data = xr.decode_cf(inflating(raw, file, group), **_UNDECODED)
+    data.set_close(raw.close)
+    return data
 
 
 def _has_series(data: xr.Dataset) -> bool:

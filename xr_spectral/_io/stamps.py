@@ -56,6 +56,9 @@ def _on_lattice(dates: Dates, monthly: bool) -> tuple[Dates, Array] | None:
     """Return the regular axis of which `dates` are a part, and their places in it."""
     keys = dates.civil[0] - dates.civil[0][0] if monthly else dates.elapsed
     steps = np.diff(keys)
+    if not monthly and dates.slack >= 1:  # as in float32, whose rounding evens out in the mean
+        usual = np.abs(steps - np.median(steps)) <= 1.001 * dates.slack
+        steps = np.where(usual, steps[usual].mean() if usual.any() else 0, steps)
     if not monthly and np.median(steps) >= _WHOLE_MINUTES:
         steps = np.round(steps / 60) * 60
     distinct, counts = np.unique(np.round(steps, 3), return_counts=True)

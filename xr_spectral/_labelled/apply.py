@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from .._options import SETTINGS
+from .._progress import progress_shown
 from ..core._base.tiles import Results
 from ..core._engine.driver import Job, reported
 from ..core._engine.row_job import RowJob, of_named_rows
@@ -43,7 +44,9 @@ def _execute(job: Job, arrays: Sequence[Any], sum_over: int = 0) -> dict[str, An
     lazy = [hasattr(array, "__dask_graph__") for array in arrays]
     arrays = [array if own else np.asarray(array) for array, own in zip(arrays, lazy, strict=True)]
     if not any(lazy):
-        return reported(job(*arrays, workers=SETTINGS.threads, sum_over=sum_over))
+        with progress_shown():
+            outcome = job(*arrays, workers=SETTINGS.threads, sum_over=sum_over)
+        return reported(outcome)
     from .. import _chunked  # work in memory is spared the import of dask
 
     return _chunked.run(job, arrays, SETTINGS.budget, SETTINGS.scratch, sum_over)

@@ -65,6 +65,11 @@ class Record:
         return self.preparation.skip
 
     @property
+    def is_lazy(self) -> bool:
+        """Whether any input is a dask array."""
+        return any(data.chunks is not None for data in self.inputs)
+
+    @property
     def members(self) -> int:
         """The number of series that are pooled."""
         runs = 1 if self.runs is None else len(self.runs)

@@ -141,7 +141,8 @@ def per_time(time_unit: str, scaling: str) -> str:
 def time_unit_named(text: Any) -> str | None:
     """Return the unit of time that `text` spells, in the singular."""
     word = str(text).strip().lower()
-    for form in (word, word.removesuffix("s")):
+    # Symbols of ages have no plural: "gas" is not Ga.
+    for form in (word, word if word in ("gas", "mas", "kas") else word.removesuffix("s")):
         if (name := _SHORT.get(form, form)) in _SECONDS or name in _YEARS:
             return name
     return None

@@ -99,6 +99,8 @@ def positions(data: xr.DataArray, dim: Any) -> tuple[Array, str]:
     Dates on a model calendar become decimal years, and words are numbered.
     """
     coordinate = data[dim]
+    if zone := getattr(coordinate.to_index(), "tz", None):
+        return coordinate.to_index().tz_localize(None).values, f"time [{zone}]"
     if coordinate.dtype.kind == "M":
         return coordinate.values, ""
     if coordinate.dtype.kind in "fiu":

@@ -101,6 +101,13 @@ class _RowTest:
             return False
         return any(map(is_value, row[:_CELLS])) and is_missing(row[self.key])
 
+    def is_mistyped_at_key(self, row: list[str], above: list[str]) -> bool:
+        """Whether a row below the names is one of data, but for a slip in that first place."""
+        if not len(row) == len(above) == self.width or not all(above) or any(map(is_value, above)):
+            return False
+        slip = re.search(r"\d|^#|^[+-]?inf", row[self.key], re.I)
+        return bool(slip) and self._words(row) == [row[self.key]] and any(map(is_value, row))
+
 
 def _first_row(rows: list[list[str]], is_data: _RowTest, start: int) -> int | None:
     first = next((i for i in range(start, len(rows)) if is_data(rows[i])), None)
@@ -109,6 +116,12 @@ def _first_row(rows: list[list[str]], is_data: _RowTest, start: int) -> int | No
         if not rows[first - 1][is_data.key] and not any(map(any, rows[: first - 1])):
             break
         first -= 1
+    if (
+        first
+        and first > max(start, 1)
+        and is_data.is_mistyped_at_key(*rows[first - 2 : first][::-1])
+    ):
+        return first - 1
     return first
 
 

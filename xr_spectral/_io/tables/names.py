@@ -99,6 +99,8 @@ def _header(layout: Layout, stated: int | None) -> tuple[int | None, list[str], 
     used = [i for i in range(layout.width) if any(any(row[i : i + 1]) for row in layout.sample)]
     as_units = [_are_units([row[i] for i in used]) for _, row in rows]
     named = [index for index, units in enumerate(as_units) if not units]
+    # What a logger writes below its row of units is how it sampled, and no names.
+    named = [index for index in named if any(as_units[index + 1 : index + 2])] or named
     complete = [index for index, (_, row) in enumerate(rows[:-1]) if all(row[i] for i in used[1:])]
     chosen = 0 if stated else (named or complete or [len(rows) - 1])[-1]
     (number, names), below = rows[chosen], chosen + 1

@@ -5,22 +5,26 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Any, Unpack
 
+import numpy as np
 import xarray as xr
 
 from ...core._analyses import wavelets
 from ...core._analyses.spectrogram import Spectrogram
 from ...core._base import checks
+from ...core._base.tiles import Array
 from ...core._estimators import Morlet, Welch, make_plan, of_kind
 from ...core._estimators.morlet import MorletPlan, cone_of_influence
 from ...core._estimators.welch import WelchPlan
 from ...core._statistics.coherency import critical_coherency
-from ...core._statistics.wavelets import coherency_dof
+from ...core._statistics.wavelets import coherency_dof, coherency_dof_in_time
 from ..apply import Output
-from ..keywords import PairKeywords, SeriesKeywords
+from ..keywords import Band, PairKeywords, SeriesKeywords
 from ..reading import read_record
 from ..record import Record
 from ..results.attributes import Attrs, label, limit_attrs
+from ..results.bands import band_title, band_weights_of
 from ..results.needs import coordinate
+from .pair_statistics import bounded
 from .significance import background_outputs
 
 #: The degrees of freedom of one squared complex coefficient.
@@ -42,12 +46,33 @@ class _Wavelet:
         self.axes["cone_of_influence"] = xr.Variable((record.dim,), cone, described)
 
 
+def _power_p_value(power: Array, background: Array) -> Array:
+    with np.errstate(all="ignore"):
+        return np.asarray(np.exp(-power / background))
+
+
+def _coherency_p_value(squared: Array, dof: Array) -> Array:
+    return np.asarray((1 - squared) ** ((dof - 2) / 2))
+
+
+def _with_p_value(
+    result: xr.Dataset, output: Output, function: Any, *inputs: xr.Variable
+) -> xr.Dataset:
+    """Add a lazy p-value."""
+    p_value = xr.apply_ufunc(
+        function, *inputs, dask="parallelized", output_dtypes=[inputs[0].dtype]
+    )
+    p_value.attrs = dict(output.attrs)
+    return result.assign(p_value=p_value)
+
+
 def wavelet(
     x: xr.DataArray,
     method: Morlet | str | None = None,
     *,
     confidence: float = 0.95,
     scaling: str = "density",
+    lag1: float | None = None,
     **keywords: Unpack[SeriesKeywords],
 ) -> xr.Dataset:
     """Find the wavelet power at each time and period, and test it against red noise.
@@ -60,6 +85,7 @@ def wavelet(
     {morlet}
     {confidence}
     {scaling}
+    {lag1}
     {keywords}
 
     Returns
@@ -89,9 +115,81 @@ def wavelet(
         **background_outputs(units, attrs),
         "lag1": Output(None, label("lag1", "lag-1 autocorrelation", "1", record.attrs)),
     }
-    analysis = wavelets.WaveletPower(source.plan, source.scale.density, confidence)
-    result = record.in_given_order(record.run(analysis, outputs, source.axes))
+    # A lazy p-value is a step of its own, so that it costs nothing unless it is used.
+    later = outputs.pop("p_value") if record.is_lazy else None
+    analysis = wavelets.WaveletPower(
+        source.plan, source.scale.density, confidence, checks.lag1(lag1), later is None
+    )
+    result = record.run(analysis, outputs, source.axes)
+    if later is not None:
+        result = _with_p_value(
+            result, later, _power_p_value, result["power"].variable, result["background"].variable
+        )
+    result = record.in_given_order(result[["power", "p_value", "background", "threshold", "lag1"]])
     return result.assign_attrs(label("wavelet", title, None, attrs))
+
+
+def wavelet_band_power(
+    x: xr.DataArray,
+    method: Morlet | str | None = None,
+    *,
+    period: Band = None,
+    frequency: Band = None,
+    confidence: float = 0.95,
+    lag1: float | None = None,
+    **keywords: Unpack[SeriesKeywords],
+) -> xr.Dataset:
+    """Follow the variance in a band through time, and test it against red noise.
+
+    This is the scale-averaged power of Torrence and Compo (1998). It equals
+    ``wavelet().power.tsa.band_variance(...)``, and is several times quicker. Near the ends of the
+    record, within about the band's longest period, it is too low.
+
+    Parameters
+    ----------
+    {morlet}
+    {band}
+    {confidence}
+    {lag1}
+    {keywords}
+
+    Returns
+    -------
+    Dataset
+        On time: `variance`, with `_lower` and `_upper`, in the series' units squared, and its
+        `p_value`. For each series: the noise's `background`, `threshold` and `lag1`, and the `dof`
+        of the limits.
+
+    Examples
+    --------
+    >>> enso = xrs.load_sample("nino3").nino3.tsa.wavelet_band_power(period=(2, 8))
+    >>> int(enso.variance.idxmax().dt.year), round(float(enso.threshold), 2)
+    (1972, 0.69)
+    """
+    record = read_record([x], keywords, every_sample_for="wavelet_band_power")
+    confidence = checks.probability("confidence", confidence)
+    source = _Wavelet(record, method, "wavelet_band_power")
+    axis = source.scale.frequency_axis(source.plan)
+    like_power = xr.DataArray(axis["period"], axis, attrs=source.attrs)
+    weights, band = band_weights_of(like_power, period, frequency)
+    attrs = source.attrs | band | {"confidence": confidence}
+    title, units = band_title(band, attrs, "variance"), record.product_units
+    outputs = {
+        **bounded("variance", title, units, attrs, record.dim, record.subject),
+        "p_value": Output(record.dim, label("p_value", "p-value against red noise", "1", attrs)),
+        **{
+            name: each._replace(dim=None) for name, each in background_outputs(units, attrs).items()
+        },
+        "dof": Output(None, label("dof", "degrees of freedom", "1", attrs)),
+        "lag1": Output(None, label("lag1", "lag-1 autocorrelation", "1", record.attrs)),
+    }
+    analysis = wavelets.WaveletBandPower(
+        source.plan, weights * source.scale.density, confidence, checks.lag1(lag1)
+    )
+    result = record.in_given_order(record.run(analysis, outputs, record.time_axis()))
+    return result.assign_attrs(
+        label("wavelet_band_power", title + record.subject, None, attrs, {"tsa_main": "variance"})
+    )
 
 
 def wavelet_transform(
@@ -133,8 +231,8 @@ def wavelet_coherency(
 ) -> xr.Dataset:
     """Find the squared coherency and the phase at each time and period.
 
-    The critical value holds clear of the ends. Beyond the cone of influence, and over the last
-    octave of the default periods, unrelated series pass it up to four times too often.
+    Judge it by `p_value`, which allows for the ends of the record. `critical_value` does not:
+    beyond the cone of influence, unrelated series pass it up to four times too often.
 
     Parameters
     ----------
@@ -146,8 +244,9 @@ def wavelet_coherency(
     Returns
     -------
     Dataset
-        `squared_coherency`, and `phase` in radians, which is positive when x leads y. The
-        coordinates `critical_value` and `dof` are on `frequency`, `cone_of_influence` on time.
+        `squared_coherency`, its `p_value`, and `phase` in radians, which is positive when x leads
+        y. The coordinates `critical_value` and `dof` are on `frequency`, and `cone_of_influence` is
+        on time.
 
     Examples
     --------
@@ -169,7 +268,20 @@ def wavelet_coherency(
             ("phase", "phase", "rad"),
         ]
     }
-    result = record.run(wavelets.WaveletCoherency(plan, record.dtype), outputs, source.axes)
+    test = Output(source.dims, label("p_value", "p-value against no coherency", "1", attrs))
+    local = xr.Variable(
+        source.dims, coherency_dof_in_time(dof, plan.scales, record.n).astype(record.dtype)
+    )
+    if record.is_lazy:
+        result = record.run(
+            wavelets.WaveletCoherency(plan, record.dtype, None), outputs, source.axes
+        )
+        result = _with_p_value(
+            result, test, _coherency_p_value, result["squared_coherency"].variable, local
+        )
+    else:
+        analysis = wavelets.WaveletCoherency(plan, record.dtype, local.values)
+        result = record.run(analysis, outputs | {"p_value": test}, source.axes)
     title = f"wavelet coherency{record.subject}"
     return record.in_given_order(result).assign_attrs(
         label("wavelet_coherency", title, None, attrs)

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ...core._base import checks
+from ...core._base.tiles import Array
 from ...core._engine.row_job import RowJob
 from ...core._estimators.base import Ability
 from ...core._statistics import bands as band_formulas
@@ -57,7 +58,7 @@ def parsed_band(period: Any, frequency: Any, turn: float = 1.0) -> tuple[float, 
     return low, high, record
 
 
-def _band(data: xr.DataArray, period: Any, frequency: Any) -> tuple[float, float, Attrs]:
+def band_within(data: xr.DataArray, period: Any, frequency: Any) -> tuple[float, float, Attrs]:
     """Return a band's edges in the unit of the frequency coordinate, and a record of it."""
     low, high, record = parsed_band(period, frequency, attributes.turn(data))
     if period is None and frequency is None:
@@ -96,6 +97,14 @@ def _require_whole_band(spectrum: xr.DataArray, low: float, high: float) -> None
         )
 
 
+def band_weights_of(spectrum: xr.DataArray, period: Any, frequency: Any) -> tuple[Array, Attrs]:
+    """Return the weights that integrate a spectrum over a user's band, and a record of the band."""
+    low, high, band = band_within(spectrum, period, frequency)
+    if band:
+        _require_whole_band(spectrum, low, high)
+    return band_formulas.band_weights(spectrum["frequency"].values.astype(float), low, high), band
+
+
 def band_variance(
     spectrum: xr.DataArray, *, period: Band = None, frequency: Band = None
 ) -> xr.DataArray:
@@ -128,10 +137,7 @@ def band_variance(
             "Estimate it again with normalize=True."
         )
     spectrum = ascending(spectrum, "band_variance")
-    low, high, band = _band(spectrum, period, frequency)
-    if band:
-        _require_whole_band(spectrum, low, high)
-    weights = band_formulas.band_weights(spectrum["frequency"].values.astype(float), low, high)
+    weights, band = band_weights_of(spectrum, period, frequency)
     first, last = np.flatnonzero(weights)[[0, -1]]
     used = slice(first, last + 1)
     units = None if attrs.get("units") is None else attributes.variance_units(spectrum)
@@ -182,7 +188,7 @@ def peak_period(
     """
     attrs = attributes.spectral_attrs(spectrum, "peak_period", None)
     spectrum = ascending(spectrum, "peak_period")
-    low, high, band = _band(spectrum, period, frequency)
+    low, high, band = band_within(spectrum, period, frequency)
     grid = spectrum["frequency"].values.astype(float)
     inside = (grid > 0) & (grid >= low * (1 - 1e-12)) & (grid <= high * (1 + 1e-12))
     if not inside.any():

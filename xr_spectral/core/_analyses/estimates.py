@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.form import Series
 from .._base.notes import Note, mark, merged
-from .._base.tiles import Array, Results
+from .._base.tiles import Array, Results, row_counts
 from .._engine.analysis import XX, XY, YY, AnalysisOfSums, Pair, Sums
 from .._estimators import Plan
 from .._preparation.prewhitening import filter_power, filter_response
@@ -98,8 +98,9 @@ def _allow_for_interpolation(spectra: Spectra, plan: Plan, series: Sequence[Seri
         setattr(spectra, f"{name}_dof", spectra.dof * share)
     masks = filled[0].observed, filled[-1].observed
     spectra.variance = filled[0].variance
-    spectra.observed = np.sum(masks[0] & masks[1], -1, keepdims=True)
-    share = gaps.dof_share(*masks, plan.bandwidth)
+    spectra.observed = row_counts(masks[0] & masks[1])[:, None]
+    if len(filled) > 1:
+        share = gaps.dof_share(*masks, plan.bandwidth)
     usable = ~np.isnan(series[0].variance + series[-1].variance)
     spectra.dof = spectra.plain_dof = np.where(usable, spectra.dof * share, np.nan)
 

@@ -95,13 +95,15 @@ class RedNoiseTest(Analysis):
         dof = limits.local_dof(spectra.dof, self.overlap)
         gain = 1 if spectra.x_gain is None else spectra.x_gain
         if self.from_table:
-            background = noise = gain * self._chosen(spectra.x / gain, dof, results)
+            background = noise = gain * self._chosen(spectra.x / gain, spectra.dof, results)
         else:
             fitted = self.plan.red_noise(x, sums.coverage)
-            background, noise = (self.scale * gain * level for level in fitted[1:])
+            background = noise = self.scale * gain * fitted.expected
+            if fitted.noise is not fitted.expected:
+                noise = self.scale * gain * fitted.noise
             results |= fitted.parameters
             mark(results, Note.SPARSE, np.isnan(results["lag1"]) & (x.variance[:, 0] > 0))
-        p_value = red_noise.tail_probability(spectra.x, background, noise, dof)
+        p_value = red_noise.tail_probability(spectra.x, background, noise, dof, x.values.dtype)
         point = limits.local_point(spectra.dof, self.overlap, 1 - self.confidence)
         return results | {
             "spectrum": spectra.x,
@@ -121,14 +123,19 @@ class RedNoiseTest(Analysis):
         # Welch takes each segment's mean out, and with it the lowest frequencies.
         fitted = plan.frequencies > (plan.bandwidth / 2 if plan.can(Ability.SEGMENTS) else 0)
         best, level = red_noise.whittle_fit(spectrum, shapes, fitted[None])
-        used = np.broadcast_to(fitted, spectrum.shape)
+        used, rows = np.tile(fitted, (len(spectrum), 1)), np.arange(len(spectrum))
         reach = int(np.ceil(plan.bandwidth * plan.divisions - 1e-9))
+        if self.fit == "robust":
+            point = limits.local_point(dof, self.overlap, 0.05 / self.tests)
+            lowered = spectrum / point
         for _ in range(4 if self.fit == "robust" else 0):
-            background = level * shapes[best]
-            p_value = red_noise.tail_probability(spectrum, background, background, dof)
-            clear = fitted & ~maximum_filter1d(p_value < 0.05 / self.tests, 2 * reach + 1)
-            used = np.where(3 * clear.sum(-1, keepdims=True) < fitted.sum(), used, clear)
-            best, level = red_noise.whittle_fit(spectrum, shapes, used)
+            peaks = lowered[rows] > level[rows] * shapes[best[rows]]
+            clear = fitted & ~maximum_filter1d(peaks, 2 * reach + 1)
+            again = (3 * clear.sum(-1) >= fitted.sum()) & (clear != used[rows]).any(-1)
+            if not len(rows := rows[again]):
+                break
+            used[rows] = clear[again]
+            best[rows], level[rows] = red_noise.whittle_fit(spectrum[rows], shapes, used[rows])
         level = np.where(level > 0, level, np.nan)
         results |= {name: values[best] + 0 * level[:, 0] for name, values in parameters.items()}
         return np.asarray(level * shapes[best])

@@ -114,3 +114,10 @@ def overlap(value: Any) -> float:
             "Pass a number from 0 to below 1, such as 0.5."
         )
     return float(value)
+
+
+def lag1(value: Any) -> float | None:
+    """Return a stated lag-1 autocorrelation, or None."""
+    if value is not None and not -1 < real("lag1", value) < 1:
+        raise refusal(f"`lag1={value}` is no autocorrelation. Pass a number between -1 and 1.")
+    return None if value is None else float(value)

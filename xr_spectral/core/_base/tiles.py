@@ -112,3 +112,8 @@ def narrowed(results: Results, dtype: Any) -> Results:
         name: value.astype(targets.get(value.dtype.kind, value.dtype), copy=False)
         for name, value in results.items()
     }
+
+
+def row_counts(mask: Array) -> Array:
+    """Return the number of True in each row. Counting bits is several times quicker than a sum."""
+    return np.asarray(np.bitwise_count(np.packbits(mask, -1)).sum(-1, dtype=int))

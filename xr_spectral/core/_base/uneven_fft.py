@@ -36,3 +36,24 @@ class UnevenFFT:
         """Return the sums of each row."""
         fourier = scipy.fft.rfft((self._spread @ rows.T).T)
         return np.asarray(fourier[:, : len(self._correction)] * self._correction)
+
+
+class EvenFFT:
+    """The same sums where t is 0, `step`, 2 `step` and so on."""
+
+    def __init__(self, step: int, divisions: int, count: int) -> None:
+        self._divisions, self._count, self._step = divisions, count, step
+
+    def __call__(self, rows: Array) -> Array:
+        """Return the sums of each row."""
+        if rows.shape[-1] > self._divisions:  # the waves repeat, so fold the rows
+            padded = np.pad(rows, ((0, 0), (0, -rows.shape[-1] % self._divisions)))
+            rows = padded.reshape(len(rows), -1, self._divisions).sum(1)
+        fourier = scipy.fft.rfft(rows, self._divisions)
+        if self._step == 1 and self._count <= fourier.shape[-1]:
+            return np.asarray(fourier[:, : self._count])
+        index = self._step * np.arange(self._count) % self._divisions
+        mirrored = 2 * index > self._divisions
+        sums = fourier.take(np.where(mirrored, self._divisions - index, index), -1)
+        sums.imag *= np.where(mirrored, -1, 1)
+        return np.asarray(sums)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import itertools
 import math
 import threading
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol
 
@@ -15,6 +16,7 @@ import numpy as np
 
 from .._base.messages import warn
 from .._base.notes import Note, Outcome
+from .._base.progress import WATCHER, watched_by
 from .._base.threads import LONG, lend
 from .._base.tiles import Array, Results, cut, even_slices, leading_shape, tile_shape
 
@@ -83,6 +85,21 @@ class _Assembly:
                 self.results[name][place] = part
 
 
+@contextlib.contextmanager
+def _mapping(workers: int) -> Iterator[Any]:
+    """Yield a `map` on threads. After an error or Ctrl-C it waits for none of them."""
+    if workers == 1:
+        yield map
+        return
+    pool = ThreadPoolExecutor(workers, "xr_spectral")
+    try:
+        yield pool.map
+    except BaseException:
+        pool.shutdown(wait=False, cancel_futures=True)
+        raise
+    pool.shutdown()
+
+
 def map_tiles(
     function: Callable[..., Results],
     arrays: Sequence[Array],
@@ -108,25 +125,25 @@ def map_tiles(
     spare = max(1, workers // len(tiles)) if arrays[0].shape[-1] >= LONG else 1
 
     def compute(tile: tuple[slice, ...]) -> Results:
-        with np.errstate(all="ignore"), lend(spare):
+        with np.errstate(all="ignore"), lend(spare), watched_by(None):
             return assembly.shaped(tile, function(*(cut(view, tile) for view in views)))
 
-    def store(tile: tuple[slice, ...]) -> None:
+    def finish(tile: tuple[slice, ...]) -> Results:
+        """Store a tile, unless it is to be added in a fixed order, for the sake of rounding."""
+        if sum_over:
+            return compute(tile)
         assembly.store(tile, compute(tile))
+        return {}
 
     _keep_heap()
     if len(tiles) == 1:
         assembly.results = compute(tiles[0])
-    elif workers == 1:
-        for tile in tiles:
-            store(tile)
     else:
-        with ThreadPoolExecutor(workers, "xr_spectral") as pool:
-            if sum_over:  # in a fixed order, so that rounding does not depend on the threads
-                for tile, parts in zip(tiles, pool.map(compute, tiles), strict=True):
-                    assembly.store(tile, parts)
-            else:
-                list(pool.map(store, tiles))
+        with _mapping(workers) as each:
+            for index, parts in enumerate(each(finish, tiles)):
+                assembly.store(tiles[index], parts)
+                if watcher := WATCHER.get():
+                    watcher((index + 1) / len(tiles))
     back = sorted(range(len(order)), key=order.__getitem__)
     results = {
         name: result.transpose((*back, *range(len(back), result.ndim))).squeeze(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -11,10 +10,10 @@ import numpy as np
 import scipy
 
 from .._base import checks
-from .._base.form import Coverage, Series
+from .._base.form import Coverage, Series, product
 from .._base.tiles import Array, Results
 from .._preparation.levinson import durbin_levinson
-from .._preparation.prewhitening import burg, prediction_error_filter
+from .._preparation.prewhitening import burg_reflection, prediction_error_filter
 from .base import Ability, Estimator, Plan, Sampling
 from .tapers import autocorrelation
 
@@ -74,32 +73,29 @@ def akaike_order(reflection: Array, n: int) -> Array:
     return np.asarray((n * np.log(ratios) + 2 * np.arange(ratios.shape[1])).argmin(-1))
 
 
-def backward_responses(reflection: Array, frequency: Array) -> Iterator[Array]:
-    """Yield B_m = z^(m + 1) conj(A_m) for each order m from 0, where A_(m+1) = A_m - k B_m."""
-    forward = np.ones((len(reflection), len(frequency)), complex)
-    for m in range(reflection.shape[1]):
-        backward = np.exp(-2j * np.pi * (m + 1) * frequency) * forward.conj()
-        yield backward
-        forward -= reflection[:, m : m + 1] * backward
-
-
 def ar_dof(reflection: Array, order: Array, response: Array, frequency: Array, n: int) -> Array:
     """Return n / (1 + 2 sum over m < p of Re(B_m / A_p)^2 E_p / E_m), and at least 1.
 
-    This is 2 over the variance of the logarithm of the estimate, to first order.
+    This is 2 over the variance of the logarithm of the estimate, to first order. The backward
+    response is B_m = z^(m + 1) conj(A_m), and A_(m+1) = A_m - k B_m.
     """
-    ratios, inverse = error_ratios(reflection), 1 / response
-    spread = np.ones(response.shape)
-    for m, backward in enumerate(backward_responses(reflection, frequency)):
-        weight = 2 * (m < order) * ratios[:, -1] / ratios[:, m]
-        spread += weight[:, None] * (backward * inverse).real ** 2
+    ratios, spread = error_ratios(reflection), np.ones(response.shape)
+    rows, forward = np.arange(len(order)), np.ones(response.shape, complex)
+    inverse = response.conj() / product(response, response)
+    for m in range(reflection.shape[1]):
+        if not (going := order[rows] > m).all():
+            rows, forward, inverse = rows[going], forward[going], inverse[going]
+        backward = np.exp(-2j * np.pi * (m + 1) * frequency) * forward.conj()
+        weight = 2 * ratios[rows, -1] / ratios[rows, m]
+        spread[rows] += weight[:, None] * (backward * inverse).real ** 2
+        forward -= reflection[rows, m, None] * backward
     return np.maximum(n / spread, 1)
 
 
 class _AutoregressivePlan(Plan):
     uniform = False
     own_names: ClassVar = {"dof": True, "order": False}
-    redundancy = 16
+    redundancy = 8
 
     def __init__(self, estimator: Autoregressive, n: int) -> None:
         super().__init__(estimator, n)
@@ -115,7 +111,7 @@ class _AutoregressivePlan(Plan):
 
     def _reflection(self, values: Array) -> Array:
         if self.fit == "burg":
-            return burg(values, self.highest).reflection
+            return burg_reflection(values, self.highest)
         acf = autocorrelation(values)[:, 1 : self.highest + 1]
         return np.asarray(np.nan_to_num(durbin_levinson(acf)["pacf"]))
 
@@ -129,7 +125,9 @@ class _AutoregressivePlan(Plan):
         response = scipy.fft.rfft(prediction_error_filter(reflection), n)
         usable = np.where(np.isnan(series.variance), np.nan, 1)
         return {
-            "density": series.variance * error_ratios(reflection)[:, -1:] / np.abs(response) ** 2,
+            "density": series.variance
+            * error_ratios(reflection)[:, -1:]
+            / product(response, response),
             "dof": usable * ar_dof(reflection, order, response, self.frequencies, n),
             "order": usable[:, 0] * order,
         }

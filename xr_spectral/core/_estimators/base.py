@@ -105,14 +105,19 @@ class Plan(QuadraticForm):
         """Return what the estimator chose for each series, such as its "dof"."""
         return {}
 
-    def red_noise(self, series: Series, coverage: Coverage | None) -> RedNoise:
-        """Fit AR(1) noise to each series, from the samples that were observed."""
-        if series.filled is None:
-            lag1, variance = lag1_correlation(series.values, series.present), series.variance
+    def red_noise(
+        self, series: Series, coverage: Coverage | None, lag1: float | None = None
+    ) -> RedNoise:
+        """Fit AR(1) noise to the samples that were observed. Its `lag1` may be stated."""
+        variance = series.variance if series.filled is None else series.filled.variance
+        if lag1 is not None:
+            r = np.where(variance > 0, lag1, np.nan)
+        elif series.filled is None:
+            r = lag1_correlation(series.values, series.present)
         else:
-            lag1, variance = series.filled.lag1, series.filled.variance
-        levels = [variance * level for level in self.expected_of_ar1(lag1, coverage)]
-        return RedNoise({"lag1": lag1[:, 0]}, levels[0], levels[-1])
+            r = series.filled.lag1
+        levels = [variance * level for level in self.expected_of_ar1(r, coverage)]
+        return RedNoise({"lag1": r[:, 0]}, levels[0], levels[-1])
 
     def expected_of_ar1(self, lag1: Array, coverage: Coverage | None) -> list[Array]:
         """Return the expected estimate at unit variance, and its noise level if that is another."""

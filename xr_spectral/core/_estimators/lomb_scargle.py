@@ -6,7 +6,7 @@ Times t are in mean steps, and frequencies in cycles per mean step.
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
@@ -15,9 +15,10 @@ import numpy as np
 from .._base import checks
 from .._base.form import Coverage, Series, summed_product
 from .._base.messages import warn
-from .._base.tiles import Array, even_slices
-from .._base.uneven_fft import UnevenFFT
+from .._base.tiles import Array, even_slices, matmul
+from .._base.uneven_fft import EvenFFT, UnevenFFT
 from .._preparation import uneven
+from . import lomb_noise
 from .base import Ability, Estimator, Plan, RedNoise, Sampling
 from .welch import Welch, WelchPlan
 
@@ -32,6 +33,8 @@ _BLOCK = 2**20
 
 # The background is worked out at these steps of ln(persistence), and interpolated between.
 _KNOT_STEP = 0.25
+# On uneven time with gaps, a sum over more lags than this is slower than one over frequencies.
+_MOST_LAGS = 200
 
 
 @dataclass(frozen=True)
@@ -149,10 +152,17 @@ def lomb_factors(doubled: Array, count: Array) -> tuple[Array, Array, Array]:
     `doubled` is the sum of exp(-4 pi i f t) over the `count` samples. Where the sine vanishes, at
     zero and at an even axis's Nyquist frequency, the cosine stands for both.
     """
-    cosines, sines = (count + np.abs(doubled)) / 2, (count - np.abs(doubled)) / 2
+    size = np.abs(doubled)
+    cosines, sines = (count + size) / 2, (count - size) / 2
     alone = sines < 1e-9 * count
-    turn = np.exp(-0.5j * np.angle(doubled))
-    return turn, np.sqrt((1 + alone) / cosines), np.where(alone, 0, sines**-0.5)
+    # Half the angle of a complex number, without trigonometry: it bisects that and the real axis.
+    larger, smaller = size + np.abs(doubled.real) + 1e-150, np.abs(doubled.imag)
+    right = doubled.real >= 0
+    turn = np.empty(doubled.shape, complex)
+    turn.real = np.where(right, larger, smaller)
+    turn.imag = np.copysign(np.where(right, smaller, larger), -doubled.imag)
+    turn *= 1 / np.sqrt(larger**2 + smaller**2)
+    return turn, np.sqrt((1 + alone) / cosines), np.where(alone, 0, 1 / np.sqrt(sines))
 
 
 def lomb_transform(sums: Array, factors: tuple[Array, Array, Array]) -> Array:
@@ -200,13 +210,19 @@ class _LombScarglePlan(Plan):
         counts = np.stack([present[:, piece].sum(-1) for piece, _ in self._pieces()], -1)
         return np.asarray((counts >= 4) & (2 * counts >= counts.max(-1, keepdims=True)))
 
-    def _sums(self, piece: slice, t: Array, dtype: Any) -> tuple[UnevenFFT, UnevenFFT, Any]:
+    def _fourier(self, t: Array, multiple: int, dtype: Any) -> Callable[[Array], Array]:
+        """Return what gives a segment's Fourier sums, at a `multiple` of each frequency."""
+        if self.even:
+            return EvenFFT(multiple, self.divisions, self.size)
+        return UnevenFFT(multiple * t, self.divisions, self.size, dtype)
+
+    def _sums(self, piece: slice, t: Array, dtype: Any) -> tuple[Any, Any, Any]:
         """Return a segment's Fourier sums, those at twice the frequency, and its `lomb_factors`."""
         key = "segment", 0 if self.even else piece.start, dtype
         if key not in self._kept:
-            doubled = UnevenFFT(2 * t, self.divisions, self.size, float)
+            doubled = self._fourier(t, 2, float)
             factors = lomb_factors(doubled(np.ones((1, len(t)))), np.array(len(t)))
-            self._kept[key] = UnevenFFT(t, self.divisions, self.size, dtype), doubled, factors
+            self._kept[key] = self._fourier(t, 1, dtype), doubled, factors
         return self._kept[key]  # type: ignore[no-any-return]
 
     def transform(self, series: Series) -> Array:
@@ -255,6 +271,31 @@ class _LombScarglePlan(Plan):
         # Detrending may leave nothing but rounding at zero frequency.
         return np.asarray(np.maximum(total, 1e-300) / (2 * used.sum() or np.nan))
 
+    def _expected_with_gaps(self, persistence: Array, present: Array) -> Array:
+        """Return the same for rows that each have their own mask, in descending `persistence`."""
+        total, used = np.zeros((len(present), self.size)), self._used(present)
+        for (piece, t), rows in zip(self._pieces(), used.T, strict=True):
+            if not rows.any():
+                continue
+            mask, own = present[rows, piece], persistence[rows]
+            window, (sums, doubled, _) = (
+                self._window(t, mask),
+                self._sums(piece, t, np.dtype(float)),
+            )
+            power, square = lomb_noise.second_moments(
+                window, t, own, self.even, self.divisions, self.size
+            )
+            for q, h in lomb_noise.removed_by_detrending(mask, t, own, self.detrend):
+                first, second = sums(window * q), sums(2 * window * h)
+                power, square = power - (first * second.conj()).real, square - first * second
+            turn, cosine, sine = lomb_factors(doubled(mask.astype(float)), mask.sum(-1)[:, None])
+            along = (turn * turn * square).real
+            total[rows] += (cosine**2 * (power + along) + sine**2 * (power - along)) / 2
+        if self.detrend is not None and not self.windowed:
+            total[:, 0] = 0
+        count = used.sum(-1, keepdims=True)
+        return np.asarray(np.maximum(total, 1e-300) / np.where(count > 0, 2 * count, np.nan))
+
     def _interpolated(self, persistence: Array) -> Array:
         """Return `_expected` without gaps, from a cubic through its logarithm at four knots."""
         position = np.log(np.maximum(persistence, uneven.LEAST_PERSISTENCE)) / _KNOT_STEP
@@ -268,21 +309,31 @@ class _LombScarglePlan(Plan):
         for i, own in enumerate(index.reshape(knots.shape).T):
             others = ((position - knots[:, j]) / (i - j) for j in range(4) if j != i)
             weights[np.arange(len(knots)), own] = math.prod(others)
-        return np.asarray(np.exp(weights @ table))
+        return np.asarray(np.exp(matmul(weights, table)))
 
-    def red_noise(self, series: Series, coverage: Coverage | None) -> RedNoise:
+    def red_noise(
+        self, series: Series, coverage: Coverage | None, lag1: float | None = None
+    ) -> RedNoise:
         present = series.present if series.filled is None else series.filled.observed
         present = np.ones(series.values.shape, bool) if present is None else present
         x = uneven.detrended(series.values.astype(float), self.times, present, self.detrend)
         variance = np.vecdot(x, x) / present.sum(-1)
-        persistence = np.where(variance > 0, uneven.persistence(x, self.times, present), np.nan)
+        if lag1 is None:
+            persistence = uneven.persistence(x, self.times, present)
+        else:
+            persistence = np.full(len(x), -1 / np.log(lag1))
+        persistence = np.where(variance > 0, persistence, np.nan)
         expected = np.full((len(x), self.size), np.nan)
         whole = present.all(-1) | (series.filled is not None)
         if (rows := whole & (variance > 0)).any():
             expected[rows] = self._interpolated(persistence[rows])
-        for row in np.flatnonzero(~whole & (variance > 0)):
-            own = np.maximum(persistence[row, None], uneven.LEAST_PERSISTENCE)
-            expected[row] = self._expected(own, present[row])[0]
+        own, gappy = np.maximum(persistence, uneven.LEAST_PERSISTENCE), ~whole & (variance > 0)
+        far = gappy & (lomb_noise.horizon(own) > (np.inf if self.even else _MOST_LAGS))
+        for row in np.flatnonzero(far):
+            expected[row] = self._expected(own[row, None], present[row])[0]
+        if len(rest := np.flatnonzero(gappy & ~far)):
+            rest = rest[np.argsort(-own[rest])]
+            expected[rest] = self._expected_with_gaps(own[rest], present[rest])
         expected *= variance[:, None]
         parameters = {"lag1": np.exp(-1 / persistence), "persistence": persistence * self.step}
         return RedNoise(parameters, expected, expected)

@@ -7,9 +7,9 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
@@ -144,11 +144,69 @@ def padded_length(n: int, scale: float) -> int:
     return int(scipy.fft.next_fast_len(n + math.ceil(room), real=True))
 
 
+class ShortGrid(NamedTuple):
+    """The few points round the padded record that hold all of abs(W)^2 at one scale.
+
+    The filter passes only some bins, so products of two transforms vary slowly.
+    """
+
+    length: int
+    bins: slice
+    filter: Array
+    #: Weights of the points, whose sum with such a product is its sum over the record.
+    record: Array
+
+    def transform(self, fourier: Array) -> Array:
+        """Return W at the points, turned by an angle that is the same for every series."""
+        filtered = np.zeros((len(fourier), len(self.record)), fourier.dtype)
+        np.multiply(fourier[:, self.bins], self.filter, out=filtered[:, : len(self.filter)])
+        return np.asarray(scipy.fft.ifft(filtered, norm="forward", overwrite_x=True))
+
+
+def filter_reach(dtype: Any) -> float:
+    """Return the u beyond which exp(-u^2 / 2) is lost in the rounding of `dtype`."""
+    return 5.5 if dtype == np.float32 else 7.0
+
+
+def filter_bins(length: int, scale: float, omega: float, reach: float) -> slice:
+    """Return the bins of an FFT in which the filter is not nil."""
+    low, high = ((omega + side) / scale * length / (2 * np.pi) for side in (-reach, reach))
+    return slice(max(1, math.ceil(low)), min(length // 2, math.floor(high)) + 1)
+
+
+@functools.lru_cache(maxsize=512)
+def short_grid(
+    n: int, length: int, scale: float, omega: float, dtype: Any, least: int = 0, more: int = 0
+) -> ShortGrid:
+    """Return a grid of at `least` so many points, on which sums over the record are exact.
+
+    So is their Fourier transform, for `more` bins on either side of zero.
+    """
+    bins = filter_bins(length, scale, omega, filter_reach(dtype))
+    needed = max(2 * (bins.stop - bins.start + more) + 1, least)
+    size = min(scipy.fft.next_fast_len(needed, real=True), length)
+    w = 2 * np.pi * np.arange(bins.start, bins.stop) / length
+    record = (np.arange(length) < n).astype(float)
+    if size < length:
+        record = scipy.fft.irfft(scipy.fft.rfft(record)[: size // 2 + 1], size)
+    weights = wavelet_filter(scale, w, omega) / length
+    return ShortGrid(length, bins, weights.astype(dtype), record.astype(dtype))
+
+
+def on_short_grids(values: Array, grids: Iterable[ShortGrid]) -> Iterator[tuple[ShortGrid, Array]]:
+    """Yield each grid, and W of some rows on it."""
+    fourier, transformed_at = values, 0
+    for grid in grids:
+        if grid.length != transformed_at:
+            fourier, transformed_at = scipy.fft.rfft(values, grid.length), grid.length
+        yield grid, grid.transform(fourier)
+
+
 class MorletPlan(Plan):
     """`Morlet` for one record. Its periods descend, so that its frequencies ascend."""
 
     uniform = False
-    redundancy = 16
+    redundancy = 8
 
     def __init__(self, estimator: Morlet, n: int, periods: Array) -> None:
         super().__init__(estimator, n)
@@ -178,8 +236,7 @@ class MorletPlan(Plan):
         filters = []
         for scale in self.scales:
             length = padded_length(self.n, scale)
-            low, high = ((self.omega + side) / scale * length / (2 * np.pi) for side in (-7, 7))
-            bins = slice(max(1, math.ceil(low)), min(length // 2, math.floor(high)) + 1)
+            bins = filter_bins(length, scale, self.omega, filter_reach(float))
             w = 2 * np.pi * np.arange(bins.start, bins.stop) / length
             filters.append((length, bins, wavelet_filter(scale, w, self.omega)))
         return filters
@@ -196,8 +253,16 @@ class MorletPlan(Plan):
 
     def transform(self, series: Series) -> Any:
         """Return the sum over time of abs(W)^2 at each scale."""
-        parts = (each.view(each.real.dtype) for each in self.transforms(series.values))
-        return np.stack([dot(each, each) for each in parts], -1)
+        values = series.values
+        grids = (
+            short_grid(self.n, padded_length(self.n, s), s, self.omega, values.dtype)
+            for s in self.scales
+        )
+        sums = []
+        for grid, transform in on_short_grids(values, grids):
+            parts = transform.view(transform.real.dtype)
+            sums.append(dot(np.square(parts, out=parts), grid.record.repeat(2)))
+        return np.maximum(np.stack(sums, -1), 0)
 
     def combine(self, x: Any, y: Any) -> Array:
         """Return those sums."""

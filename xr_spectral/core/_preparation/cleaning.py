@@ -13,7 +13,7 @@ from .._base.form import Filled, Series
 from .._base.messages import refusal
 from .._base.notes import Note
 from .._base.threads import in_pieces
-from .._base.tiles import Array, Results, dot
+from .._base.tiles import Array, Results, dot, row_counts
 from .baseline import Baseline
 from .cycle import Cycle, standardize
 from .gaps import Raw, interpolate
@@ -156,7 +156,7 @@ class Preparation:
             return raw.count
         gaps = ~raw.present & (raw.count > 0)[:, None]
         interpolate(raw.values, gaps, self.max_gap)
-        return np.where(raw.count > 0, self.n - gaps.sum(-1), 0)
+        return np.where(raw.count > 0, self.n - row_counts(gaps), 0)
 
     def _whitened(self, series: Series, dtype: Any) -> Series:
         values, present, weights = prewhiten(series.values, self.prewhiten, series.present)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from .._base.tiles import Array, dot
+from .._base.tiles import Array, dot, row_counts
 
 #: What netCDF stores in a float that was never written. No attribute announces it.
 NETCDF_FILL = 9.969209968386869e36
@@ -58,7 +59,7 @@ def screen(values: Array) -> Raw:
         return Raw(values, count, None)
     rows = values[odd]
     gaps = ~np.isfinite(rows) | (rows == values.dtype.type(NETCDF_FILL))
-    count[odd] -= np.count_nonzero(gaps, -1)
+    count[odd] -= row_counts(gaps)
     values[count == 0] = 0
     some = count[odd] > 0
     odd, gaps = odd[some], gaps[some]
@@ -81,26 +82,41 @@ def shared_gaps(inputs: list[Raw]) -> list[Raw]:
     return [Raw(raw.values * present, present.sum(-1), present) for raw in inputs]
 
 
+class Runs(NamedTuple):
+    """Runs of consecutive gaps: the row of each, its first sample, and its length."""
+
+    row: Array
+    start: Array
+    length: Array
+
+
+def runs_of(gaps: Array) -> Runs:
+    """Return the runs of True in each row."""
+    padded = np.zeros((len(gaps), gaps.shape[-1] + 1), bool)
+    padded[:, 1:] = gaps
+    flat = np.append(padded, False)
+    edges = np.flatnonzero(flat[1:] != flat[:-1])
+    row, start = np.divmod(edges[::2], padded.shape[-1])
+    return Runs(row, start, edges[1::2] - edges[::2])
+
+
 def interpolate(values: Array, gaps: Array, max_gap: int | None) -> None:
     """Fill gaps linearly, in place, and clear them in `gaps`.
 
     A gap longer than `max_gap` is left. A gap at either end has one neighbour, so it is filled,
     with that neighbour's value, only under a stated `max_gap`.
     """
-    length = values.shape[-1]
-    row, at = np.nonzero(gaps)
-    if not len(row):
-        return
-    opens = np.r_[True, (np.diff(at) != 1) | (np.diff(row) != 0)]
-    run = np.cumsum(opens) - 1
-    before = at[opens][run] - 1
-    after = at[np.r_[opens[1:], True]][run] + 1
+    n, (row, start, length) = values.shape[-1], runs_of(gaps)
+    before, after = start - 1, start + length
     if max_gap is None:
-        fill = (before >= 0) & (after < length)
+        fill = (before >= 0) & (after < n)
     else:
-        fill = (after - before - 1 <= max_gap) & ((before >= 0) | (after < length))
-    row, at, before, after = row[fill], at[fill], before[fill], after[fill]
+        fill = (length <= max_gap) & ((before >= 0) | (after < n))
+    row, before, after, length = row[fill], before[fill], after[fill], length[fill]
     left = values[row, np.where(before >= 0, before, after)]
-    right = values[row, np.where(after < length, after, before)]
-    values[row, at] = left + (right - left) * ((at - before) / (after - before))
-    gaps[row, at] = False
+    right = values[row, np.where(after < n, after, before)]
+    run = np.repeat(np.arange(len(row)), length)
+    into = np.arange(1, len(run) + 1) - (np.cumsum(length) - length)[run]
+    at = (row * n + before)[run] + into
+    values.put(at, left[run] + (right - left)[run] * (into / (length + 1)[run]))
+    gaps.put(at, False)

@@ -57,6 +57,42 @@ def burg(values: Array, order: int, present: Array | None = None) -> Burg:
     return Burg(reflection, errors, clear)
 
 
+def burg_reflection(values: Array, order: int) -> Array:
+    """Return Burg's coefficients of complete series, without the errors at every sample.
+
+    A sum of products of errors is that of the series padded with zeros, which its lagged products
+    give, less the terms that reach past its ends (Vos 2013). So the recursion runs on those
+    products and ends alone. A series so smooth that this would lose digits goes through `burg`.
+    """
+    n, p = values.shape[-1], order
+    if not 2 < p < n / 8:
+        return burg(values, order).reflection
+    products = np.array([dot(values[:, k:], values[:, : n - k]) for k in range(p + 1)])
+    padded_ends = [values[:, n - p :].T, np.zeros((p, len(values))), values[:, :p].T]
+    forward = np.concatenate([products[:0:-1], products, *padded_ends])
+    backward, reflection = forward.copy(), np.zeros((p, len(values)))
+    weights = np.zeros((p + 1, len(values)))
+    weights[0] = 1
+
+    def total(a: Array, b: Array) -> Array:
+        return np.asarray(np.einsum("tr,tr->r", a, b))
+
+    for m in range(1, p + 1):
+        forward, backward = forward[1:], backward[:-1]
+        lags, ends = slice(p - m, p), slice(3 * p + 1 - m, 4 * p + 1)
+        f, b = forward[ends], backward[ends]
+        cross = total(weights[:m], backward[lags]) - total(f, b)
+        squares = 2 * total(weights[:m], forward[lags]) - total(f, f) - total(b, b)
+        reflection[m - 1] = k = 2 * cross / squares
+        forward, backward = forward - k * backward, backward - k * forward
+        weights[: m + 1] -= k * weights[m::-1]
+    left = squares / (2 * products[0] * total(weights, weights))
+    (smooth,) = np.nonzero(~(left > 1e-5) | ~(np.abs(reflection) < 1).all(0))
+    if len(smooth):
+        reflection[:, smooth] = burg(values[smooth], order).reflection.T
+    return np.ascontiguousarray(reflection.T)
+
+
 def prediction_error_filter(reflection: Array) -> Array:
     """Return the filter (1, -a_1, ..., -a_p) by Levinson's recursion."""
     weights = np.zeros((len(reflection), reflection.shape[1] + 1))

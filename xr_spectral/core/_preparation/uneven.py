@@ -5,8 +5,11 @@ from __future__ import annotations
 import math
 
 import numpy as np
+import scipy
+from numpy.polynomial import polynomial
 
-from .._base.tiles import Array
+from .._base.tiles import Array, matmul
+from .gaps import runs_of
 
 #: Noise with less memory than this is white at any real stamps.
 LEAST_PERSISTENCE = math.exp(-10)
@@ -24,33 +27,75 @@ def detrended(values: Array, t: Array, present: Array, detrend: str | None) -> A
     return values if present.all() else values * weight
 
 
+def _excess(values: Array, t: Array, present: Array, log_times: Array) -> Array:
+    """Return the sum of squares of `persistence` at each time, less that for no memory."""
+
+    def decay(steps: Array) -> Array:
+        return np.asarray(np.exp(np.maximum(-np.outer(steps, np.exp(-log_times)), -300)))
+
+    # Neighbours are the same steps apart in every row, so their sums are matrix products.
+    steps, complete = np.diff(t), present.all()
+    before = values[:, :-1] if complete else values[:, :-1] * present[:, 1:]
+    square, product = before**2, 2 * before * values[:, 1:]
+    if np.ptp(steps) == 0:
+        steps, square, product = steps[:1], square.sum(-1)[:, None], product.sum(-1)[:, None]
+    table = decay(steps)
+    excess = matmul(square, table**2) - matmul(product, table)
+    if complete:
+        return excess
+    row, start, length = runs_of(~present)
+    within = (start > 0) & (start + length < len(t))
+    row, first, second = row[within], start[within] - 1, (start + length)[within]
+    steps, which = np.unique(t[second] - t[first], return_inverse=True)
+    a, b, table = values[row, first], values[row, second], decay(steps)
+    square, product = (
+        scipy.sparse.csr_array((each, (row, which)), (len(values), len(steps)))
+        for each in (a**2, 2 * a * b)
+    )
+    return np.asarray(excess + square @ table**2 - product @ table)
+
+
+def _bottom(around: Array) -> Array:
+    """Return where the polynomial through evenly spaced values is least, in steps from the middle."""
+    offsets = np.arange(around.shape[-1]) - around.shape[-1] // 2
+    rises = around - around[:, [around.shape[-1] // 2]]
+    slope = polynomial.polyder(polynomial.polyfit(offsets, rises.T, len(offsets) - 1))
+    low, high = -np.ones(len(around)), np.ones(len(around))
+    for _ in range(40):
+        middle = (low + high) / 2
+        rising = polynomial.polyval(middle, slope, tensor=False) > 0
+        low, high = np.where(rising, low, middle), np.where(rising, middle, high)
+    return np.asarray((low + high) / 2)
+
+
 def persistence(values: Array, t: Array, present: Array) -> Array:
     """Return the T of each row with the least sum of (x_i - x_(i-1) exp(-(t_i - t_(i-1)) / T))^2.
 
-    It is 0 if no memory at all does as well. A coarse search finds the best valley, and a golden
-    section its bottom.
+    It is 0 if no memory at all does as well. The sum is found on a grid of ln(T), and its lowest
+    valley is interpolated. `values` are zero where they are not `present`.
     """
-    last = np.maximum.accumulate(np.where(present, np.arange(len(t)), -1), -1)[:, :-1]
-    before = np.take_along_axis(values, last, -1) * (present[:, 1:] & (last >= 0))
-    gap, square, product = np.abs(t[1:] - t[last]), before**2, 2 * before * values[:, 1:]
+    spacing, reach = 0.25, 4
+    low, high = math.log(LEAST_PERSISTENCE), math.log(100 * len(t)) + 1
+    grid = np.arange(low - reach * spacing, high + reach * spacing, spacing)
+    excess = np.nan_to_num(_excess(values, t, present, grid))
+    best = excess[:, reach:-reach].argmin(-1) + reach
+    around = np.take_along_axis(excess, best[:, None] + np.arange(-reach, reach + 1), -1)
+    found = np.exp(grid[best] + spacing * _bottom(around)) if len(values) else best
+    return np.where(around[:, reach] < -1e-12 * np.vecdot(values, values), found, 0)
 
-    def excess(log_time: Array) -> Array:
-        """The sum of squares, less that for no memory."""
-        decay = np.exp(np.maximum(-gap * np.exp(-log_time)[:, None], -300))
-        return np.asarray(np.vecdot(decay, decay * square - product))
 
-    grid = np.arange(math.log(LEAST_PERSISTENCE), math.log(100 * len(t)))
-    best = grid[np.argmin([excess(np.array([each])) for each in grid], 0)]
-    shrink = (math.sqrt(5) - 1) / 2
-    outer, other, inner = best - 1, best + 1, best - 1 + 2 * shrink
-    least = excess(inner)
-    for _ in range(30):
-        trial = outer + other - inner
-        found = excess(trial)
-        better = found < least
-        outer, other = np.where(better, outer, other), np.where(better, inner, trial)
-        inner, least = np.where(better, trial, inner), np.minimum(found, least)
-    return np.where(least < -1e-12 * square.sum(-1), np.exp(inner), 0)
+def times_covariance(values: Array, t: Array, persistence: Array) -> Array:
+    """Return the sum over k of exp(-abs(t_j - t_k) / T) values_k, with one T for each row.
+
+    It is a recursion forwards plus one backwards, and each is a triangular system of equations.
+    """
+    bands = np.ones((2, values.size), order="F")
+    bands[1] = -np.exp(-np.diff(t, append=np.inf) / persistence[:, None]).ravel()
+    both = (
+        scipy.linalg.lapack.dtbtrs(bands, values.reshape(-1, 1), uplo="L", trans=way, diag="U")[0]
+        for way in "NT"
+    )
+    return np.asarray(sum(both).reshape(values.shape) - values)
 
 
 def variance_of_sums(weights: Array, t: Array, persistence: Array) -> Array:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._base.tiles import Array, matmul
+from .._base.tiles import Array, matmul, row_counts
+from .._preparation.gaps import runs_of
 
 
 def _power_of_differences(steps: Array, share: Array, lag1: Array, angle: Array) -> Array:
@@ -35,14 +36,17 @@ def interpolation_gain(observed: Array, lag1: Array, frequency: Array) -> Array:
     sin^2(l w / 2) / (l sin^2(w / 2)), over the sum of l. Whiter series gain power at long periods.
     """
     gain = np.ones((len(observed), len(frequency)))
-    (gappy,) = np.nonzero(~observed.all(-1) & (observed.sum(-1) > 1))
+    n, present = observed.shape[-1], row_counts(observed)
+    (gappy,) = np.nonzero((present < n) & (present > 1))
     if not len(gappy):
         return gain
-    row, at = np.nonzero(observed[gappy])
-    within = np.diff(row) == 0
-    steps, which = np.unique(np.diff(at)[within], return_inverse=True)
-    counts = np.bincount(row[1:][within] * len(steps) + which, None, len(gappy) * len(steps))
-    share = counts.reshape(len(gappy), -1) / (observed.shape[-1] - 1)
+    row, start, length = runs_of(~observed[gappy])
+    within = (start > 0) & (start + length < n)
+    steps = np.r_[1, 1 + np.flatnonzero(np.bincount(length[within]))]
+    which = row[within] * len(steps) + np.searchsorted(steps, length[within] + 1)
+    counts = np.bincount(which, None, len(gappy) * len(steps)).reshape(len(gappy), -1)
+    counts[:, 0] = present[gappy] - 1 - counts.sum(-1)
+    share = counts / (n - 1)
     r = np.clip(np.nan_to_num(lag1[gappy], nan=1), -0.9, 0.999)
     angle = np.maximum(2 * np.pi * frequency, 1e-4)  # zero frequency is a limit
     complete = _power_of_differences(np.ones(1, int), np.ones_like(r), r, angle)
@@ -59,6 +63,8 @@ def dof_share(x_observed: Array, y_observed: Array, bandwidth: float) -> Array:
     """
     n = x_observed.shape[-1]
     starts = np.arange(0, n, int(np.ceil(0.5 / bandwidth)))
-    x, y = (np.add.reduceat(mask, starts, -1, dtype=float) for mask in (x_observed, y_observed))
+    x = y = np.add.reduceat(x_observed, starts, -1, dtype=np.int32).astype(float)
+    if y_observed is not x_observed:
+        y = np.add.reduceat(y_observed, starts, -1, dtype=np.int32).astype(float)
     together = np.sum(x * y / np.diff(starts, append=n), -1)
     return np.asarray(np.minimum(x.sum(-1) * y.sum(-1) / (n * together), 1))[:, None]

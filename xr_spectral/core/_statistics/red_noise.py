@@ -9,6 +9,7 @@ import scipy
 
 from .._base.ar1 import ar1_correlation
 from .._base.tiles import Array, matmul
+from .tails import chi_square_tail
 
 
 def arma11_correlation(ar: Array, ma: Array, lags: int) -> Array:
@@ -38,10 +39,14 @@ def whittle_fit(spectrum: Array, shapes: Array, used: Array) -> tuple[Array, Arr
     return best, np.take_along_axis(level, best[:, None], -1)
 
 
-def tail_probability(spectrum: Array, expected: Array, noise: Array, dof: Array) -> Array:
+def tail_probability(
+    spectrum: Array, expected: Array, noise: Array, dof: Array, dtype: Any = float
+) -> Array:
     """Return the chance of an estimate as high, if it is expected + noise (chi2(d) / d - 1)."""
-    ratio = np.maximum(0, 1 + (spectrum - expected) / noise)
-    return np.asarray(scipy.special.chdtrc(dof, dof * np.where(noise > 0, ratio, np.nan)))
+    ratio = spectrum / noise if noise is expected else 1 + (spectrum - expected) / noise
+    np.maximum(ratio, 0, out=ratio)
+    ratio[~(noise > 0)] = np.nan
+    return chi_square_tail(ratio, dof, dtype)
 
 
 def independent_tests(bandwidth: float, frequencies: int) -> float:

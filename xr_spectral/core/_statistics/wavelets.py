@@ -1,10 +1,10 @@
-"""The smoothing of wavelet coherency, and the degrees of freedom that it gives."""
+"""The smoothing of wavelet power and coherency, and the degrees of freedom that it gives."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from .._base.tiles import Array
+from .._base.tiles import Array, matmul
 
 
 def time_smoothing(scale: float, w: Array) -> Array:
@@ -37,3 +37,20 @@ def coherency_dof(scales: Array, kept: Array, voices: int, omega: float) -> Arra
     spread = np.vecdot(u @ squared_correlation(scales, omega), u)
     least = np.where(box > 0, kept, 1).min(-1)
     return np.asarray(2 * np.sqrt(3) * u.sum(-1) ** 2 / spread + 1.4 * least)
+
+
+def band_dof_of_scales(shares: Array, correlation: Array) -> Array:
+    """Return 2 sum(u)^2 / sum(u_a u_b q_ab) as a column, where u is each scale's share of a band."""
+    u = shares / shares.sum(-1, keepdims=True)
+    return np.asarray(2 / np.vecdot(matmul(u, correlation), u))[:, None]
+
+
+def coherency_dof_in_time(dof: Array, scales: Array, n: int) -> Array:
+    """Return 2 + (d - 2) h(t / s) h((n - 1 - t) / s), in a row for each scale s.
+
+    Near the ends the smoothing has less to average. h(u) = 1 - 0.42 exp(-(u + u^2) / 5) is fitted
+    to simulation at the 5% level.
+    """
+    u = np.arange(n) / scales[:, None]
+    h = 1 - 0.42 * np.exp(-np.minimum((u + u**2) / 5, 60))
+    return np.asarray(2 + (dof[:, None] - 2) * h * h[:, ::-1])
