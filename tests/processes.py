@@ -85,3 +85,21 @@ def uneven_red_noise(r, shape, seed):
     for i, decay in enumerate(r ** steps[1:], 1):
         values[..., i] = decay * values[..., i - 1] + np.sqrt(1 - decay**2) * values[..., i]
     return label(values).assign_coords(time=np.cumsum(steps))
+
+
+def rain(wet, form, shape, seed):
+    """Independent days, a share `wet` of them with gamma amounts, scaled to a density of 2."""
+    rng = np.random.default_rng(seed)
+    amounts = (rng.random(shape) < wet) * rng.gamma(form, 1, shape)
+    return label(amounts / np.sqrt(wet * form * (1 + form) - (wet * form) ** 2))
+
+
+def seasonal_deviation(ratio, period, n):
+    """A standard deviation whose greatest is `ratio` times its least."""
+    return np.sqrt(ratio) ** np.cos(2 * np.pi * np.arange(n) / period)
+
+
+def heavy_tailed(r, shape, seed):
+    """AR(1) series whose unit innovations have Student's t distribution on 5 degrees of freedom."""
+    noise = np.random.default_rng(seed).standard_t(5, (*shape[:-1], shape[-1] + 400))
+    return label(scipy.signal.lfilter([np.sqrt(0.6)], [1, -r], noise)[..., 400:])

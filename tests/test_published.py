@@ -209,7 +209,8 @@ def test_ncl_specx():
     close(ratio, 1, 0.01)
     close(pair.squared_coherency, theirs.coherency, 1e-7)
     close(np.rad2deg(pair.phase), theirs.phase_degrees, 1e-7)
-    test = x.tsa.red_noise_test(method, detrend="linear").isel(inner)
+    with pytest.warns(xrs.SpectralWarning, match="strong cycle"):
+        test = x.tsa.red_noise_test(method, detrend="linear").isel(inner)
     close(test.background, theirs.background, 0.05)
     close(test.threshold, theirs.threshold, 0.05)
 

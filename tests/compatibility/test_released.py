@@ -13,8 +13,25 @@ FROZEN = {r: dict(np.load(DATA / f"release_{r}_results.npz")) for r in RELEASES}
 LABELS = {r: json.loads(str(FROZEN[r]["labels"])) for r in RELEASES}
 
 #: The variables whose values were wrong in a release. CHANGELOG.md says why.
+LIMITS, TEST = ("lower", "upper"), ("background", "threshold", "p_value", "lag1")
+WITH_HEAVY_TAILS = ("autoregressive", "adaptive", "gap_limits skip", "gap_limits interpolate")
 CORRECTED = {
-    ("0_1", "red_noise_test"): ("background", "threshold", "p_value", "lag1"),
+    ("0_1", "red_noise_test"): TEST,
+    ("0_1", "limits"): LIMITS,
+    **{("0_2", name): ("dof",) for name in (*WITH_HEAVY_TAILS, "pool", "season", "mean_spectrum")},
+    ("0_2", "Dataset with gap_limits"): ("a_dof", "b_dof"),
+    ("0_2", "Dataset band_variance"): ("a_dof", "b_dof"),
+    ("0_2", "limits with gaps"): ("dof", *LIMITS),
+    ("0_2", "band_power"): ("dof", "variance_lower", "variance_upper"),
+    ("0_2", "band_coherency"): ("p_value",),
+    ("0_2", "ccf_test"): ("threshold", "p_value"),
+    ("0_2", "cross_analysis with gaps"): ("p_value",),
+    ("0_2", "red_noise_test robust"): (*TEST, "p_value_global"),
+    ("0_2", "red_noise_test lombscargle"): ("p_value",),
+    ("0_2", "rotary_spectrum"): [
+        f"{way}clockwise_{side}" for way in ("", "counter") for side in LIMITS
+    ],
+    ("0_2", "wheeler_kiladis"): ("p_value",),
 }
 
 #: Results that rest on a persistence, for which 0.2 stopped searching at the sixth digit.

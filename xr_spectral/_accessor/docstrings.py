@@ -62,7 +62,7 @@ method : Morlet, optional
     "segments": """\
 method : estimator or str, optional
     Any that gives cross spectra. By default `Welch` with 96-day segments, or ``Welch()`` if the
-    step is over a day or the record is shorter.""",
+    step is over a day or the record is shorter. A shorter season is one segment.""",
     "lon": """\
 lon : str, optional
     The longitude dimension, by default found by name or CF attributes. It must go evenly round the

@@ -11,7 +11,7 @@ from typing import Any
 
 from .. import __version__
 from .._labelled.units import TIME_UNITS
-from ..core._analyses.red_noise import FITS, NULLS
+from ..core._analyses.nulls import FITS, NULLS
 from ..core._base.messages import Message
 from ..core._estimators import NAMED, parsed_estimator
 

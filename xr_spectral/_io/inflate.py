@@ -150,7 +150,7 @@ class _Stored(BackendArray):
             if chunks.shuffled:
                 plain = unshuffled(plain, itemsize)
             return np.frombuffer(plain, chunks.dtype).reshape(chunks.shape)
-        except (isal_zlib.error, ValueError) as error:
+        except (isal_zlib.error, ValueError) as error:  # type: ignore[misc]
             raise self._damaged(error) from error
 
 

@@ -58,10 +58,20 @@ class MeanKeywords(GapKeywords, total=False):
     prewhiten: bool | int
 
 
-class SpectrumKeywords(MeanKeywords, total=False):
-    """The same with pools."""
+class PoolKeywords(GapKeywords, total=False):
+    """The same with pools, and without prewhitening."""
 
     pool: Hashable | Iterable[Hashable] | None
+    season: str | Sequence[int] | None
+
+
+class SpectrumKeywords(MeanKeywords, PoolKeywords, total=False):
+    """The same with both."""
+
+
+class SeasonKeywords(SeriesKeywords, total=False):
+    """How to read and prepare one season of a series."""
+
     season: str | Sequence[int] | None
 
 

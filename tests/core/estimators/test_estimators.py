@@ -95,7 +95,7 @@ def test_local_dof_is_that_of_the_quadratic_form(method):
     n = 160
     matrix = quadratic_form(method, n)
     exact = np.einsum("iif->f", matrix) ** 2 / np.einsum("ijf,ijf->f", matrix, matrix)
-    spectrum = series(noise(n)).tsa.spectrum(method)
+    spectrum = series(noise(n)).tsa.spectrum(method, detrend=None)
     ratio = (spectrum / spectrum.tsa.limits().lower).values
     trial = np.linspace(0.9, 40, 4000)
     used = np.interp(-ratio, -scipy.stats.chi2.ppf(0.975, trial) / trial, trial)

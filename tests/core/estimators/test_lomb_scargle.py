@@ -124,7 +124,10 @@ def test_x_leads_also_on_ages_and_on_shuffled_dates():
 
 
 def test_the_ice_ages():
-    test = xrs.load_sample("lr04").d18o.tsa.red_noise_test(xrs.LombScargle(600), detrend="linear")
+    with pytest.warns(xrs.SpectralWarning, match="smoothing"):  # as a stack of cores is
+        test = xrs.load_sample("lr04").d18o.tsa.red_noise_test(
+            xrs.LombScargle(600), detrend="linear"
+        )
     for period in (100, 41, 23):
         peak = test.spectrum.tsa.peak_period(period=(0.8 * period, 1.2 * period))
         close(peak, period, 0.06)

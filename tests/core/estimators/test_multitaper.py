@@ -61,7 +61,7 @@ def test_padding_adds_frequencies_between_the_others(adaptive):
 
 def test_line_test_equals_r():
     table, lines = peer_table("multitaper")[1:-1], peer_input("x").tsa.line_test()
-    assert lines.isel(frequency=[0, -1]).to_dataarray().isnull().all()
+    assert lines.drop_vars("p_value_global").isel(frequency=[0, -1]).to_dataarray().isnull().all()
     lines = lines.isel(frequency=slice(1, -1))
     close(lines.statistic, table.r_f, 1e-7)
     close(

@@ -98,7 +98,9 @@ def test_supplied_spectra_carry_their_gap_noise():
     direct = x.tsa.cross_analysis(y, **keywords)
     for name in ("gain_upper", "squared_coherency_lower", "critical_value"):
         np.testing.assert_allclose(supplied[name], direct[name])
-    np.testing.assert_allclose(direct.spectrum_y.tsa.limits().upper, spectra[1].tsa.limits().upper)
+    # A spectrum alone also allows for heavy tails, which cancel in the statistics of a pair.
+    alone = spectra[1].tsa.limits(dof=direct.dof)
+    np.testing.assert_allclose(direct.spectrum_y.tsa.limits().upper, alone.upper)
 
 
 def test_coherency_warns_only_when_it_meets_a_gap():

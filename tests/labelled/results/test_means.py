@@ -59,7 +59,7 @@ def test_limits_warn_of_a_plain_mean_and_a_ratio():
 
 def test_limits_follow_concat_selection_scaling_and_saving(tmp_path):
     method = xrs.LagWindow("parzen", 30)
-    parts = [ar(0.6, (3, n), 36).tsa.spectrum(method) for n in (150, 1200)]
+    parts = [ar(0.6, (3, n), 36).tsa.spectrum(method, detrend=None) for n in (150, 1200)]
     xr.concat([part.assign_coords(dof=part.attrs["dof"]) for part in parts], "run").to_netcdf(
         tmp_path / "runs.nc"
     )
@@ -78,7 +78,7 @@ def test_mean_spectrum_of_correlated_cells(common):
 
 
 def test_a_pool_is_the_mean_of_the_members_that_have_a_result():
-    x = ar(0.5, (2, 4, 100), 0)
+    x = label(np.random.default_rng(0).random((2, 4, 100)))  # which has no heavy tails
     x[0, 1] = np.nan
     pooled, each = x.tsa.spectrum(pool="member"), x.tsa.spectrum()
     np.testing.assert_allclose(pooled, each.mean("member"))

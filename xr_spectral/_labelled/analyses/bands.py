@@ -12,6 +12,7 @@ from ...core._analyses.estimates import SpectralAnalysis
 from ...core._base import checks
 from ...core._base.messages import refusal
 from ...core._engine.analysis import XX, XY, YY
+from ...core._statistics.detrending import share_left
 from .. import units as udunits
 from ..apply import Output
 from ..keywords import Band, CrossKeywords, SpectrumKeywords
@@ -37,12 +38,19 @@ def _fourier_band(
             f"{least}. This record has periods from {2 * scale.step:g} to {n * scale.step:g} "
             f"{scale.time_unit}: widen the band, give it in that unit, or pass a longer record."
         )
-    return FourierBand(n, low, high, confidence), band | {"confidence": confidence} | record.attrs
+    left = share_left(record.plan("periodogram"), n, record.detrend)
+    return FourierBand(n, low, high, confidence, left), band | {
+        "confidence": confidence
+    } | record.attrs
 
 
-def _run(record: Record, pairs: Any, conclusion: Any, outputs: dict[str, Output]) -> xr.Dataset:
-    plan = record.plan("periodogram")
-    analysis = SpectralAnalysis(plan, pairs, 2 / record.n, conclusion, True, record.pooled)
+def _run(
+    record: Record, band: FourierBand, conclusion: Any, outputs: dict[str, Output]
+) -> xr.Dataset:
+    plan, pairs = record.plan("periodogram"), [XX] if len(record.inputs) == 1 else [XX, YY, XY]
+    analysis = SpectralAnalysis(
+        plan, pairs, 2 / record.n, conclusion, True, record.pooled, True, band.high - band.low
+    )
     return record.run(analysis, outputs, {}, analysis.conclude_pool)
 
 
@@ -56,7 +64,8 @@ def band_power(
 ) -> xr.Dataset:
     """Estimate the variance in a band, with its limits.
 
-    It is the sum of the periodogram there, so adjacent bands add up to the variance.
+    It is the sum of the periodogram there, so adjacent bands add up to the variance. The limits
+    allow for heavy tails, as of rain.
 
     Parameters
     ----------
@@ -84,7 +93,7 @@ def band_power(
         "fraction": Output(None, label("fraction", f"{title} over the total", "1", attrs)),
         "dof": Output(None, label("dof", "degrees of freedom", "1", attrs)),
     }
-    result = _run(record, [XX], band.power, outputs)
+    result = _run(record, band, band.power, outputs)
     return result.assign_attrs(label("band_power", title + record.subject, None, attrs))
 
 
@@ -137,6 +146,6 @@ def band_coherency(
         )
     outputs["p_value"] = Output(None, label("p_value", "p-value against no coherency", "1", attrs))
     outputs["dof"] = Output(None, label("dof", "degrees of freedom", "1", attrs))
-    result = _run(record, [XX, YY, XY], functools.partial(band.coherency, step=scale.step), outputs)
+    result = _run(record, band, functools.partial(band.coherency, step=scale.step), outputs)
     title = band_title(attrs, attrs, "coherency") + record.subject
     return result.assign_attrs(label("band_coherency", title, None, attrs))

@@ -186,7 +186,8 @@ def ccf_test(
     """Test the cross correlation of two series that are each autocorrelated.
 
     Each lag counts as a correlation among an effective number of independent pairs (Bartlett
-    1935; Pyper and Peterman 1998). The lag is positive when x leads.
+    1935; Pyper and Peterman 1998), and fewer if both series are stormy at the same times. The lag
+    is positive when x leads. Remove a trend that they share first, also a curved one.
 
     Parameters
     ----------
@@ -199,7 +200,8 @@ def ccf_test(
     -------
     Dataset
         On `lag`, without units: `correlation` as from `ccf`, the `threshold` that its size
-        stays below by chance, and the two-sided `p_value`. Also `effective_sample_size`.
+        stays below by chance, and the two-sided `p_value`. That is for a lag chosen beforehand:
+        `p_value_global` is for the best of them all. Also `effective_sample_size`.
 
     Examples
     --------
@@ -219,6 +221,7 @@ def ccf_test(
     outputs = {name: Output("lag", label(*text, "1", attrs)) for name, text in described.items()}
     name = "effective_sample_size"
     outputs[name] = Output(None, label(name, "effective sample size", "1", attrs))
+    outputs["p_value_global"] = Output(None, label("p_value", "p-value for any lag", "1", attrs))
     analysis = core_correlations.CrossCorrelationTest(record.n, lags, confidence)
     result = record.run(analysis, outputs, record.scaling().lag_axis(range(-lags, lags + 1)))
     return result.assign_attrs(label("ccf_test", f"cross correlation{record.subject}", None, attrs))

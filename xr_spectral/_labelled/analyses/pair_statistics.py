@@ -94,6 +94,8 @@ class Statistic:
     axes: Mapping[Hashable, xr.Variable] | None = None  # besides frequency
     #: Whether its limits allow for the noise that skipping adds.
     uses_gap_noise: bool = True
+    #: Whether its test allows for a variance that the two series share.
+    uneven_variance: bool = False
 
     def finished(self, result: xr.Dataset) -> xr.Dataset:
         """Label the result. A lone impulse response takes its error along, for its figure."""
@@ -140,7 +142,8 @@ def cross_analysis(pair: Pair, phase_range: str) -> Statistic:
         overlap=pair.plan.mirror_overlap() if pair.plan else None,
     )
     title, extra = f"cross analysis{of(*pair.titles)}", {"phase_range": phase_range}
-    return Statistic(function, outputs, label("cross_analysis", title, None, pair.shared, extra))
+    attrs = label("cross_analysis", title, None, pair.shared, extra)
+    return Statistic(function, outputs, attrs, uneven_variance=True)
 
 
 def linear_system(pair: Pair, divisions: int, scaling: Scaling) -> Statistic:
@@ -218,6 +221,7 @@ class FromSeries:
             gap_limits=gap_limits or not alone,
             pooled=record.pooled,
             warns_of_gaps=in_doubt and alone,
+            uneven_variance=statistic.uneven_variance,
         )
         axes = {**self.scaling.frequency_axis(plan), **(statistic.axes or {})}
         result = record.run(analysis, statistic.outputs | own, axes, analysis.conclude_pool)

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Unpack
 
 import xarray as xr
 
-from ...core._analyses import red_noise as core_red_noise
+from ...core._analyses.bootstrap import LAG1_GRID, SimulatedTest
 from ...core._analyses.lines import LineTest
+from ...core._analyses.nulls import FITS, MAX_TABLE, NULLS, Null
+from ...core._analyses.red_noise import RedNoiseTest
 from ...core._base import checks
 from ...core._base.messages import refusal
 from ...core._estimators import Method, of_kind, require
 from ...core._estimators.base import Ability, Plan
 from ...core._estimators.multitaper import Multitaper, MultitaperPlan
 from ..apply import Output
-from ..keywords import GapKeywords, SeriesKeywords
+from ..keywords import PoolKeywords, SeriesKeywords
 from ..reading import read_record
 from ..record import Record
 from ..results.attributes import Attrs, label, limit_attrs, spectrum_label
@@ -31,18 +34,58 @@ _PARAMETERS = {
 }
 
 
-def _check_table_fit(record: Record, plan: Plan, null: str, fit: str) -> None:
-    asked = f"`null={null!r}` with `fit={fit!r}`"
+def _check_table_fit(record: Record, plan: Plan, null: Null) -> None:
+    asked = (
+        "`pool` or `season`" if null.pooled else f"`null={null.model!r}` with `fit={null.fit!r}`"
+    )
     require(plan.estimator, Ability.CLASSICAL, asked)
     if record.skip and plan.can(Ability.GAP_NOISE):
         raise refusal(
             f'{asked} cannot use a lag window under `missing="skip"`, whose estimate may be '
             'negative. Use Welch, or `missing="interpolate"`.'
         )
-    if plan.size < 4 or core_red_noise.table_size(null, plan) > core_red_noise.MAX_TABLE:
+    if plan.size < 4 or len(next(iter(null.candidates.values()))) * plan.size > MAX_TABLE:
         raise refusal(
             f"{asked} cannot be fitted to {plan.size} frequencies. Use an estimator with "
             + ("more." if plan.size < 4 else "fewer, such as a lag window or Welch.")
+        )
+
+
+def _checked_null(record: Record, plan: Plan, model: str, fit: str, lag1: float | None) -> Null:
+    model, fit = checks.choice("null", model, NULLS), checks.choice("fit", fit, FITS)
+    null = Null(model, fit, checks.lag1(lag1), record.pooled)
+    if null.lag1 is not None and null.model != "ar1":
+        raise refusal(
+            f'`lag1={lag1}` describes `null="ar1"`, not {model!r}. Leave one of them out.'
+        )
+    if (null.lag1 or 0) < 0 and plan.can(Ability.UNEVEN_TIME):
+        raise refusal(f"`lag1={lag1}` has no decay time, which LombScargle needs. Pass 0 or more.")
+    if null.from_table:
+        _check_table_fit(record, plan, null)
+    return null
+
+
+def _check_simulations(
+    count: int, record: Record, plan: Plan, null: Null, confidence: float
+) -> None:
+    missing = record.preparation.missing
+    not_calibrated = {
+        f"`null={null.model!r}`": null.model != "ar1",
+        f"`missing={missing!r}`": missing in ("skip", "interpolate"),
+        "`pool` or `season`": null.pooled,
+        "uneven time": record.axis.times is not None,
+    }
+    for option, applies in not_calibrated.items():
+        if applies:
+            raise refusal(
+                f"`simulations={count}` draws complete, even series of AR(1) noise, so it cannot "
+                f"be used with {option}. Leave it out."
+            )
+    least, most = math.ceil(1 / (1 - confidence) - 1e-9), MAX_TABLE // (len(LAG1_GRID) * plan.size)
+    if not least <= count <= most:
+        raise refusal(
+            f"`simulations={count}` does not suit confidence={confidence:g} and {plan.size} "
+            f"frequencies. Pass {least} to {most}; 1000 is usual."
         )
 
 
@@ -61,9 +104,11 @@ def red_noise_test(
     *,
     null: str = "ar1",
     fit: str = "standard",
+    lag1: float | None = None,
+    simulations: int = 0,
     scaling: str = "density",
     confidence: float = 0.95,
-    **keywords: Unpack[GapKeywords],
+    **keywords: Unpack[PoolKeywords],
 ) -> xr.Dataset:
     """Test the spectrum against red noise that is fitted to each series.
 
@@ -77,6 +122,11 @@ def red_noise_test(
         The noise. "arma11" suits red noise plus white, and "power-law" long memory.
     fit : {"standard", "robust"}
         "robust" leaves strong peaks out of the fit, so that they do not lift the background.
+    {lag1}
+    simulations : int
+        How many series of noise to calibrate the test on, such as 1000. Without them it is too
+        cautious for short records and for periods over a fifth of the record. No p-value is then
+        below 1 / (`simulations` + 1). The seed is fixed.
     {scaling}
     {confidence}
     {keywords}
@@ -98,18 +148,19 @@ def red_noise_test(
     """
     record = read_record([x], keywords, method, without=["prewhiten="])
     confidence = checks.probability("confidence", confidence)
-    null = checks.choice("null", null, core_red_noise.NULLS)
-    fit = checks.choice("fit", fit, core_red_noise.FITS)
     plan, scale = record.plan(method), record.scaling(scaling)
     require(plan.estimator, Ability.RED_NOISE, "red_noise_test")
-    if (null, fit) != ("ar1", "standard"):
-        _check_table_fit(record, plan, null, fit)
+    noise = _checked_null(record, plan, null, fit, lag1)
+    if noise.from_table:
         record = replace(record, gap_limits=True)
     units = scale.density_units(record.product_units)
-    test = {"confidence": confidence, "null": null, "fit": fit}
+    test: Attrs = {"confidence": confidence, "null": noise.model, "fit": noise.fit}
+    if simulations := checks.whole("simulations", simulations, 0):
+        _check_simulations(simulations, record, plan, noise, confidence)
+        test["simulations"] = simulations
     shared = estimate_attrs(record, plan, scale) | test
     limits = limit_attrs(shared.get("dof"), confidence)
-    parameters = {"lag1": "lag-1 autocorrelation", **_PARAMETERS[null]}
+    parameters = {"lag1": "lag-1 autocorrelation", **_PARAMETERS[noise.model]}
     outputs = {
         "spectrum": Output(
             "frequency", spectrum_label(record.subject, units, False, shared, limits)
@@ -125,10 +176,15 @@ def red_noise_test(
     if plan.can(Ability.UNEVEN_TIME):
         described = label("persistence", "decay time of the noise", scale.time_unit, record.attrs)
         outputs["persistence"] = Output(None, described)
-    analysis = core_red_noise.RedNoiseTest(
-        plan, record.n, scale.density, confidence, null, fit, record.gap_limits
+    plain = RedNoiseTest(
+        plan, record.sampling(), scale.density, confidence, noise, record.gap_limits
     )
-    result = record.run(analysis, outputs, spectrum_axis(plan, scale))
+    analysis = (
+        SimulatedTest(plain, record.sampling(), record.preparation, simulations)
+        if simulations
+        else plain
+    )
+    result = record.run(analysis, outputs, spectrum_axis(plan, scale), plain.conclude_pool)
     return result.assign_attrs(
         label("red_noise_test", f"red-noise test{record.subject}", None, shared)
     )
@@ -140,8 +196,8 @@ def line_test(
     """Test each frequency for a line: a wave of fixed amplitude and phase (Thomson 1982).
 
     **A line midway between two frequencies can be missed.** Unless its frequency is a multiple
-    of 1/n, pass ``Multitaper(fft_length=4 * n)``. To search all frequencies, use the level 1/n.
-    Within nw/n of zero the test passes up to twice too often.
+    of 1/n, pass ``Multitaper(fft_length=4 * n)``. Within nw/n of zero the test passes up to twice
+    too often.
 
     Parameters
     ----------
@@ -154,7 +210,7 @@ def line_test(
     Dataset
         The wave is ``amplitude * cos(2 pi f t + phase)``, in the series' units and radians,
         with t from the first sample. `statistic` is the F ratio and `p_value` its upper tail.
-        All are NaN at zero and Nyquist.
+        All are NaN at zero and Nyquist. `p_value_global` is for a search: any line at all.
 
     Examples
     --------
@@ -180,5 +236,8 @@ def line_test(
         "p_value": ("p-value against no line", "1"),
     }
     outputs = {k: Output("frequency", label(k, *text, attrs)) for k, text in described.items()}
+    outputs["p_value_global"] = Output(
+        None, label("p_value", "p-value for any line at all", "1", attrs)
+    )
     result = record.run(LineTest(plan, record.dtype), outputs, scale.frequency_axis(plan))
     return result.assign_attrs(label("line_test", f"line test{record.subject}", None, attrs))

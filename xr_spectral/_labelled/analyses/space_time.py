@@ -13,23 +13,25 @@ import xarray as xr
 from ...core._analyses.pairs import require_smoothing
 from ...core._analyses.space_time import Diagram, TravellingSpectra
 from ...core._base import checks
+from ...core._base.ar1 import ar1_correlation
 from ...core._base.tiles import Results
 from ...core._engine.row_job import RowJob
 from ...core._estimators import Method, Plan, Welch, make_plan
 from ...core._estimators.welch import WelchPlan, unit_window
 from ...core._statistics.coherency import critical_coherency
+from ...core._statistics.detrending import expected_when_detrended
 from ...core._statistics.space_time import smoothed_welch_dof
 from .. import globe
 from .. import units as udunits
 from ..apply import Output, apply, refuse_clashes
-from ..keywords import PairKeywords, SeriesKeywords
+from ..keywords import PairKeywords, SeasonKeywords, SeriesKeywords
 from ..reading import read_record
 from ..record import Record, of
 from ..results.attributes import Attrs, label, limit_attrs, spectrum_label
 from .zonal import Fields
 
 _DIMS: list[Hashable] = ["symmetry", "frequency", "wavenumber"]
-_DIRECTION, _CELL = "_direction", "_cell"
+_DIRECTION, _CELL, _RUN = "_direction", "_cell", "_run"
 
 
 def _plan(record: Record, method: Any) -> Plan:
@@ -37,6 +39,8 @@ def _plan(record: Record, method: Any) -> Plan:
     if method is None:
         seconds = record.axis.seconds or np.inf
         segment = round(96 * 86400 / seconds) if seconds <= 86400 * (1 + 1e-9) else None
+        if "season" in record.options:
+            segment = min(segment or record.n, record.n)
         method = Welch(segment if segment and segment <= record.n else None)
     return make_plan(method, record.sampling()._replace(pair=True))
 
@@ -69,12 +73,23 @@ def _by_wavenumber(
     return result.assign_coords(wavenumber=("wavenumber", wavenumber, attrs))
 
 
+def _as_pool_of_runs(record: Record) -> Record:
+    """Return a record whose season's runs lie along a dimension of their own."""
+    assert record.runs is not None
+    (field,), time = record.inputs, record.dim
+    field = field.drop_vars([name for name, each in field.coords.items() if time in each.dims])
+    if record.anomalies is not None:
+        field = apply(record.anomalies, [field], time, {"values": Output(time, {})}, {})["values"]
+    runs = xr.concat([field.isel({time: slice(run[0], run[-1] + 1)}) for run in record.runs], _RUN)
+    return replace(record, inputs=[runs], pool=[_RUN], runs=None, anomalies=None)
+
+
 def space_time_spectrum(
     x: xr.DataArray,
     method: Method | None = None,
     *,
     lon: Hashable | None = None,
-    **keywords: Unpack[SeriesKeywords],
+    **keywords: Unpack[SeasonKeywords],
 ) -> xr.DataArray:
     """Estimate the spectral density of each zonal wavenumber.
 
@@ -100,12 +115,15 @@ def space_time_spectrum(
     5
     """
     record = read_record([x], keywords, every_sample_for="space_time_spectrum")
+    if record.runs is not None:
+        record = _as_pool_of_runs(record)
     fields = Fields(record, lon)
-    plan, scale = _plan(record, method), record.scaling()
-    result = _by_wavenumber(fields, fields.coefficients(), plan, [])["_x"].rename("spectrum")
-    units, limits = scale.density_units(record.product_units), limit_attrs(plan.dof, 0.95)
+    plan, scale, runs = _plan(record, method), record.scaling(), record.members
+    result = _by_wavenumber(fields, fields.coefficients(), plan, list(record.pool))["_x"]
+    result = (result / runs if record.pool else result).rename("spectrum")
+    units, limits = scale.density_units(record.product_units), limit_attrs(plan.dof * runs, 0.95)
     result.attrs = spectrum_label(
-        record.subject, units, False, scale.plan_attrs(plan), record.attrs, limits
+        record.subject, units, False, scale.plan_attrs(plan, runs), record.attrs, limits
     )
     return result
 
@@ -168,8 +186,8 @@ def wheeler_kiladis(
     """Compare the tropics' symmetric and antisymmetric waves with a smooth background.
 
     This is the diagram of Wheeler and Kiladis (1999). Judge a peak by `p_value`, which holds
-    each symmetry against its own level. `ratio` is no test: neighbouring latitudes are alike,
-    which lifts the whole symmetric part.
+    each wavenumber of each symmetry against red noise that is fitted to it. `ratio` is no test:
+    neighbouring latitudes are alike, which lifts the whole symmetric part.
 
     Parameters
     ----------
@@ -208,7 +226,13 @@ def wheeler_kiladis(
         ),
         "p_value": Output(_DIMS, label("p_value", "p-value against a smooth spectrum", "1", attrs)),
     }
-    function = functools.partial(band.diagram.wheeler_kiladis, samples_a_day=samples_a_day)
+    lag1 = np.tanh(np.arange(-50, 251) / 100)[:, None]
+    shapes = expected_when_detrended(
+        band.plan, record.n, record.detrend, ar1_correlation(lag1, record.n)
+    )
+    function = functools.partial(
+        band.diagram.wheeler_kiladis, samples_a_day=samples_a_day, shapes=shapes
+    )
     title = f"Wheeler-Kiladis diagram{record.subject}"
     return band.concluded(function, outputs).assign_attrs(
         label("wheeler_kiladis", title, None, attrs)

@@ -21,6 +21,7 @@ from ...core._estimators import (
     require,
 )
 from ...core._estimators.base import Ability
+from ...core._estimators.welch import WelchPlan
 from ..apply import Output
 from ..grid import checked_weights
 from ..keywords import CrossKeywords, MeanKeywords, SeriesKeywords, SpectrumKeywords
@@ -69,17 +70,22 @@ def _spectrum(
     shared = estimate_attrs(record, plan, scale)
     units = scale.density_units(record.product_units)
     limits = limit_attrs(shared.get("dof"), confidence, log)
+    own = own_coordinates(record, plan, "")
+    by_segment = isinstance(plan, WelchPlan) and record.preparation.missing != "interpolate"
     conclusion = functools.partial(
         core_spectra.spectrum,
+        samples_in_a_variance=plan.samples_in_a_variance if by_segment else 1,  # type: ignore[attr-defined]
         log=log,
         definite=plan.definite and not record.skip,
         gap_limits=record.gap_limits,
     )
+    # Series with the same gaps share their plain degrees of freedom, so that their spectra merge.
+    heavy_tails = "dof" in own and (record.gap_limits or not record.skip)
     analysis = SpectralAnalysis(
-        plan, [XX], scale.density, conclusion, record.gap_limits, record.pooled
+        plan, [XX], scale.density, conclusion, record.gap_limits, record.pooled, heavy_tails
     )
     output = Output("frequency", spectrum_label(record.subject, units, log, shared, limits))
-    outputs = {"spectrum": output, **own_coordinates(record, plan, "")}
+    outputs = {"spectrum": output, **own}
     return analysis, outputs, spectrum_axis(plan, scale)
 
 

@@ -164,7 +164,7 @@ def wavelet_band_power(
     --------
     >>> enso = xrs.load_sample("nino3").nino3.tsa.wavelet_band_power(period=(2, 8))
     >>> int(enso.variance.idxmax().dt.year), round(float(enso.threshold), 2)
-    (1972, 0.69)
+    (1972, 0.44)
     """
     record = read_record([x], keywords, every_sample_for="wavelet_band_power")
     confidence = checks.probability("confidence", confidence)

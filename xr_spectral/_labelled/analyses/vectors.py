@@ -15,6 +15,7 @@ from ...core._base import checks
 from ...core._base.messages import refusal
 from ...core._estimators import Method
 from ...core._statistics.coherency import critical_coherency
+from ...core._statistics.detrending import share_left
 from .. import units as udunits
 from ..apply import Output
 from ..grid import named_variable
@@ -91,6 +92,9 @@ def rotary_spectrum(
         dtype=pair.dtype,
         confidence=pair.attrs["confidence"],
         overlap=source.plan.mirror_overlap(),
+        kept=share_left(
+            source.plan, record.n, record.detrend if record.axis.times is None else None
+        ),
         definite=source.plan.definite and not record.skip,
     )
     attrs = label("rotary_spectrum", f"rotary spectrum{record.subject}", None, pair.shared)

@@ -11,7 +11,9 @@ import xarray as xr
 from ...core._base import checks
 from ...core._base.tiles import Array
 from ...core._engine.row_job import RowJob
+from ...core._estimators.base import Ability, Plan
 from ...core._statistics import limits as chi_square
+from ...core._statistics.detrending import share_left
 from ..apply import Output, apply
 from . import attributes
 from .attributes import label
@@ -53,22 +55,40 @@ def gap_factor(spectrum: xr.DataArray, name: str) -> xr.Variable:
     return xr.Variable((), 1.0) if own is None else own.variable
 
 
+def _plan_and_places(spectrum: xr.DataArray) -> tuple[Plan, Array] | None:
+    """Return the plan that made a result, and which of its frequencies the result still has."""
+    plan = attributes.recorded_plan(attributes.recorded(spectrum))
+    if plan is None or (cycles := attributes.cycles_per_sample(spectrum)) is None:
+        return None
+    index = np.rint(np.interp(cycles, plan.frequencies, np.arange(plan.size))).astype(int)
+    if not np.allclose(cycles * plan.divisions, plan.cycles[index], 1e-6, 1e-3):
+        raise ValueError(
+            "frequency is not the coordinate that the spectrum was estimated on: it has been "
+            "converted or interpolated. Call this first, or choose the unit with time_unit=."
+        )
+    return plan, index
+
+
 def mirror_overlap(spectrum: xr.DataArray) -> Array:
     """Return R at each frequency of a result, where the degrees of freedom are dof / (1 + R)."""
-    plan, cycles = (
-        attributes.recorded_plan(attributes.recorded(spectrum)),
-        attributes.cycles_per_sample(spectrum),
-    )
-    overlap = np.zeros(1)
-    if plan is not None and cycles is not None:
-        index = np.rint(np.interp(cycles, plan.frequencies, np.arange(plan.size))).astype(int)
-        if not np.allclose(cycles * plan.divisions, plan.cycles[index], 1e-6, 1e-3):
-            raise ValueError(
-                "frequency is not the coordinate that the spectrum was estimated on: it has been "
-                "converted or interpolated. Call limits first, or choose the unit with time_unit=."
-            )
-        overlap = plan.mirror_overlap()[index]
-    return overlap
+    found = _plan_and_places(spectrum)
+    return np.zeros(1) if found is None else found[0].mirror_overlap()[found[1]]
+
+
+def left_by_detrending(spectrum: xr.DataArray) -> Array:
+    """Return the share of the power that detrending has left at each frequency of a result."""
+    attrs, found = spectrum.attrs, _plan_and_places(spectrum)
+    if (own := attributes.series_coordinate(spectrum, "detrend_gain")) is not None:
+        return np.asarray(own.values)
+    # The loss is not known on uneven time, at one time of a wavelet, or for a residual.
+    local = "tsa_time" in attrs and not attributes.made_by(attrs, Ability.SEGMENTS, False)
+    if found is None or local or attrs.get("uneven") or "dof_lost" in attrs:
+        return np.ones(spectrum["frequency"].size)
+    detrend = attrs.get("detrend", "none")
+    if detrend == "none":
+        by_itself = "season" in attrs or attributes.made_by(attrs, Ability.SEGMENTS, False)
+        detrend = "mean" if attrs.get("deseason") and not by_itself else None
+    return np.asarray(share_left(found[0], int(attrs["n_samples"]), detrend)[found[1]])
 
 
 def limits(
@@ -80,8 +100,9 @@ def limits(
     """Return the confidence limits of this spectrum.
 
     Unlike the attributes `ci_lower` and `ci_upper`, they widen towards zero and Nyquist, where
-    the degrees of freedom fall to half. They use each series' own, and allow for gaps if the
-    spectrum was made with ``gap_limits=True``.
+    the degrees of freedom fall to half. At the longest periods they restore the power that
+    detrending removed, so they may lie above the estimate. They use each series' own degrees of
+    freedom, and allow for gaps if the spectrum was made with ``gap_limits=True``.
 
     Parameters
     ----------
@@ -99,8 +120,9 @@ def limits(
     --------
     >>> spectrum = soi.tsa.spectrum()
     >>> limits = spectrum.tsa.limits(0.9)
-    >>> bool(((limits.lower < spectrum) & (spectrum < limits.upper)).all())
-    True
+    >>> enso = limits.sel(frequency=1 / 4, method="nearest")
+    >>> print(f"{enso.lower:.2f} to {enso.upper:.2f}")
+    0.59 to 1.82
     """
     attrs = attributes.spectral_attrs(spectrum, "limits", ["spectrum"])
     degrees = recorded_dof(spectrum, "limits", dof)
@@ -116,6 +138,7 @@ def limits(
     function = functools.partial(
         chi_square.spectrum_limits,
         overlap=overlap,
+        left=left_by_detrending(spectrum),
         confidence=confidence,
         log=bool(attrs.get("log")),
     )

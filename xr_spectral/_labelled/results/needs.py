@@ -19,6 +19,7 @@ _TITLES = {
     "dof": "degrees of freedom",
     "gap_noise": "noise level of the estimate, over the estimate",
     "gap_gain": "share of the power that interpolation leaves",
+    "detrend_gain": "share of the power that detrending leaves",
     "critical_value": "critical squared coherency",
     "standard_error": "standard error under white noise",
     "n_valid": "samples present",

@@ -26,6 +26,8 @@ class FourierBand:
     low: float
     high: float
     confidence: float
+    #: The share of each ordinate that detrending leaves.
+    left: Array
 
     def _bins(self) -> tuple[slice, Array]:
         """Return the ordinates in the band and two on either side, and the share of each."""
@@ -49,9 +51,10 @@ class FourierBand:
         near, share = self._bins()
         power = self._power(spectra.x, spectra.x_gain, near)
         variance = np.vecdot(share, power)
-        dof = np.maximum(self._dof(spectra, share, power, power)[:, 0], 1)
+        dof = spectra.with_heavy_tails(np.maximum(self._dof(spectra, share, power, power), 1))[:, 0]
+        restored = np.vecdot(share / self.left[near], power)
         factors = limits.multipliers(dof, self.confidence)
-        lower, upper = (np.where(variance == 0, 0, variance * factor) for factor in factors)
+        lower, upper = (np.where(variance == 0, 0, restored * factor) for factor in factors)
         assert spectra.variance is not None
         fraction = variance / spectra.variance[:, 0]
         return {**bounded("variance", variance, lower, upper), "fraction": fraction, "dof": dof}
@@ -86,6 +89,8 @@ class FourierBand:
             **bounded("gain", gain, gain * np.maximum(1 - error, 0), gain * (1 + error)),
             **bounded("phase", *phases),
             **bounded("lag_time", *(each * step / (2 * np.pi * frequency) for each in phases)),
-            "p_value": formulas.coherency_probability(squared, dof),
+            "p_value": formulas.coherency_probability(
+                squared, spectra.with_shared_variance(dof[:, None])[:, 0]
+            ),
             "dof": dof,
         }

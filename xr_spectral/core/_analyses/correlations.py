@@ -17,6 +17,7 @@ from .._engine.analysis import XX, XY, YY, AnalysisOfSums, Sums
 from .._estimators.lagged_products import LaggedProducts
 from .._preparation.levinson import durbin_levinson
 from .._statistics import correlation
+from .._statistics.uneven_variance import Innovations, inflation_by_lag, innovations
 
 
 def checked_lags(name: str, lags: Any, n: int, low: int = 1) -> int:
@@ -154,6 +155,10 @@ class CrossCorrelationTest(Correlation):
         self.n, self.confidence, self.memory = n, confidence, LaggedProducts(n, n // 5)
         self.redundancy = 2
 
+    def transform(self, series: Series) -> Innovations:
+        """Return the innovations, which an index then needs only once."""
+        return innovations(series)
+
     def _pairs(self, sums: Sums, lags: int) -> Array:
         """Return the pairs present at each lag from 0 to `lags`."""
         return (
@@ -168,11 +173,17 @@ class CrossCorrelationTest(Correlation):
         size = np.where(np.isnan(x_acf[:, :1] * y_acf[:, :1]), np.nan, size)
         lag = np.abs(np.arange(-self.lags, self.lags + 1))
         pairs = self._pairs(sums, self.lags)
-        size_at_lag = np.maximum(3, size * pairs[:, lag] / pairs[:, :1])
+        x, y = (each.transformed(self) for each in series)
+        widening = inflation_by_lag(x, y, np.where(size > 0, size / pairs[:, :1], 1), self.lags)
+        size_at_lag = np.maximum(3, size * pairs[:, lag] / pairs[:, :1] / widening)
         shrinkage = pairs[:, lag] / (pairs[:, lag] + lag)
+        p_value = correlation.correlation_probability(r / shrinkage, size_at_lag)
+        least, alike = np.fmin.reduce(p_value, -1), correlation.neighbour_correlation(x_acf, y_acf)
+        chance = least + correlation.chance_of_any(least, 2 * self.lags, alike)
         return {
             "correlation": r,
             "threshold": correlation.critical_correlation(size_at_lag, self.confidence) * shrinkage,
-            "p_value": correlation.correlation_probability(r / shrinkage, size_at_lag),
+            "p_value": p_value,
+            "p_value_global": np.maximum(-np.expm1(-chance), least),
             "effective_sample_size": size[:, 0],
         }

@@ -15,6 +15,15 @@ from .._estimators import Plan
 from .._preparation.prewhitening import filter_power, filter_response
 from .._statistics import gaps, leakage
 from .._statistics.means import pooled_dof
+from .._statistics.uneven_variance import (
+    Innovations,
+    dof_with_kurtosis,
+    excess_kurtosis,
+    inflation,
+    innovations,
+    own_sums,
+    shared_sums,
+)
 
 
 @dataclass
@@ -50,6 +59,23 @@ class Spectra:
     members: Array | None = None
     #: The order of each series' autoregression.
     order: Array | None = None
+    #: The sums that show heavy tails in one series, or a variance that two share.
+    variances: Array | None = None
+
+    def with_heavy_tails(self, dof: Array, samples_in_a_variance: float = 1) -> Array:
+        """Return degrees of freedom, lowered for the kurtosis of one series if that was found."""
+        if self.variances is None or self.observed is None:
+            return dof
+        kurtosis = excess_kurtosis(self.variances, samples_in_a_variance)
+        return dof_with_kurtosis(
+            dof, kurtosis, self.observed * (1 if self.members is None else self.members)
+        )
+
+    def with_shared_variance(self, dof: Array) -> Array:
+        """Return those for a test of a pair, lowered where its variances rise and fall together."""
+        if self.variances is None:
+            return dof
+        return np.asarray(np.maximum(dof / inflation(self.variances), np.minimum(dof, 2.01)))
 
     def as_member(self) -> Results:
         """Return what adds up over a pool. A series without a result adds nothing."""
@@ -187,15 +213,26 @@ class SpectralAnalysis(AnalysisOfSums):
         conclusion: Callable[[Spectra], Results],
         gap_limits: bool = False,
         pooled: bool = False,
+        uneven_variance: bool = False,
+        bandwidth: float | None = None,
     ) -> None:
         super().__init__(plan, pairs)
         self.plan, self.scale, self.conclusion = plan, scale, conclusion
         self.gap_limits, self.pooled = gap_limits, pooled
+        self.uneven_variance, self.bandwidth = uneven_variance, bandwidth or plan.bandwidth
+
+    def transform(self, series: Series) -> Innovations:
+        """Return the innovations, which an index then needs only once."""
+        return innovations(series)
 
     def spectra(self, sums: Sums, series: Sequence[Series], notes: Results) -> Spectra:
         """Return the spectra, and note those that leakage rules."""
         spectra = estimate_spectra(self.plan, sums, series, self.scale, notes, self.gap_limits)
         _note_leakage(spectra, self.plan, series, self.scale, notes)
+        spectra.variances = sums.variances
+        if self.uneven_variance and sums.variances is None:
+            x, *y = (each.transformed(self) for each in series)
+            spectra.variances = shared_sums(x, y[0], self.bandwidth) if y else own_sums(x)
         return spectra
 
     def conclude(self, sums: Sums, series: Sequence[Series]) -> Results:

@@ -39,9 +39,11 @@ class LineTest(Analysis):
         mean, ratio = harmonic_regression(plan.eigencoefficients(values), sums)
         ends = 2 * plan.cycles % plan.divisions == 0
         mean[:, ends] = ratio[:, ends] = np.nan
+        p_value = line_probability(ratio, plan.count)
         return {
             "amplitude": 2 * np.abs(mean),
             "phase": np.where(np.isnan(ratio), np.nan, phase_of(mean, True, self.dtype)),
             "statistic": ratio,
-            "p_value": line_probability(ratio, plan.count),
+            "p_value": p_value,
+            "p_value_global": np.minimum(np.fmin.reduce(p_value, -1) * (plan.divisions / 2), 1),
         }

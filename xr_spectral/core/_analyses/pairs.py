@@ -123,7 +123,9 @@ def cross_analysis(
         **bounded("gain", gain, gain * np.exp(-error), gain * np.exp(error)),
         "gain_reverse": amplitude / syy,
         **bounded("phase", phase, phase - error, phase + error),
-        "p_value": formulas.coherency_probability(tested, dof, overlap),
+        "p_value": formulas.coherency_probability(
+            tested, spectra.with_shared_variance(dof), overlap
+        ),
         "status": status,
         **notes,
     }
@@ -176,8 +178,9 @@ class PairAnalysis(SpectralAnalysis):
         gap_limits: bool = False,
         pooled: bool = False,
         warns_of_gaps: bool = False,
+        uneven_variance: bool = False,
     ) -> None:
-        super().__init__(plan, [XX, YY, XY], scale, conclusion, gap_limits, pooled)
+        super().__init__(plan, [XX, YY, XY], scale, conclusion, gap_limits, pooled, uneven_variance)
         self.warns_of_gaps = warns_of_gaps
 
     def conclude(self, sums: Sums, series: Sequence[Series]) -> Results:

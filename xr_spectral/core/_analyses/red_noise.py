@@ -2,133 +2,145 @@
 
 from __future__ import annotations
 
-import functools
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from .._base.form import Series
-from .._base.notes import Note, mark
+from .._base.notes import Note, mark, merged
 from .._base.tiles import Array, Results
-from .._engine.analysis import XX, Analysis, Sums
-from .._estimators import Estimator, Plan, Sampling, make_plan
-from .._estimators.base import Ability
+from .._engine.analysis import XX, AnalysisOfSums, Sums
+from .._estimators.base import Ability, Plan, RedNoise, Sampling
 from .._statistics import limits, red_noise
-from .estimates import estimate_spectra, gap_coordinates
+from .._statistics.detrending import share_left
+from .estimates import Spectra, estimate_spectra, gap_coordinates
+from .nulls import Null, table_of
 
-NULLS, FITS = ("ar1", "arma11", "power-law"), ("standard", "robust")
-
-#: The most values in the table of shapes that a null is chosen from.
-MAX_TABLE = 2**27
-
-
-def _candidates(null: str) -> dict[str, Array]:
-    """Return the parameters of the models that a fit chooses from."""
-    if null == "ar1":
-        return {"lag1": np.tanh(np.linspace(-2, 4, 601))}
-    if null == "power-law":
-        return {"slope": np.linspace(-1, 4, 251)}
-    ar, minus_ma = np.meshgrid(np.arange(61), np.arange(-30, 61))
-    red = minus_ma <= ar
-    return {"ar_coefficient": np.tanh(ar[red] / 20), "ma_coefficient": -np.tanh(minus_ma[red] / 20)}
+# A background with so many times the variance of its series has run away.
+_RUNAWAY = 10
 
 
-def table_size(null: str, plan: Plan) -> int:
-    """Return the number of values in the table of shapes."""
-    return len(next(iter(_candidates(null).values()))) * plan.size
-
-
-class _Table(NamedTuple):
-    shapes: Array  # the expected estimate of each model, at unit variance
-    parameters: dict[str, Array]
-
-
-@functools.lru_cache(maxsize=2)
-def _table(null: str, estimator: Estimator, n: int) -> _Table:
-    plan, parameters = make_plan(estimator, Sampling(n)), _candidates(null)
-    weights, shapes, lag1 = plan.lag_weights(), [], []
-    lags = max(2, len(weights))
-    for model in np.column_stack(list(parameters.values())):
-        if null == "power-law":
-            correlation = red_noise.power_law_correlation(model[0], n, lags)[None]
-        else:
-            ma = model[None, 1:] if null == "arma11" else np.zeros((1, 1))
-            correlation = red_noise.arma11_correlation(model[None, :1], ma, lags)
-        shapes.append(plan.cosine_sum(correlation[:, : len(weights)] * weights)[0])
-        lag1.append(correlation[0, 1])
-    positive = np.min(shapes, -1) > 0
-    parameters["lag1"] = np.array(lag1)
-    return _Table(np.array(shapes)[positive], {k: v[positive] for k, v in parameters.items()})
-
-
-class RedNoiseTest(Analysis):
+class RedNoiseTest(AnalysisOfSums):
     """The spectrum against the estimate that a `null` process would give, leakage included."""
 
     def __init__(
         self,
         plan: Plan,
-        n: int,
+        sampling: Sampling,
         scale: float,
         confidence: float,
-        null: str,
-        fit: str,
+        null: Null,
         gap_limits: bool,
     ) -> None:
-        self.plan, self.n, self.scale, self.confidence = plan, n, scale, confidence
-        self.null, self.fit, self.gap_limits = null, fit, gap_limits
-        self.from_table = (null, fit) != ("ar1", "standard")
-        self.redundancy = max(plan.redundancy, 2, 4000 / n if self.from_table else 0)
+        super().__init__(plan, [XX])
+        self.plan, self.scale = plan, scale
+        self.n, self.detrend = sampling.n, sampling.detrend
+        self.confidence, self.null, self.with_gap_coordinates = confidence, null, gap_limits
+        self.redundancy = max(plan.redundancy, 2, 4000 / self.n if null.from_table else 0)
         self.overlap = plan.mirror_overlap()
         self.above_zero = plan.frequencies > 0
         self.tests = red_noise.independent_tests(
             plan.bandwidth / max(1, 2 * plan.frequencies[-1]), self.above_zero.sum()
         )
+        #: Whether detrending leaves only rounding at the first frequency.
+        self.starts_empty = (
+            plan.can(Ability.EVEN_GRID) and share_left(plan, self.n, self.detrend)[0] == 0
+        )
+        self.streams = null.pooled
 
-    def __call__(self, *series: Series) -> Results:
-        """Compare the estimate with the background, one frequency at a time and as a whole."""
+    def conclude(self, sums: Sums, series: Sequence[Series]) -> Results:
+        """Fit the noise to each series and test it, or give each member's share of a pool."""
+        notes: Results = {}
+        spectra = estimate_spectra(self.plan, sums, series, self.scale, notes, True)
+        if self.null.pooled:
+            return merged(spectra.as_member(), notes)
         (x,) = series
-        results: Results = {}
-        sums = Sums.of(self.plan, series, [XX])
-        spectra = estimate_spectra(self.plan, sums, series, self.scale, results, True)
+        if self.null.from_table:
+            return merged(
+                self._tested(spectra, self._chosen(spectra, notes), x.values.dtype), notes
+            )
+        noise = self.plan.red_noise(x, sums.coverage, self.null.lag1)
+        mark(notes, Note.SPARSE, np.isnan(noise.parameters["lag1"]) & (x.variance[:, 0] > 0))
+        factor = self.scale * (1 if spectra.x_gain is None else spectra.x_gain)
+        expected = factor * noise.expected
+        level = expected if noise.noise is noise.expected else factor * noise.noise
+        return merged(
+            self._tested(spectra, RedNoise(noise.parameters, expected, level), x.values.dtype),
+            notes,
+        )
+
+    def conclude_pool(self, totals: Results) -> Results:
+        """Fit the noise to the mean spectrum, and test that."""
+        notes: Results = {}
+        spectra = Spectra.pooled(totals)
+        return merged(self._tested(spectra, self._chosen(spectra, notes), float), notes)
+
+    def _tested(self, spectra: Spectra, noise: RedNoise, dtype: Any) -> Results:
+        """Compare the estimate with the background, one frequency at a time and as a whole."""
         assert spectra.x is not None
-        mark(results, Note.NEGATIVE, spectra.x < 0)
         dof = limits.local_dof(spectra.dof, self.overlap)
-        gain = 1 if spectra.x_gain is None else spectra.x_gain
-        if self.from_table:
-            background = noise = gain * self._chosen(spectra.x / gain, spectra.dof, results)
-        else:
-            fitted = self.plan.red_noise(x, sums.coverage)
-            background = noise = self.scale * gain * fitted.expected
-            if fitted.noise is not fitted.expected:
-                noise = self.scale * gain * fitted.noise
-            results |= fitted.parameters
-            mark(results, Note.SPARSE, np.isnan(results["lag1"]) & (x.variance[:, 0] > 0))
-        p_value = red_noise.tail_probability(spectra.x, background, noise, dof, x.values.dtype)
+        p_value = red_noise.tail_probability(spectra.x, noise.expected, noise.noise, dof, dtype)
+        if self.starts_empty:
+            p_value[:, 0] = 1 + 0 * p_value[:, 1]
         point = limits.local_point(spectra.dof, self.overlap, 1 - self.confidence)
-        return results | {
+        results: Results = {
+            **noise.parameters,
             "spectrum": spectra.x,
-            "background": background,
-            "threshold": background + noise * (point - 1),
+            "background": noise.expected,
+            "threshold": noise.expected + noise.noise * (point - 1),
             "p_value": p_value,
-            "p_value_global": red_noise.global_probability(p_value[:, self.above_zero], self.tests),
-            **gap_coordinates(spectra, self.gap_limits),
+            "p_value_global": red_noise.global_probability(self.least(p_value), self.tests),
+            **gap_coordinates(spectra, self.with_gap_coordinates),
         }
+        mark(results, Note.NEGATIVE, spectra.x < 0)
+        if self.null.lag1 is None and self.null.model == "ar1":
+            ratio = spectra.x / noise.expected
+            if noise.noise is not noise.expected:
+                ratio = 1 + (spectra.x - noise.expected) / noise.noise
+            results[Note.SMOOTHED] = red_noise.looks_smoothed(ratio, self.plan.frequencies, self.n)
+            results[Note.TESTED] = ~np.isnan(ratio[:, -1])
+        return results
 
-    def _chosen(self, spectrum: Array, dof: Array, results: Results) -> Array:
+    def least(self, p_value: Array) -> Array:
+        """Return the least p-value above zero frequency."""
+        return np.asarray(np.fmin.reduce(p_value[:, int(not self.above_zero[0]) :], -1))
+
+    def _chosen(self, spectra: Spectra, notes: Results) -> RedNoise:
         """Return the background that fits best, leaving out the peaks if the fit is robust."""
-        from scipy.ndimage import maximum_filter1d
-
-        plan = self.plan
-        shapes, parameters = _table(self.null, plan.estimator, self.n)
+        assert spectra.x is not None
+        plan, gain = self.plan, 1 if spectra.x_gain is None else spectra.x_gain
+        spectrum = spectra.x / gain
+        shapes, parameters = table_of(self.null, plan.estimator, self.n, self.detrend)
         # Welch takes each segment's mean out, and with it the lowest frequencies.
         fitted = plan.frequencies > (plan.bandwidth / 2 if plan.can(Ability.SEGMENTS) else 0)
         best, level = red_noise.whittle_fit(spectrum, shapes, fitted[None])
+
+        def runs_away() -> Array:
+            return np.asarray(level[:, 0] * shapes.sum(-1)[best] > _RUNAWAY * spectrum.sum(-1))
+
+        if self.null.fit == "robust":
+            if len(rows := np.flatnonzero(runs_away())):
+                best[rows], level[rows] = red_noise.whittle_fit(
+                    spectrum[rows], shapes, fitted[None], 2
+                )
+            self._refit_without_peaks(spectrum, spectra.dof, shapes, fitted, best, level)
+        notes[Note.RUNAWAY] = runs_away()
+        level = np.where(level > 0, level, np.nan)
+        background = gain * level * shapes[best]
+        chosen = {name: values[best] + 0 * level[:, 0] for name, values in parameters.items()}
+        return RedNoise(chosen, background, background)
+
+    def _refit_without_peaks(
+        self, spectrum: Array, dof: Array, shapes: Array, fitted: Array, best: Array, level: Array
+    ) -> None:
+        """Change `best` and `level` in place, up to four times, for as long as the peaks change."""
+        from scipy.ndimage import maximum_filter1d
+
         used, rows = np.tile(fitted, (len(spectrum), 1)), np.arange(len(spectrum))
-        reach = int(np.ceil(plan.bandwidth * plan.divisions - 1e-9))
-        if self.fit == "robust":
-            point = limits.local_point(dof, self.overlap, 0.05 / self.tests)
-            lowered = spectrum / point
-        for _ in range(4 if self.fit == "robust" else 0):
+        reach = int(np.ceil(self.plan.bandwidth * self.plan.divisions - 1e-9))
+        lowered = spectrum / limits.local_point(dof, self.overlap, 0.05 / self.tests)
+        for _ in range(4):
             peaks = lowered[rows] > level[rows] * shapes[best[rows]]
             clear = fitted & ~maximum_filter1d(peaks, 2 * reach + 1)
             again = (3 * clear.sum(-1) >= fitted.sum()) & (clear != used[rows]).any(-1)
@@ -136,6 +148,3 @@ class RedNoiseTest(Analysis):
                 break
             used[rows] = clear[again]
             best[rows], level[rows] = red_noise.whittle_fit(spectrum[rows], shapes, used[rows])
-        level = np.where(level > 0, level, np.nan)
-        results |= {name: values[best] + 0 * level[:, 0] for name, values in parameters.items()}
-        return np.asarray(level * shapes[best])

@@ -32,13 +32,14 @@ class MeanSpectrum(Analysis):
         """Return the weighted spectrum, and the weighted products of Fourier coefficients."""
         x, weight = inputs
         notes: Results = {}
-        spectra = self.spectrum.spectra(Sums.of(self.spectrum.plan, [x], [XX]), [x], notes)
+        spectra = self.spectrum.spectra(Sums.of(self.spectrum.plan, [x], [XX], True), [x], notes)
         inside = slice(1, (self.n + 1) // 2)
         fourier = scipy.fft.rfft(x.values)[:, inside]
         if x.whitening is not None:
             fourier = fourier / filter_response(x.whitening, scipy.fft.rfftfreq(self.n)[inside])
         weight = np.where(weight < 0, np.nan, weight)
         parts = {"x": spectra.x, "x_gain": spectra.x_gain, "dof": spectra.dof, "weight": 1}
+        parts |= {"variances": spectra.variances, "observed": spectra.observed}
         for m in self.apart:
             parts[f"products_{m}"] = fourier[:, : fourier.shape[-1] - m] * fourier[:, m:].conj()
         usable = ~np.isnan(x.variance)
@@ -52,6 +53,10 @@ class MeanSpectrum(Analysis):
         cells = independent_cells(products, self.n, plan.frequencies, plan.bandwidth)
         dof = np.broadcast_to(totals["dof"] / weight * cells, totals["x"].shape)
         spectra = Spectra(dof, dof, weight, totals["x"] / weight)
+        spectra.variances, spectra.observed = (
+            totals["variances"],
+            totals["observed"] / weight * cells,
+        )
         if "x_gain" in totals:
             spectra.x_gain = totals["x_gain"] / weight
         return self.spectrum.conclusion(spectra)

@@ -39,7 +39,7 @@ def orientation_error(noise_to_signal: Array, dof: Array, confidence: float) -> 
 
 
 def rotary_spectrum(
-    spectra: Spectra, *, dtype: Any, confidence: float, overlap: Array, definite: bool
+    spectra: Spectra, *, dtype: Any, confidence: float, overlap: Array, kept: Array, definite: bool
 ) -> Results:
     """Return the two spectra and the ellipse. Its stability E is the coherency of the circles."""
     left, right, cross = circles(spectra.x, spectra.y, spectra.cross)
@@ -57,7 +57,7 @@ def rotary_spectrum(
         ("clockwise", right, noise.y),
     ):
         found = limits.spectrum_limits(
-            density, dof, share, gain, overlap=overlap, confidence=confidence, log=False
+            density, dof, share, gain, overlap=overlap, left=kept, confidence=confidence, log=False
         )
         results |= bounded(name, density, found["lower"], found["upper"])
     mark(results, Note.NEGATIVE, (left < 0) | (right < 0))

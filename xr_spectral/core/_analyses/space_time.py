@@ -22,6 +22,7 @@ from .._estimators.tapers import tapered
 from .._preparation.gaps import screen
 from .._statistics import space_time as formulas
 from .._statistics.coherency import coherency_probability, phase_of
+from .._statistics.red_noise import whittle_fit
 
 
 def _zonal(circles: Array, refuse: bool, notes: Results) -> Array:
@@ -123,15 +124,24 @@ class Diagram:
         power[:, :, self._inner] = formulas.one_two_one(power[:, :, self._inner], -2)
         return power
 
-    def wheeler_kiladis(self, rows: Array, *, samples_a_day: float) -> Results:
-        """Return the spectrum, the background that both symmetries share, and the test."""
+    def wheeler_kiladis(self, rows: Array, *, samples_a_day: float, shapes: Array) -> Results:
+        """Return the spectrum, the background that both symmetries share, and the test.
+
+        The test fits one of the `shapes` of red noise to each wavenumber and symmetry by itself, as
+        smoothing across wavenumber cannot follow a ridge (Masunaga; Hendon and Wheeler).
+        """
         power, spectrum = self._shaped(rows), self._smoothed(rows)
         directed = slice(None) if self.longitudes % 2 else slice(1, -1)
         used, per_day = np.s_[..., 1:, directed], self.frequency[1:] * samples_a_day
         level, background = np.full_like(power, np.nan), np.full_like(power[:, 0], np.nan)
         background[used] = formulas.background(power.mean(1)[used], per_day)
-        level[used] = formulas.own_level(power[used], per_day)
-        level[:, :, ~self._inner] = np.nan
+        inner = spectrum[:, :, self._inner, directed].swapaxes(2, 3)
+        if inner.size:
+            shapes = formulas.one_two_one(shapes[:, self._inner], -1)
+            shapes, columns = shapes[shapes.min(-1) > 0], inner.reshape(-1, inner.shape[-1])
+            best, height = whittle_fit(columns, shapes, np.ones((1, inner.shape[-1]), bool))
+            fitted = (height * shapes[best]).reshape(inner.shape)
+            level[:, :, self._inner, directed] = fitted.swapaxes(2, 3)
         return {
             "spectrum": spectrum,
             "background": background,

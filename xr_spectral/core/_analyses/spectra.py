@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 import scipy
 
@@ -29,14 +31,22 @@ def logged(spectrum: Array) -> Array:
 
 
 def spectrum(
-    spectra: Spectra, *, log: bool = False, definite: bool = False, gap_limits: bool = False
+    spectra: Spectra,
+    *,
+    log: bool = False,
+    definite: bool = False,
+    gap_limits: bool = False,
+    samples_in_a_variance: float = 1,
 ) -> Results:
     """Return the spectrum, or its natural logarithm. A `definite` one is never negative."""
     assert spectra.x is not None
     results = {"spectrum": logged(spectra.x) if log else spectra.x}
     if not definite:
         mark(results, Note.NEGATIVE, spectra.x < 0)
-    return results | gap_coordinates(spectra, gap_limits)
+    dof = spectra.with_heavy_tails(
+        spectra.dof if gap_limits else spectra.plain_dof, samples_in_a_variance
+    )
+    return results | gap_coordinates(replace(spectra, dof=dof, plain_dof=dof), gap_limits)
 
 
 def cross_spectrum(spectra: Spectra, *, gap_limits: bool = False) -> Results:

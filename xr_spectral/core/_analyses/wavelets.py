@@ -252,7 +252,7 @@ class WaveletCoherency(Analysis):
 
 
 def _across_scales(values: Array, box: Array) -> Array:
-    """Return the sum over the first axis with the weights `box`, of which only a run is not zero."""
+    """Return the sum over the first axis with the weights `box`, which are mostly zero."""
     first, last = np.flatnonzero(box)[[0, -1]]
     parts = values[first : last + 1].view(box.dtype)
     total = matmul(box[None, first : last + 1], parts.reshape(len(parts), -1))

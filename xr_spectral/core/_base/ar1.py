@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+import scipy
 
 from .tiles import Array
 
@@ -23,3 +24,18 @@ def ar1_correlation(lag1: Array, lags: int) -> Array:
     size = np.exp(np.maximum(lag * np.log(np.maximum(np.abs(lag1), 1e-300)), -600))
     size[:, 1::2] *= np.sign(lag1)
     return np.asarray(size)
+
+
+def ar1_series(white: Array, lag1: Array) -> Array:
+    """Return stationary AR(1) series of unit variance, from rows of white noise and a column of r.
+
+    x[t] - r x[t - 1] = sqrt(1 - r^2) e[t] is one triangular system for all the rows.
+    """
+    shocks = white * np.sqrt(1 - lag1**2)
+    shocks[:, 0] = white[:, 0]
+    below = np.repeat(-lag1, white.shape[-1], -1)
+    below[:, -1] = 0
+    bands = np.ones((2, white.size), order="F")
+    bands[1] = below.ravel()
+    solved, _ = scipy.linalg.lapack.dtbtrs(bands, shocks.reshape(-1, 1), uplo="L", diag="U")
+    return np.asarray(solved.reshape(white.shape))

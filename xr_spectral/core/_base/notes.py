@@ -57,6 +57,20 @@ class Note(enum.Enum):
         "pass gap_limits=True",
         "use the p_value of cross_analysis",
     )
+    SMOOTHED = (
+        "the shortest periods of {} series have far less power than red noise, as after smoothing "
+        "or interpolation, or beside a strong cycle. The peaks cannot be trusted",
+        "test the series before it was smoothed, with its cycle removed",
+        'pass `null="arma11"`',
+    )
+    RUNAWAY = (
+        "the background that was fitted to {} series holds over ten times their variance, as "
+        "happens beside a strong line",
+        'pass `fit="robust"`',
+        "remove the line first",
+    )
+    #: Counts the series that might have been found smoothed, and is no warning.
+    TESTED = ("{} series were tested",)
     RANGE = (
         "the result for {} series does not fit in float32",
         "rescale the data",
@@ -108,4 +122,8 @@ class Outcome(NamedTuple):
         """Return what to warn of, or raise if missing values were refused."""
         if self.notes[Note.REFUSED]:
             raise refusal(Note.REFUSED.text(self.notes[Note.REFUSED], self.ruled_out))
-        return [note.text(self.notes[note], self.ruled_out) for note in Note if self.notes[note]]
+        silent = {Note.TESTED}
+        if self.notes[Note.SMOOTHED] < 0.01 * self.notes[Note.TESTED]:  # as on any map, by chance
+            silent.add(Note.SMOOTHED)
+        told = (note for note in Note if self.notes[note] and note not in silent)
+        return [note.text(self.notes[note], self.ruled_out) for note in told]

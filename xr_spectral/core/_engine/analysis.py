@@ -12,6 +12,7 @@ import numpy as np
 from .._base.form import Coverage, QuadraticForm, Series
 from .._base.notes import Note, mark
 from .._base.tiles import Array, Results
+from .._estimators.welch import WelchPlan
 
 #: Which two inputs a sum of products combines.
 Pair = tuple[int, int]
@@ -44,17 +45,26 @@ class Sums:
     count: Array
     #: None unless gaps are skipped.
     coverage: Coverage | None
+    #: `WelchPlan.variance_sums`, if they were asked for.
+    variances: Array | None = None
 
     @classmethod
-    def of(cls, form: QuadraticForm, series: Sequence[Series], pairs: Sequence[Pair]) -> Sums:
+    def of(
+        cls,
+        form: QuadraticForm,
+        series: Sequence[Series],
+        pairs: Sequence[Pair],
+        variances: bool = False,
+    ) -> Sums:
         """Transform each series once, and combine the transforms."""
         transforms = [each.transformed(form) for each in series]
         products = [form.combine(transforms[i], transforms[j]) for i, j in pairs]
-        present = series[0].present
-        if present is None:
-            return cls(form, pairs, products, series[0].count, None)
-        coverage = form.coverage(present[:1] if present.all() else present)
-        return cls(form, pairs, products, series[0].count, coverage)
+        sums = cls(form, pairs, products, series[0].count, None)
+        if (present := series[0].present) is not None:
+            sums.coverage = form.coverage(present[:1] if present.all() else present)
+        if variances and isinstance(form, WelchPlan) and series[0].filled is None:
+            sums.variances = form.variance_sums(transforms)
+        return sums
 
     def estimates(self, notes: Results, scale: float = 1.0) -> list[Array]:
         """Return the estimate of each pair times `scale`, and note those that gaps rule out."""
@@ -73,12 +83,17 @@ class Sums:
 class AnalysisOfSums(Analysis):
     """A method that starts from the sums of one form. With `Welch`'s it can stream."""
 
+    #: Whether it allows for heavy tails, or for a variance that changes with time.
+    uneven_variance = False
+    #: Whether the sums are all that it needs.
+    streams = True
+
     def __init__(self, form: QuadraticForm, pairs: Sequence[Pair]) -> None:
         self.form, self.pairs, self.redundancy = form, pairs, form.redundancy
 
     def __call__(self, *series: Series) -> Results:
         """Sum the products, and conclude."""
-        return self.conclude(Sums.of(self.form, series, self.pairs), series)
+        return self.conclude(Sums.of(self.form, series, self.pairs, self.uneven_variance), series)
 
     @abstractmethod
     def conclude(self, sums: Sums, series: Sequence[Series]) -> Results:

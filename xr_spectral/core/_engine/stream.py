@@ -37,7 +37,7 @@ class Totals(NamedTuple):
     products: list[Array]
     #: The samples present, in a column for each input.
     counts: list[Array]
-    #: The pairs of complete segments: one array if gaps are skipped, else none.
+    #: The pairs of complete segments if gaps are skipped, then any sums of their variances.
     segments: list[Array]
 
     def plus(self, other: Totals) -> Totals:
@@ -72,7 +72,9 @@ class Stream:
         """Return the stream that does `job`, if there is one."""
         if not isinstance(job, Pipeline) or not isinstance(job.analysis, AnalysisOfSums):
             return None
-        if not isinstance(job.analysis.form, WelchPlan) or job.preparation.needs_whole_record:
+        if job.preparation.needs_whole_record or not job.analysis.streams:
+            return None
+        if not isinstance(job.analysis.form, WelchPlan):
             return None
         return cls(job, job.analysis, job.analysis.form)
 
@@ -104,8 +106,12 @@ class Stream:
         def tile(*views: Array) -> Results:
             raw = pipeline.gathered(indices, views)
             counts = index_counts | {i: rows.count_within(own) for i, rows in raw.items()}
-            sums = Sums.of(plan, pipeline.prepared(indices, raw), pairs)
+            sums = Sums.of(
+                plan, pipeline.prepared(indices, raw), pairs, self.analysis.uneven_variance
+            )
             segments = [] if sums.coverage is None else [sums.coverage.pairs]
+            if sums.variances is not None:
+                segments.append(sums.variances)
             totals = Totals(sums.products, [counts[i] for i in sorted(counts)], segments)
             return dict(enumerate(totals.arrays))
 
@@ -125,8 +131,9 @@ class Stream:
         def tile(*views: Array) -> Results:
             rows = [gather(view, leading_shape(views), view.dtype) for view in views]
             own = Totals.from_arrays(rows, len(pairs), len(totals.counts))
-            coverage = Coverage(own.segments[0]) if own.segments else None
-            sums = Sums(self.plan, pairs, own.products, own.counts[0], coverage)
+            coverage = Coverage(own.segments[0]) if preparation.skip else None
+            variances = own.segments[-1] if self.analysis.uneven_variance else None
+            sums = Sums(self.plan, pairs, own.products, own.counts[0], coverage, variances)
             results = merged(self.analysis.conclude(sums, ()), preparation.notes(own.counts))
             return results if sum_over else narrowed_with_care(results, self.pipeline.dtype)
 

@@ -91,9 +91,10 @@ def require(estimator: Estimator, ability: Ability, asked: str, otherwise: str =
     """Refuse what was `asked` of an estimator that lacks the `ability`, and name those with it."""
     if not estimator._can(ability):
         able = [each.__name__ for each in Estimator.__subclasses__() if ability in each._abilities]
+        own = type(estimator).__name__
+        if own in able:
+            able = [*(name for name in able if name != own), f"{own} at its default settings"]
         remedy = f"Use {listed(able)}"
-        if type(estimator).__name__ in able:
-            remedy += " at its default settings"
         if otherwise:
             remedy += f", or {otherwise}"
         raise refusal(f"{asked} cannot be used with {estimator!r}. {remedy}.")

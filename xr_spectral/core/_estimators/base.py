@@ -97,6 +97,11 @@ class Plan(QuadraticForm):
         """The frequencies, in cycles per sample."""
         return self.cycles / self.divisions
 
+    @property
+    def classical(self) -> Plan:
+        """The sum of covariances that it amounts to, on even time and with fixed weights."""
+        return self
+
     @abstractmethod
     def mirror_overlap(self) -> Array:
         """Return R at each frequency, where the degrees of freedom are dof / (1 + R)."""

@@ -41,7 +41,7 @@ def _lagged_terms(
 def second_moments(
     weights: Array, t: Array, persistence: Array, even: bool, divisions: int, count: int
 ) -> tuple[Array, Array]:
-    """Return the means of abs(S)^2 and of S^2, at the first `count` multiples of 1 / `divisions`."""
+    """Return the means of abs(S)^2 and S^2, at the first `count` multiples of 1 / `divisions`."""
     terms = _lagged_terms(weights, t, persistence, even)
     if even:
         by_difference, by_sum = np.zeros(weights.shape), np.zeros((2, *weights.shape))

@@ -196,6 +196,10 @@ class _LombScarglePlan(Plan):
         overlap = np.pad(self.segments.mirror_overlap(), (0, self.size))[: self.size]
         return np.asarray(overlap * (self.even | (self.frequencies < 0.25)))
 
+    @property
+    def classical(self) -> Plan:
+        return self.segments
+
     def _pieces(self) -> Iterator[tuple[slice, Array]]:
         """Yield the samples of each segment, and their times from its first."""
         for start in range(0, self.segments.count * self.segments.hop, self.segments.hop):
@@ -321,7 +325,7 @@ class _LombScarglePlan(Plan):
         if lag1 is None:
             persistence = uneven.persistence(x, self.times, present)
         else:
-            persistence = np.full(len(x), -1 / np.log(lag1))
+            persistence = np.full(len(x), -1 / np.log(max(lag1, 1e-300)))
         persistence = np.where(variance > 0, persistence, np.nan)
         expected = np.full((len(x), self.size), np.nan)
         whole = present.all(-1) | (series.filled is not None)

@@ -198,6 +198,11 @@ class _AdaptivePlan(MultitaperPlan):
         super().__init__(estimator, n)
         self.redundancy *= 2
 
+    @property
+    def classical(self) -> Plan:
+        assert isinstance(self.estimator, Multitaper)
+        return MultitaperPlan(replace(self.estimator, adaptive=False), self.n)
+
     def _weighted(self, power: Array, variance: Array) -> Results:
         """Weigh eigenspectra whose axes are series, taper and frequency."""
         columns = np.empty((self.count, len(power), self.size), power.dtype)

@@ -239,6 +239,30 @@ class WelchPlan(Plan):
         """Return X conj(Y), summed over segments."""
         return summed_product(x, y)
 
+    @property
+    def samples_in_a_variance(self) -> float:
+        """How many samples the mean square under the window amounts to."""
+        return float(1 / np.sum(unit_window(self.window, self.segment) ** 4))
+
+    def innovation_variances(self, transform: Array) -> Array:
+        """Return what an autoregression of order 2 leaves of each windowed segment's variance."""
+        sides = np.where(2 * self.cycles % self.divisions == 0, 1, 2)[:, None]
+        waves = sides * np.cos(2 * np.pi * np.outer(self.frequencies, range(3)))
+        squares = np.square(transform.view(transform.real.dtype), dtype=float)
+        products = matmul(squares.reshape(-1, 2 * self.size), waves.repeat(2, 0))
+        c0, c1, c2 = products.T.reshape(3, *transform.shape[:2])
+        first = c0 - c1**2 / c0
+        return np.where(c0 == 0, 0, np.maximum(first - (c2 - c1**2 / c0) ** 2 / first, 0))
+
+    def variance_sums(self, transforms: Sequence[Array]) -> Array:
+        """Return the number of segments, and the sums of those variances and of their products.
+
+        They stand in for the sums of single innovations, and need no more than a segment at a time.
+        """
+        x, *y = map(self.innovation_variances, transforms)
+        terms = [(x > 0) & (y[0] > 0), x, y[0], x * y[0]] if y else [x > 0, x, x**2]
+        return np.column_stack(np.broadcast_arrays(*(each.sum(-1) for each in terms))).astype(float)
+
     def coverage(self, present: Array) -> Coverage:
         """Count the pairs of complete segments, from none to `neighbours` hops apart."""
         return self.coverage_of(self.complete(present))

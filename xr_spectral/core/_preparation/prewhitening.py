@@ -57,6 +57,21 @@ def burg(values: Array, order: int, present: Array | None = None) -> Burg:
     return Burg(reflection, errors, clear)
 
 
+def second_order_errors(values: Array, present: Array | None) -> tuple[Array, Array | None]:
+    """Return the forward errors of Burg's filter of order 2, and where they touch no gap."""
+    if values.shape[-1] < 8:  # too few to fit a filter to
+        return (values.copy(), None) if present is None else (values * present, present)
+    if present is not None:
+        _, errors, clear = burg(values, 2, present)
+        return errors[:, 2:], None if clear is None else clear[:, 2:]
+    first = np.nan_to_num(burg_coefficient(values[:, 1:], values[:, :-1])).astype(values.dtype)
+    forward, backward = first * values[:, 1:-1], first * values[:, 1:-1]
+    np.subtract(values[:, 2:], forward, out=forward)
+    np.subtract(values[:, :-2], backward, out=backward)
+    backward *= np.nan_to_num(burg_coefficient(forward, backward)).astype(values.dtype)
+    return np.subtract(forward, backward, out=forward), None
+
+
 def burg_reflection(values: Array, order: int) -> Array:
     """Return Burg's coefficients of complete series, without the errors at every sample.
 

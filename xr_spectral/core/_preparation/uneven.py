@@ -56,7 +56,7 @@ def _excess(values: Array, t: Array, present: Array, log_times: Array) -> Array:
 
 
 def _bottom(around: Array) -> Array:
-    """Return where the polynomial through evenly spaced values is least, in steps from the middle."""
+    """Return where a polynomial through even values is least, in steps from the middle."""
     offsets = np.arange(around.shape[-1]) - around.shape[-1] // 2
     rises = around - around[:, [around.shape[-1] // 2]]
     slope = polynomial.polyder(polynomial.polyfit(offsets, rises.T, len(offsets) - 1))
@@ -91,11 +91,11 @@ def times_covariance(values: Array, t: Array, persistence: Array) -> Array:
     """
     bands = np.ones((2, values.size), order="F")
     bands[1] = -np.exp(-np.diff(t, append=np.inf) / persistence[:, None]).ravel()
-    both = (
+    forwards, backwards = (
         scipy.linalg.lapack.dtbtrs(bands, values.reshape(-1, 1), uplo="L", trans=way, diag="U")[0]
         for way in "NT"
     )
-    return np.asarray(sum(both).reshape(values.shape) - values)
+    return np.asarray((forwards + backwards).reshape(values.shape) - values)
 
 
 def variance_of_sums(weights: Array, t: Array, persistence: Array) -> Array:

@@ -49,3 +49,21 @@ def correlation_probability(correlation: Array, size: Array) -> Array:
 def critical_correlation(size: Array, confidence: float) -> Array:
     """Return the correlation at which `correlation_probability` is 1 - `confidence`."""
     return tabulated(lambda m: np.sqrt(scipy.special.betaincinv(0.5, m / 2 - 1, confidence)), size)
+
+
+def chance_of_any(least: Array, steps: Any, correlation: Array) -> Array:
+    """Return the expected number of times that a chain of normal scores leaves its two limits.
+
+    They are the two-sided points of the p-value `least`. Neighbours have this `correlation`, and
+    there are so many `steps` between them (Hunter 1976; Worsley 1982).
+    """
+    z = -scipy.special.ndtri(least / 2)
+    return np.asarray(
+        4 * steps * scipy.special.owens_t(z, np.sqrt((1 - correlation) / (1 + correlation)))
+    )
+
+
+def neighbour_correlation(x_acf: Array, y_acf: Array) -> Array:
+    """Return how the cross correlations of unrelated series at neighbouring lags go together."""
+    shifted = np.vecdot(x_acf[:, :-1], y_acf[:, 1:]) + np.vecdot(x_acf[:, 1:], y_acf[:, :-1])
+    return np.asarray(np.minimum(np.abs(shifted / (2 * np.vecdot(x_acf, y_acf) - 1)), 0.999))

@@ -60,19 +60,23 @@ def spectrum_limits(
     gap_gain: Array,
     *,
     overlap: Array,
+    left: Array,
     confidence: float,
     log: bool,
 ) -> Results:
     """Return the limits S (1 + g (d / chi2 - 1)) / B of rows of a spectrum, cut at zero.
 
-    g S is the level of the estimate's noise, and B the share of power that interpolation left.
-    Both g and B are 1 without gaps.
+    g S is the level of the estimate's noise, and B the share of power that interpolation and
+    detrending have `left`. Detrending takes as large a share of the degrees of freedom. Where it
+    leaves nothing, the limits are 0 and infinity.
     """
     spectrum = np.exp(spectrum) if log else spectrum
     noise = np.where(gap_noise * spectrum < 0, np.nan, gap_noise * spectrum)
     tail, limits = (1 - confidence) / 2, {}
-    for side, area in (("lower", tail), ("upper", 1 - tail)):
+    overlap, gone = (1 + overlap) / np.maximum(left, 1e-9) - 1, np.flatnonzero(left == 0)
+    for side, area, widest in (("lower", tail, 0), ("upper", 1 - tail, np.inf)):
         factor = 1 / local_point(dof, overlap, area)
-        limit = np.maximum(spectrum - noise + noise * factor, 0) / gap_gain
+        limit = np.maximum(spectrum - noise + noise * factor, 0) / (gap_gain * left)
+        limit[:, gone] = np.where(np.isnan(spectrum[:, gone]), np.nan, widest)
         limits[side] = np.log(limit) if log else limit
     return limits

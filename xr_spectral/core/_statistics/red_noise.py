@@ -26,16 +26,20 @@ def power_law_correlation(slope: float, n: int, lags: int) -> Array:
     return np.asarray(covariance / covariance[0])
 
 
-def whittle_fit(spectrum: Array, shapes: Array, used: Array) -> tuple[Array, Array]:
+def whittle_fit(
+    spectrum: Array, shapes: Array, used: Array, most: float = np.inf
+) -> tuple[Array, Array]:
     """Return the most likely of some `shapes` for each row, and its level (Whittle 1953).
 
     Over the frequencies `used`, a shape E has the level mean(S / E), and the best has the least
-    ln(level) + mean(ln E).
+    ln(level) + mean(ln E). None is chosen that holds more than `most` times the row's variance.
     """
     weights = used / used.sum(-1, keepdims=True)
     level = matmul(spectrum * weights, 1 / shapes.T)
     criterion = np.log(level) + matmul(weights, np.log(shapes.T))
-    best = np.nan_to_num(criterion, nan=np.inf).argmin(-1)
+    if most < np.inf:
+        criterion[level * shapes.sum(-1) > most * spectrum.sum(-1, keepdims=True)] = np.inf
+    best = np.fmin(criterion, np.inf, out=criterion).argmin(-1)
     return best, np.take_along_axis(level, best[:, None], -1)
 
 
@@ -54,7 +58,25 @@ def independent_tests(bandwidth: float, frequencies: int) -> float:
     return min(1.5 / bandwidth, frequencies)
 
 
-def global_probability(p_value: Array, tests: Any) -> Array:
+def global_probability(least: Array, tests: Any) -> Array:
     """Return the chance that the least of so many p-values is as low (Sidak 1967)."""
-    least = np.fmin.reduce(p_value, -1, initial=np.nan)
-    return np.asarray(-np.expm1(tests * np.log1p(-least)))
+    return np.asarray(-np.expm1(tests * np.log1p(-least.astype(float))))
+
+
+def looks_smoothed(ratio: Array, frequency: Array, n: int) -> Array:
+    """Return for each row whether spectrum over background is under half, at the shortest periods.
+
+    Above 1/3 cycle per sample the mean of that ratio has about n / 3 degrees of freedom.
+    """
+    first = int(np.searchsorted(frequency, 1 / 3, "right"))
+    level = ratio[:, first:].sum(-1) / np.float64(len(frequency) - first)
+    return np.asarray(level < min(0.5, scipy.special.chdtri(n / 3, 0.99) / (n / 3)))
+
+
+def count_at_least(ordered: Array, starts: Array, size: int, values: Array) -> Array:
+    """Return how many are at least each value, of the `size` rising ones from its own start."""
+    below = np.zeros(values.shape, int)
+    for power in reversed(range(size.bit_length())):
+        trial = np.minimum(below + 2**power, size)
+        below = np.where(ordered.take(starts + trial - 1) < values, trial, below)
+    return size - below

@@ -28,12 +28,6 @@ def background(power: Array, cycles_per_day: Array) -> Array:
     return one_two_one(power, -2, 10)
 
 
-def own_level(power: Array, cycles_per_day: Array) -> Array:
-    """Return B(R) B(R / B(R)). The second factor restores the red peak that B flattens."""
-    first = background(power, cycles_per_day)
-    return np.asarray(first * background(power / first, cycles_per_day))
-
-
 def smoothed_welch_dof(window: Array, hop: int, segments: int, fft_length: int) -> float:
     """Return the degrees of freedom of Welch's mean after one pass of `one_two_one` in frequency.
 

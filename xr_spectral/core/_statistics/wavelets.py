@@ -40,7 +40,7 @@ def coherency_dof(scales: Array, kept: Array, voices: int, omega: float) -> Arra
 
 
 def band_dof_of_scales(shares: Array, correlation: Array) -> Array:
-    """Return 2 sum(u)^2 / sum(u_a u_b q_ab) as a column, where u is each scale's share of a band."""
+    """Return 2 sum(u)^2 / sum(u_a u_b q_ab) as a column; u is each scale's share of a band."""
     u = shares / shares.sum(-1, keepdims=True)
     return np.asarray(2 / np.vecdot(matmul(u, correlation), u))[:, None]
 
