@@ -150,3 +150,10 @@ def test_spectrogram_equals_scipy_and_its_mean_is_welch():
 def test_refusals(call, message):
     with pytest.raises(ValueError, match=message):
         call(series(noise(100)))
+
+
+def test_a_lazy_power_does_not_compute_its_p_value():
+    x = series(noise(200, 4))
+    lazy = x.chunk(lat=2).tsa.wavelet()
+    assert len(lazy.power.data.__dask_graph__()) < len(lazy.p_value.data.__dask_graph__())
+    close(lazy.p_value, x.tsa.wavelet().p_value)

@@ -17,6 +17,8 @@ from helpers import (
 )
 from processes import (
     INNER,
+    ar,
+    present,
     rare,
     share,
     uneven_red_noise,
@@ -170,3 +172,19 @@ def test_a_hiatus_does_not_hide_a_period_that_both_parts_resolve():
         age, (core - core.mean()).values, 2 * np.pi * stated.frequency.values
     )
     close(stated, 2 * stated.time_step * peer, 1e-6, 1e-8)
+
+
+@pytest.mark.parametrize("segment", [None, 50])
+@pytest.mark.parametrize("even", [True, False])
+def test_the_background_with_gaps_is_that_of_the_samples_present(segment, even):
+    x = (
+        ar(0.7, (6000, 100), 0) * np.sqrt(1 - 0.7**2)
+        if even
+        else uneven_red_noise(0.7, (6000, 100), 0)
+    )
+    x, method = x.where(present(0.2, 3, (1, 100), 1)[0]), xrs.LombScargle(segment)
+    keywords = {"missing": "skip", "detrend": "linear"}
+    lag1 = 0.7 if even else 0.7 ** float(x.time.diff("time").mean())
+    background = x[0].tsa.red_noise_test(method, lag1=lag1, **keywords).background[1:]
+    ratio = x.tsa.spectrum(method, **keywords).mean("cell")[1:] / background
+    close(ratio, ratio.mean(), 0.06)

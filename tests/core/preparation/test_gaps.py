@@ -41,17 +41,22 @@ def test_interpolate_fills_gaps_up_to_max_gap():
         same(result, expected.where(x.lat != x.lat[lost]))
 
 
+def plain_limits(spectrum):
+    """Leave out the power that detrending takes, which is that of the whole record's length."""
+    return spectrum.assign_attrs(detrend="none", deseason=0).tsa.limits()
+
+
 SKIPPERS = {
     "spectrum": lambda x, y, **k: x.tsa.spectrum(PARZEN, **k),
-    "limits": lambda x, y, **k: x.tsa.spectrum(PARZEN, **k).tsa.limits(),
+    "limits": lambda x, y, **k: plain_limits(x.tsa.spectrum(PARZEN, **k)),
     "welch limits": lambda x, y, **k: x.tsa.spectrum(xrs.Welch(24, 0.75), **k).tsa.limits(),
     "red noise": lambda x, y, **k: x.tsa.red_noise_test(xrs.Welch(24), **k),
     "cross": lambda x, y, **k: y.tsa.cross_analysis(x, PARZEN, shift=2, **k),
     "system": lambda x, y, **k: x.tsa.linear_system(y, xrs.Welch(24), **k),
     "covariance": lambda x, y, **k: x.tsa.cross_covariance(y, 9, taper=0.4, **k),
-    "from covariance": lambda x, y, **k: xrs.spectrum_from_covariance(
-        x.tsa.autocovariance(19, **k)
-    ).tsa.limits(),
+    "from covariance": lambda x, y, **k: plain_limits(
+        xrs.spectrum_from_covariance(x.tsa.autocovariance(19, **k))
+    ),
     "from spectra": lambda x, y, **k: xrs.cross_analysis_from_spectra(
         x.tsa.spectrum(PARZEN, **k),
         y.where(x.notnull()).tsa.spectrum(PARZEN, **k),

@@ -3,8 +3,10 @@
 import warnings
 
 import pytest
+from helpers import close
 from processes import (
     INNER,
+    STEEP,
     ar,
     coverage,
     covers,
@@ -14,6 +16,7 @@ from processes import (
 )
 
 import xr_spectral as xrs
+from xr_spectral.core._preparation.prewhitening import burg, burg_reflection
 
 pytestmark = pytest.mark.filterwarnings("ignore::xr_spectral.SpectralWarning")
 
@@ -38,3 +41,9 @@ def test_leakage_warns_only_when_it_dominates():
         steep.tsa.spectrum(prewhiten=True)
         steep.tsa.spectrum("welch")
         ar(0.8, (500, 600), 17).tsa.spectrum()
+
+
+@pytest.mark.parametrize("coefficients", [0.0, 0.95, STEEP])
+def test_burgs_coefficients_from_lagged_products_are_those_from_the_errors(coefficients):
+    values = ar(coefficients, (5, 600), 0).values
+    close(burg_reflection(values, 20), burg(values, 20).reflection, 0, 1e-8)

@@ -196,12 +196,13 @@ def test_red_noise_test_of_a_pool_and_of_a_season():
     rare(share(summers.p_value[:, 1:] < 0.05))
 
 
-def test_a_stated_lag1_gives_the_background_of_that_noise():
-    x = ar(0.3, (1, 2000), 7)[0]
-    for test in (x.tsa.red_noise_test(lag1=0.72), x.tsa.wavelet(lag1=0.72)):
-        background = test.background.sel(frequency=slice(0.1, 0.3))
-        close(background, ar_density(0.72, background.frequency) * (1 - 0.72**2) * x.var(), 0.03)
-        close(test.lag1, 0.72)
+@pytest.mark.parametrize("method", ["parzen", "morlet"])
+def test_a_stated_lag1_gives_the_mean_spectrum_of_that_noise(method):
+    x, inside = ar(0.3, (1, 2000), 7)[0], {"frequency": slice(0.1, 0.3)}
+    noise = ar(0.72, (400, 2000), 8) * np.sqrt((1 - 0.72**2) * x.var())
+    test = x.tsa.wavelet(lag1=0.72) if method == "morlet" else x.tsa.red_noise_test(lag1=0.72)
+    close(test.background.sel(inside), noise.tsa.spectrum(method).mean("cell").sel(inside), 0.05)
+    close(test.lag1, 0.72)
 
 
 def test_the_seasons_of_a_wave_that_blows_only_in_summer():

@@ -60,8 +60,11 @@ def test_a_result_saved_in_format_1_is_still_understood():
     for name in ("parzen", "logged", "gappy"):
         spectrum = saved[name]
         assert spectrum.tsa_format == 1
-        close(spectrum.tsa.limits().lower, saved[f"{name}_lower"], 1e-6)
-        close(spectrum.tsa.limits().upper, saved[f"{name}_upper"], 1e-6)
+        # The limits that were saved did not restore what detrending had removed.
+        limits = spectrum.assign_attrs(detrend="none", deseason=0).tsa.limits()
+        close(limits.lower, saved[f"{name}_lower"], 1e-6)
+        close(limits.upper, saved[f"{name}_upper"], 1e-6)
+        assert spectrum.tsa.limits().upper[1] > limits.upper[1]
         close(spectrum.tsa.band_variance(period=(2, 7)), saved[f"{name}_enso"], 1e-6)
         (line,) = spectrum.tsa.plot()
         close(line.get_ydata(), spectrum[1:])
