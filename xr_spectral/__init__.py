@@ -28,13 +28,16 @@ from .core._estimators import (
     SmoothedPeriodogram,
     Welch,
 )
+from .core._filters import Butterworth, Lanczos
 
 __version__ = "0.2.0"
 
 __all__ = [
     "Autoregressive",
+    "Butterworth",
     "Daniell",
     "LagWindow",
+    "Lanczos",
     "LombScargle",
     "Morlet",
     "Multitaper",

@@ -28,7 +28,12 @@ DECLARED = {
 ARGUMENTS = {"period": (4, 16), "over": "lat", "wave": "kelvin", "lags": 5, "seed": 1, "count": 2}
 
 #: The same for the parameters of one method.
-OWN_ARGUMENTS = {"mean": {"dim": "lat"}}
+OWN_ARGUMENTS = {
+    "mean": {"dim": "lat"},
+    "harmonics": {"periods": [9, 20], "count": 1},
+    "anomalies": {"deseason": False},
+    "baseline": {"deseason": False, "detrend": "linear"},
+}
 
 each_method = pytest.mark.parametrize("name", sorted(DECLARED))
 few = settings(max_examples=2, suppress_health_check=list(HealthCheck))
@@ -44,7 +49,7 @@ def call(name, x, y, **more):
     given = {key: value for key, value in ARGUMENTS.items() if key in takes}
     given |= OWN_ARGUMENTS.get(name, {})
     if isinstance(declared, OfResult):
-        source = declared.kinds[0]
+        source = [*declared.kinds, *declared.datasets][0]
         x, y = (call(source, *pair, **more) for pair in ((x, y), (y, x)))
     else:
         given |= more
@@ -141,7 +146,12 @@ def test_one_cell_alone_equals_that_cell_in_a_grid(name):
     x, y = fields(7)
     x[:, 0, 1:3], x[:, 1, 0], x[5, 2, 0] = np.nan, 1.0, np.nan  # land, a constant and a gap
     cell = {"lat": 0, "lon": 0}
-    same(call(name, x, y).isel(cell), call(name, x.isel(cell), y.isel(cell)), 1e-7, 1e-9)
+    same(
+        call(name, x, y).isel(cell, missing_dims="ignore"),
+        call(name, x.isel(cell), y.isel(cell)),
+        1e-7,
+        1e-9,
+    )
 
 
 @each_method

@@ -139,26 +139,36 @@ class OfSeries(_OfEachVariable[P, R]):
 
 
 class OfResult(_OfEachVariable[P, R]):
-    """A method of a finished result, which is of one of `kinds`."""
+    """A method of a finished result, which is of one of `kinds`.
+
+    It takes a Dataset of one of the `datasets` kinds as a whole.
+    """
 
     def __init__(
-        self, function: Callable[Concatenate[Any, P], R], kinds: Sequence[str] = DENSITIES
+        self,
+        function: Callable[Concatenate[Any, P], R],
+        kinds: Sequence[str] = DENSITIES,
+        datasets: Sequence[str] = (),
     ) -> None:
         super().__init__(function)
-        self.kinds, self.on_dataset = kinds, f"to every {kinds[0]}"
+        self.kinds, self.datasets = kinds, datasets
+        self.on_dataset = " or ".join(
+            f"to the result of ``{kind}``" for kind in [*datasets, *kinds[:1]]
+        )
 
-    def of_dataset(self, data: xr.Dataset, /, *args: Any, **keywords: Any) -> xr.Dataset:
-        """Apply the function to each variable of those kinds."""
-        variables = [
-            variable
-            for variable in each_variable(data)
-            if "frequency" in variable.dims
-            and variable.attrs.get("tsa_result", "spectrum") in self.kinds
-        ]
-        if not variables:
+    def _suits(self, variable: xr.DataArray) -> bool:
+        kind = variable.attrs.get("tsa_result", "spectrum")
+        return kind in self.kinds and ("frequency" in variable.dims or kind not in DENSITIES)
+
+    def of_dataset(self, data: xr.Dataset, /, *args: Any, **keywords: Any) -> Any:
+        """Apply the function to the Dataset, or to each variable of those kinds."""
+        if data.attrs.get("tsa_result") in self.datasets:
+            return self.function(data, *args, **keywords)
+        if not (variables := list(filter(self._suits, each_variable(data)))):
+            first = [*self.kinds, *self.datasets][0]
             raise Unsuited(
-                f"{self.name} finds no {self.kinds[0]} among {list(data.data_vars)}. "
-                f"Call .tsa.{self.kinds[0]}() first."
+                f"{self.name} finds no {first} among {list(data.data_vars)}. Call .tsa.{first}() "
+                "first."
             )
         return self._each(variables, args, keywords)
 

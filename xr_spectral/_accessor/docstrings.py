@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import inspect
 import re
-from collections.abc import Callable
+import textwrap
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._labelled.keywords import Keywords
+from ..core._base.messages import listed
+from ..core._estimators import NAMED
+from ..core._estimators.base import Ability
 
-_SERIES = """\
+_TIME = """\
 dim : str, optional
     The time dimension. By default the only dimension, or the one that holds dates, is marked as
     CF time, or is named time.
@@ -17,18 +21,27 @@ time_unit : {"year", "month", "day", "hour", "minute", "second", "sample"}, opti
     By default year for steps of a month or more, day for a minute or more, else second. Plain
     numbers keep their own unit; with no coordinate it is sample.
 step : float, optional
-    The spacing in `time_unit`. The time coordinate is then not read.
-detrend : {"mean", "linear", None}
-    What to remove from each series.
-deseason : bool, "daily" or "standardize"
-    Whether to remove each series' mean annual cycle, and with it the mean. "daily" removes the
-    daily cycle too. "standardize" also divides by the size of the anomalies at that time of year.
-missing : {"propagate", "raise", "interpolate", "skip"}
-    What gaps do: give NaN and a warning, stop, get filled linearly, or get left out of the sums.
-max_gap : int, optional
-    The longest run of steps that "interpolate" fills."""
+    The spacing in `time_unit`. The time coordinate is then not read."""
+
+_MISSING = {
+    "propagate": "give NaN and a warning",
+    "raise": "raise an error",
+    "interpolate": "are filled linearly",
+    "skip": "are left out of the sums",
+}
 
 _OPTIONAL = {
+    "detrend": """
+detrend : {"mean", "linear", None}
+    What to remove from each series.""",
+    "deseason": """
+deseason : bool, "daily" or "standardize"
+    Whether to remove each series' mean annual cycle, and with it the mean. "daily" removes the
+    daily cycle too. "standardize" also divides by the size of the anomalies at that time of
+    year.""",
+    "max_gap": """
+max_gap : int, optional
+    The longest run of steps that "interpolate" fills.""",
     "join": """
 join : {"exact", "inner"}
     Whether records with different spans are refused, or cut to their overlap.""",
@@ -52,10 +65,16 @@ _TEXTS = {
     "other": """\
 other : DataArray
     The output y; this array is the input x. Their other dimensions broadcast.""",
-    "method": """\
-method : estimator or str
-    An estimator, or "parzen", "tukey", "bartlett", "rectangular", "daniell", "periodogram",
-    "welch", "multitaper", "lombscargle", "morlet" or "autoregressive" for its defaults.""",
+    "filter": """\
+method : Lanczos, Butterworth or str
+    A filter, or "lanczos", "butterworth" or "fourier" for its defaults. The last keeps whole
+    Fourier coefficients, and takes the record as periodic.""",
+    "ends": """\
+ends : {"nan", "drop", "keep"}, optional
+    What becomes of the samples within the filter's reach of an end. By default NaN for Lanczos.
+    The others keep them, and mark them in the coordinate `near_end`.
+detrend : {None, "mean", "linear"}
+    What to remove first. It is not put back.""",
     "morlet": """\
 method : Morlet, optional
     The wavelet and its periods. By default ``Morlet()``.""",
@@ -118,13 +137,35 @@ def spelled_out(function: Callable[..., Any]) -> inspect.Signature:
     return signature.replace(parameters=[inspect.Parameter("self", first.kind), *own, *shared])
 
 
+def _keywords_text(names: Sequence[str], without: Sequence[str]) -> str:
+    """Describe the shared keywords, `without` some of them or some values of `missing`."""
+    taken = {f'"{value}"': effect for value, effect in _MISSING.items() if value not in without}
+    missing = f"\nmissing : {{{', '.join(taken)}}}\n    Gaps {listed(list(taken.values()))}."
+    others = (text for name, text in _OPTIONAL.items() if name in names and name not in without)
+    return _TIME + missing + "".join(others)
+
+
+def _method_text(abilities: Sequence[str]) -> str:
+    """Describe `method`, with the names of the estimators that have some `abilities`."""
+    names = [
+        f'"{name}"'
+        for name, estimator in NAMED.items()
+        if all(estimator._can(Ability[each]) for each in abilities)
+    ]
+    text = f"An estimator, or {listed(names)} for its defaults."
+    return "method : estimator or str\n" + textwrap.indent(textwrap.fill(text, 92), "    ")
+
+
 def documented(function: Callable[..., Any]) -> str:
-    """Return a function's docstring, with each line such as ``{method}`` expanded."""
-    names = shared_keywords(function)
-    keywords = _SERIES + "".join(lines for name, lines in _OPTIONAL.items() if name in names)
-    return re.sub(
-        r"^\{(\w+)\}$",
-        lambda match: (_TEXTS | {"keywords": keywords})[match[1]],
-        inspect.getdoc(function) or "",
-        flags=re.MULTILINE,
-    )
+    """Return a function's docstring, with each line in braces expanded.
+
+    ``{keywords without skip}`` leaves something out, and ``{method with PAIRS}`` needs an ability.
+    """
+
+    def expanded(match: re.Match[str]) -> str:
+        name, *words = match[1].split()
+        if name == "keywords":
+            return _keywords_text(shared_keywords(function), words[1:])
+        return _method_text(words[1:]) if name == "method" else _TEXTS[name]
+
+    return re.sub(r"^\{([\w ]+)\}$", expanded, inspect.getdoc(function) or "", flags=re.MULTILINE)

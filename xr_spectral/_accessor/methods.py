@@ -9,6 +9,7 @@ import xarray as xr
 from .._labelled.analyses import (
     bands,
     correlations,
+    filters,
     pairs,
     significance,
     space_time,
@@ -17,10 +18,13 @@ from .._labelled.analyses import (
     vectors,
     waves,
 )
+from .._labelled.analyses.harmonics import harmonics
+from .._labelled.analyses.regression import regression
 from .._labelled.results import bands as result_bands
 from .._labelled.results import limits as result_limits
 from .._labelled.results import means
 from .._labelled.results import reconstruct as reconstruction
+from .._labelled.results.response import response
 from .._plot import figure
 from .declare import OfDataset, OfPair, OfResult, OfSeries
 from .register import tsa_of
@@ -38,6 +42,9 @@ class _OnEveryKind:
     spectrogram = OfSeries(time_frequency.spectrogram)
     space_time_spectrum = OfSeries(space_time.space_time_spectrum)
     wave_filter = OfSeries(waves.wave_filter)
+    filter = OfSeries(filters.filter)
+    anomalies = OfSeries(filters.anomalies)
+    baseline = OfSeries(filters.baseline)
     autocovariance = OfSeries(correlations.autocovariance)
     acf = OfSeries(correlations.acf)
     pacf = OfSeries(correlations.pacf)
@@ -54,11 +61,13 @@ class _OnEveryKind:
     cross_covariance = OfPair(correlations.cross_covariance)
     ccf = OfPair(correlations.ccf)
     ccf_test = OfPair(correlations.ccf_test)
+    regression = OfPair(regression)
 
     mean = OfResult(means.mean)
     band_variance = OfResult(result_bands.band_variance)
     peak_period = OfResult(result_bands.peak_period)
-    reconstruct = OfResult(reconstruction.reconstruct, ["wavelet_transform"])
+    reconstruct = OfResult(reconstruction.reconstruct, ["wavelet_transform"], ["harmonics"])
+    response = OfResult(response, ["filter"], ["envelope"])
 
 
 @tsa_of(xr.DataArray)
@@ -78,6 +87,8 @@ class DataArrayAccessor(_OnEveryKind):
     band_power = OfSeries(bands.band_power)
     wavelet = OfSeries(time_frequency.wavelet)
     wavelet_band_power = OfSeries(time_frequency.wavelet_band_power)
+    envelope = OfSeries(filters.envelope)
+    harmonics = OfSeries(harmonics)
     wheeler_kiladis = OfSeries(space_time.wheeler_kiladis)
     white_noise_test = OfSeries(correlations.white_noise_test)
     ar_fit = OfSeries(correlations.ar_fit)

@@ -15,6 +15,9 @@ from dask.task_spec import List, TaskRef
 
 from ..core._base.tiles import Array, cut, even_slices, leading_shape, tile_shape
 
+#: Chunks are joined this many bytes at a time, so that a stretch is never held twice.
+JOIN_BYTES = 8_000_000
+
 
 def _without_empty_chunks(array: Any) -> Any:
     """Drop the chunks with nothing in them, which slicing with a step can leave."""

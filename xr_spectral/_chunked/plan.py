@@ -15,8 +15,10 @@ from dask.task_spec import Task, TaskRef
 
 from ..core._base.tiles import Results
 from ..core._engine.driver import Job
+from ..core._engine.filtering import Filtering
 from ..core._engine.stream import Stream
 from .layout import Slabs, column_bytes, unified
+from .overlap import can_overlap, overlapped
 from .stream import streamed
 from .tasks import Graph, array_on, whole_series
 from .transpose import has_client, to_slabs
@@ -86,6 +88,8 @@ def run(
     meta = job(*empty, sum_over=sum_over).results
     arrays = unified(arrays)
     name = f"tsa-{tokenize(job, sum_over, budget, str(scratch), has_client(), *arrays)}"
+    if isinstance(job, Filtering) and can_overlap(job, arrays[0], budget):
+        return overlapped(job, arrays[0], meta, name, budget)
     tasks, slabs, used = _route(job, arrays, meta, sum_over, name, budget, scratch)
     shared = HighLevelGraph.from_collections(name, tasks, dependencies=used)
 

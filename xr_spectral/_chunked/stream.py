@@ -12,11 +12,8 @@ from dask.task_spec import Task, TaskRef
 
 from ..core._base.tiles import Array, Results, even_slices, leading_shape
 from ..core._engine.stream import Stream, Stretch, Totals
-from .layout import Slabs, TimeChunks, joined
+from .layout import JOIN_BYTES, Slabs, TimeChunks, joined
 from .tasks import Graph, told
-
-# Chunks are joined this many bytes at a time, so that a stretch is never held twice.
-_JOIN_BYTES = 8_000_000
 
 
 def _add_up(
@@ -24,13 +21,13 @@ def _add_up(
 ) -> Totals:
     shape = leading_shape([own[0] for own in chunks])
     size = sum(chunk.nbytes for own in chunks for chunk in own)
-    if max(shape, default=1) < 3 or size <= _JOIN_BYTES:
+    if max(shape, default=1) < 3 or size <= JOIN_BYTES:
         return stream.add_up(
             stretch, *(joined(c, (), t) for c, t in zip(chunks, times, strict=True))
         )
     axis = next((axis for axis, length in enumerate(shape) if length > 1), 0)
     # Two rows at least, so that a length of 1 in the first part can only mean an index.
-    slices = even_slices(shape[axis], max(2, shape[axis] * _JOIN_BYTES // size))
+    slices = even_slices(shape[axis], max(2, shape[axis] * JOIN_BYTES // size))
     whole: list[Array] = []
     for rows in slices:
         cells = (*[slice(None)] * axis, rows)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,15 +16,20 @@ from .grid import Unsuited
 _KINDS = {"lon": ("longitude", "e(ast)?"), "lat": ("latitude", "n(orth)?")}
 
 
+def looks_like(kind: str, name: Hashable, attrs: Mapping[Any, Any]) -> bool:
+    """Whether a coordinate is a "lon" or a "lat", by its name or its CF attributes."""
+    word, direction = _KINDS[kind]
+    by_units = re.fullmatch(f"degrees?[_ ]?{direction}", str(attrs.get("units")), re.I)
+    return bool(by_units or str(name).lower() in (kind, word) or attrs.get("standard_name") == word)
+
+
 def find_axis(data: xr.DataArray | xr.Dataset, argument: str, given: Hashable | None) -> Hashable:
     """Return the dimension that the argument "lon" or "lat" names, or that looks like it."""
-    word, direction = _KINDS[argument]
-    found = [given] if given in data.dims else []
-    for dim in data.dims if given is None else ():
-        attrs = data[dim].attrs
-        by_units = re.fullmatch(f"degrees?[_ ]?{direction}", str(attrs.get("units")), re.I)
-        if by_units or str(dim).lower() in (argument, word) or attrs.get("standard_name") == word:
-            found.append(dim)
+    word = _KINDS[argument][0]
+    if given is None:
+        found = [dim for dim in data.dims if looks_like(argument, dim, data[dim].attrs)]
+    else:
+        found = [given] if given in data.dims else []
     if len(found) != 1:
         fault = f"{argument}={given!r} is not" if given is not None else f"no one {word} is"
         raise (ValueError if found else Unsuited)(

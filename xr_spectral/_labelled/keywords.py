@@ -28,16 +28,30 @@ class Keywords:
     season: str | Sequence[int] | None = None
 
 
-class SeriesKeywords(TypedDict, total=False):
-    """How to read and prepare one series."""
+class TimeKeywords(TypedDict, total=False):
+    """How to read the time of a series, and what to do with its gaps."""
 
     dim: Hashable | None
     time_unit: str | None
     step: float | None
-    detrend: str | None
-    deseason: bool | str
     missing: str
     max_gap: int | None
+
+
+class TrendKeywords(TimeKeywords, total=False):
+    """The same, and whether to remove its trend."""
+
+    detrend: str | None
+
+
+class CycleKeywords(TimeKeywords, total=False):
+    """The same, and whether to remove its cycles."""
+
+    deseason: bool | str
+
+
+class SeriesKeywords(TrendKeywords, CycleKeywords, total=False):
+    """How to read and prepare one series."""
 
 
 class PairKeywords(SeriesKeywords, total=False):

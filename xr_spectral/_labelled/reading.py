@@ -10,8 +10,9 @@ import numpy as np
 import xarray as xr
 
 from ..core._base import checks
-from ..core._base.messages import refusal
-from ..core._engine.seasons import Prepared
+from ..core._base.messages import refusal, warn
+from ..core._base.notes import FILTER_ENDS
+from ..core._engine.prepared import Prepared
 from ..core._estimators import as_estimator
 from ..core._estimators.base import Ability
 from ..core._preparation.baseline import Baseline
@@ -54,6 +55,8 @@ def read_record(
     if not can_skip:
         ruled_out.append('missing="skip"')
     record = _matched(inputs, asked, uneven, with_dates)
+    if not any(data.attrs.get("ends") == "nan" for data in inputs):
+        ruled_out.append(FILTER_ENDS)
     if every_sample_for and record.skip:
         raise refusal(
             f'`missing="skip"` cannot be used by {every_sample_for}, which needs every sample. '
@@ -189,3 +192,12 @@ def _with_gap_limits(record: Record, asked: Keywords) -> Record:
     later_options = {"cycle", "pool", "season", "prewhiten"} & record.options.keys()
     wanted = checks.flag("gap_limits", asked.gap_limits)
     return replace(record, gap_limits=wanted or bool(later_options))
+
+
+def warn_if_filtered(series: xr.DataArray, caller: str) -> None:
+    """Warn a `caller` whose model of the noise a filtered series does not fit."""
+    if "tsa_filter" in series.attrs:
+        warn(
+            f"this series is filtered, so it is neither white nor red noise, and {caller} will "
+            f"mistake the filter for the data. Call {caller} on the series before it was filtered."
+        )

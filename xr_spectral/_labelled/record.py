@@ -14,7 +14,8 @@ from ..core._base.tiles import Array, Results
 from ..core._engine.analysis import Analysis
 from ..core._engine.driver import Job
 from ..core._engine.pipeline import Pipeline
-from ..core._engine.seasons import Prepared, Seasons
+from ..core._engine.prepared import Prepared
+from ..core._engine.seasons import Seasons
 from ..core._estimators import make_plan, require
 from ..core._estimators.base import Ability, Plan, Sampling
 from ..core._preparation.cleaning import Preparation
@@ -136,6 +137,13 @@ class Record:
         """Return the first input's coordinates on time, for a result in which time stays."""
         coordinates = self.inputs[0].coords.variables.items()
         return {k: v.isel({self.dim: samples}) for k, v in coordinates if self.dim in v.dims}
+
+    def along_time(
+        self, job: Job, attrs: Mapping[str, Attrs], samples: slice = slice(None)
+    ) -> xr.Dataset:
+        """Return the results of a job in which some `samples` of time stay, with their `attrs`."""
+        outputs = {name: Output(self.dim, each) for name, each in attrs.items()}
+        return apply(job, self.inputs, self.dim, outputs, self.time_axis(samples))
 
     def in_given_order(self, result: Labelled) -> Labelled:
         """Undo the sorting of time, as for ages, in a result in which time stays."""

@@ -15,6 +15,7 @@ from ._analyses.correlations import Covariance, checked_lags
 from ._analyses.estimates import Spectra, SpectralAnalysis
 from ._analyses.spectra import density_scale
 from ._base import checks
+from ._base.notes import FILTER_ENDS
 from ._base.threads import default_workers
 from ._base.tiles import Array, Results
 from ._engine.analysis import XX, XY, YY, Analysis, Pair
@@ -55,7 +56,7 @@ class _Inputs:
             )
         self.dtype = np.result_type(*dtypes)
         preparation = Preparation.checked(self.n, detrend, "propagate", None)
-        self.preparation = replace(preparation, ruled_out=("missing=", "prewhiten="))
+        self.preparation = replace(preparation, ruled_out=("missing=", "prewhiten=", FILTER_ENDS))
 
     def run(self, analysis: Analysis, workers: int | None) -> Array:
         workers = checks.optional_whole("workers", workers) or default_workers()

@@ -71,7 +71,7 @@ def band_power(
     ----------
     {band}
     {confidence}
-    {keywords}
+    {keywords without skip}
 
     Returns
     -------
@@ -113,7 +113,7 @@ def band_coherency(
     {other}
     {band}
     {confidence}
-    {keywords}
+    {keywords without skip}
 
     Returns
     -------

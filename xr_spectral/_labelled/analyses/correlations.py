@@ -11,7 +11,7 @@ from ...core._analyses.correlations import checked_lags
 from ...core._base import checks
 from ..apply import Output
 from ..keywords import PairKeywords, SeriesKeywords
-from ..reading import read_record
+from ..reading import read_record, warn_if_filtered
 from ..record import Record
 from ..results.attributes import Attrs, label
 from ..results.needs import coordinate
@@ -83,6 +83,7 @@ def white_noise_test(
     True
     """
     record = read_record([x], keywords)
+    warn_if_filtered(x, "white_noise_test")
     lags = checked_lags("lags", lags, record.n)
     statistic = checks.choice("statistic", statistic, ("box-pierce", "ljung-box"))
     attrs = {"test": statistic, "lags": lags} | record.attrs
@@ -170,6 +171,7 @@ def effective_sample_size(x: xr.DataArray, **keywords: Unpack[SeriesKeywords]) -
     79
     """
     record = read_record([x], keywords)
+    warn_if_filtered(x, "effective_sample_size")
     name = "effective_sample_size"
     output = Output(None, label(name, f"effective sample size{record.subject}", "1", record.attrs))
     return record.run(core_correlations.EffectiveSampleSize(record.n), {name: output}, {})[name]

@@ -29,7 +29,7 @@ def coherency(
     Parameters
     ----------
     {other}
-    {method}
+    {method with PAIRS}
     {shift}
     scaling : {"density", "angular"}
         Whether frequency is in cycles or radians per `time_unit`.
@@ -70,7 +70,7 @@ def cross_analysis(
     Parameters
     ----------
     {other}
-    {method}
+    {method with PAIRS}
     {shift}
     phase_range : {"signed", "positive"}
         Phase in (-pi, pi], or in [0, 2 pi). Its limits are not wrapped.
@@ -113,7 +113,7 @@ def linear_system(
     Parameters
     ----------
     {other}
-    {method}
+    {method with PAIRS CLASSICAL}
     {shift}
     {scaling}
     {confidence}

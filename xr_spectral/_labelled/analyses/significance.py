@@ -19,7 +19,7 @@ from ...core._estimators.base import Ability, Plan
 from ...core._estimators.multitaper import Multitaper, MultitaperPlan
 from ..apply import Output
 from ..keywords import PoolKeywords, SeriesKeywords
-from ..reading import read_record
+from ..reading import read_record, warn_if_filtered
 from ..record import Record
 from ..results.attributes import Attrs, label, limit_attrs, spectrum_label
 from .spectra import estimate_attrs, own_coordinates, spectrum_axis
@@ -117,7 +117,7 @@ def red_noise_test(
 
     Parameters
     ----------
-    {method}
+    {method with RED_NOISE}
     null : {"ar1", "arma11", "power-law"}
         The noise. "arma11" suits red noise plus white, and "power-law" long memory.
     fit : {"standard", "robust"}
@@ -147,6 +147,7 @@ def red_noise_test(
     (True, 1)
     """
     record = read_record([x], keywords, method, without=["prewhiten="])
+    warn_if_filtered(x, "red_noise_test")
     confidence = checks.probability("confidence", confidence)
     plan, scale = record.plan(method), record.scaling(scaling)
     require(plan.estimator, Ability.RED_NOISE, "red_noise_test")

@@ -100,7 +100,7 @@ def space_time_spectrum(
     ----------
     {segments}
     {lon}
-    {keywords}
+    {keywords without skip}
 
     Returns
     -------
@@ -194,7 +194,7 @@ def wheeler_kiladis(
     {segments}
     {lon}
     {latitudes}
-    {keywords}
+    {keywords without skip}
 
     Returns
     -------
@@ -264,7 +264,7 @@ def space_time_coherency(
         Whether to pair each symmetry of x with the other one of y, as for convection and
         meridional wind. `symmetry` then names that of x, and the equator is left out.
     {confidence}
-    {keywords}
+    {keywords without skip}
 
     Returns
     -------

@@ -151,14 +151,14 @@ def mean_spectrum(
     ----------
     over : str or sequence of str
         The dimensions to average over.
-    {method}
+    {method with CLASSICAL}
     weights : DataArray, optional
         Never negative, such as the cosine of latitude.
     log : bool
         Whether to return the natural logarithm of the mean.
     {scaling}
     {confidence}
-    {keywords}
+    {keywords without skip}
 
     Returns
     -------
@@ -202,7 +202,7 @@ def cross_spectrum(
     Parameters
     ----------
     {other}
-    {method}
+    {method with PAIRS}
     {shift}
     {scaling}
     {keywords}
@@ -246,7 +246,7 @@ def fourier_coefficients(x: xr.DataArray, **keywords: Unpack[SeriesKeywords]) ->
 
     Parameters
     ----------
-    {keywords}
+    {keywords without skip}
 
     Returns
     -------

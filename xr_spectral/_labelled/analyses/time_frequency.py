@@ -19,7 +19,7 @@ from ...core._statistics.coherency import critical_coherency
 from ...core._statistics.wavelets import coherency_dof, coherency_dof_in_time
 from ..apply import Output
 from ..keywords import Band, PairKeywords, SeriesKeywords
-from ..reading import read_record
+from ..reading import read_record, warn_if_filtered
 from ..record import Record
 from ..results.attributes import Attrs, label, limit_attrs
 from ..results.bands import band_title, band_weights_of
@@ -86,7 +86,7 @@ def wavelet(
     {confidence}
     {scaling}
     {lag1}
-    {keywords}
+    {keywords without skip}
 
     Returns
     -------
@@ -104,6 +104,7 @@ def wavelet(
     (('time',), 1972)
     """
     record = read_record([x], keywords, every_sample_for="wavelet")
+    warn_if_filtered(x, "wavelet")
     confidence = checks.probability("confidence", confidence)
     source = _Wavelet(record, method, "wavelet", scaling)
     units = source.scale.density_units(record.product_units)
@@ -151,7 +152,7 @@ def wavelet_band_power(
     {band}
     {confidence}
     {lag1}
-    {keywords}
+    {keywords without skip}
 
     Returns
     -------
@@ -167,6 +168,7 @@ def wavelet_band_power(
     (1972, 0.44)
     """
     record = read_record([x], keywords, every_sample_for="wavelet_band_power")
+    warn_if_filtered(x, "wavelet_band_power")
     confidence = checks.probability("confidence", confidence)
     source = _Wavelet(record, method, "wavelet_band_power")
     axis = source.scale.frequency_axis(source.plan)
@@ -200,7 +202,7 @@ def wavelet_transform(
     Parameters
     ----------
     {morlet}
-    {keywords}
+    {keywords without skip}
 
     Returns
     -------
@@ -239,7 +241,7 @@ def wavelet_coherency(
     {other}
     {morlet}
     {confidence}
-    {keywords}
+    {keywords without skip}
 
     Returns
     -------

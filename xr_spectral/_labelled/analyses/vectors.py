@@ -42,7 +42,7 @@ def rotary_spectrum(
     ----------
     v : DataArray
         The second component, 90 degrees counterclockwise of this one, in the same units.
-    {method}
+    {method with PAIRS}
     {confidence}
     {keywords}
 
@@ -121,7 +121,7 @@ def multiple_coherency(
         The names of q variables. They broadcast against each other and the output.
     output : str
         The name of another.
-    {method}
+    {method with PAIRS}
     {confidence}
     {keywords}
 

@@ -178,7 +178,7 @@ def wave_filter(
     taper : float
         The proportion of the record under the split cosine bell, which is not undone.
     {lon}
-    {keywords}
+    {keywords without skip}
 
     Returns
     -------

@@ -13,8 +13,8 @@ import xarray as xr
 from ...core._analyses import space_time as core
 from ...core._base.messages import refusal
 from ...core._base.notes import Note
+from ...core._engine.prepared import Prepared
 from ...core._engine.row_job import RowJob
-from ...core._engine.seasons import Prepared
 from ...core._preparation.baseline import Baseline
 from ...core._preparation.cleaning import Preparation
 from .. import globe
@@ -87,5 +87,7 @@ class Fields:
     def record_of(self, series: list[xr.DataArray]) -> Record:
         """Return the record with C and D as inputs, which have only a trend left to lose."""
         baseline = Baseline(self.record.n, self.record.detrend)
-        preparation = Preparation(baseline, gaps_note=Note.CIRCLES)
+        preparation = Preparation(
+            baseline, gaps_note=Note.CIRCLES, ruled_out=self.record.preparation.ruled_out
+        )
         return replace(self.record, inputs=series, preparation=preparation)

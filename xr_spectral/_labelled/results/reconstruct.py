@@ -1,53 +1,55 @@
-"""The way back from a wavelet transform to a series."""
+"""The way back to a series, from a wavelet transform or from harmonics."""
 
 from __future__ import annotations
 
+import dataclasses
 import functools
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from ...core._analyses.harmonics import fitted_waves
 from ...core._analyses.wavelets import reconstruction
+from ...core._base import checks
 from ...core._base.messages import warn
+from ...core._base.tiles import Array
 from ...core._engine.row_job import RowJob
 from ...core._estimators import Morlet
 from ...core._estimators.morlet import fourier_factor, reconstruction_factor
 from ..apply import Output, apply
 from ..keywords import Band
+from ..time.clock import Clock
 from . import attributes
+from .attributes import Attrs
 from .bands import ascending, band_title, parsed_band
 
 
-def reconstruct(
-    transform: xr.DataArray, *, period: Band = None, frequency: Band = None
-) -> xr.DataArray:
-    """Turn this wavelet transform back into a series, or into its part in a band.
+def _within_periods(
+    band: Attrs, low: float, high: float, grid: Array, voices: int, step: float
+) -> Attrs:
+    """Return the record of a band, or warn and return that of the part which a transform holds."""
+    lowest, highest = grid[0] * 2 ** (-0.5 / voices), grid[-1] * 2 ** (0.5 / voices)
+    if not band or (low >= lowest and min(high, 0.5 / step) <= highest):
+        return band
+    warn(
+        f"the band reaches past the wavelet's periods, {1 / grid[-1]:.4g} to {1 / grid[0]:.4g}, "
+        "and only those come back: never the mean or the trend. For a low pass, call "
+        ".tsa.filter() on the series."
+    )
+    return {
+        "period_min": float(f"{1 / min(high, grid[-1]):.4g}"),
+        "period_max": float(f"{1 / max(low, grid[0]):.4g}"),
+    }
 
-    Only the transform's own periods come back: not the mean, trend or cycle, nor what is longer
-    than its longest. The gain is 1 from four steps up, 0.97 at three and 0.5 at two. Adjacent
-    bands add up.
 
-    Parameters
-    ----------
-    {band}
-
-    Returns
-    -------
-    DataArray
-        Real, on time, in the series' units.
-
-    Examples
-    --------
-    >>> slow = soi.tsa.wavelet_transform().tsa.reconstruct(period=(2, 7))
-    >>> bool(0.6 < xr.corr(slow, soi) < 0.9)
-    True
-    """
+def _from_wavelet(transform: xr.DataArray, period: Band, frequency: Band) -> xr.DataArray:
     attrs = attributes.recorded(transform)
     if attrs.get("tsa_result") != "wavelet_transform" or transform.dtype.kind != "c":
         raise ValueError(
-            f"reconstruct needs a complex wavelet transform, and this is "
+            f"reconstruct needs harmonics or a complex wavelet transform, and this is "
             f"{attrs.get('long_name', 'not one')} ({transform.dtype}). Call it on the result of "
-            ".tsa.wavelet_transform(), with its attributes."
+            ".tsa.harmonics() or .tsa.wavelet_transform(), with its attributes."
         )
     wavelet = attributes.recorded_estimator(attrs["estimator"])
     assert isinstance(wavelet, Morlet)
@@ -69,6 +71,7 @@ def reconstruct(
             f"{asked} lies outside the transform, whose periods run from {1 / grid[-1]:g} to "
             f"{1 / grid[0]:g}. Give the band in that unit of time, or widen Morlet(period=)."
         )
+    band = _within_periods(band, low, high, grid, wavelet.voices, attrs["time_step"])
     if wavelet.voices < wavelet.omega / 2:
         warn(
             f"voices={wavelet.voices} is too few to rebuild a series: the gain ripples from one "
@@ -91,3 +94,97 @@ def reconstruct(
         job, [transform.isel(frequency=used)], "frequency", {"reconstruction": output}, {}
     )
     return result["reconstruction"]
+
+
+def _from_harmonics(fit: xr.Dataset, time: Any, period: Band, frequency: Band) -> xr.DataArray:
+    if time is None:
+        raise ValueError(
+            "harmonics have no time of their own. Pass time=, such as the series' coordinate."
+        )
+    attrs = attributes.recorded(fit)
+    if not isinstance(time, xr.DataArray):
+        time = xr.DataArray(time if np.ndim(time) else [time], dims=attrs["tsa_time"])
+    if not time.ndim:
+        return _from_harmonics(fit, time.expand_dims(attrs["tsa_time"]), period, frequency).squeeze(
+            attrs["tsa_time"]
+        )
+    if time.ndim > 1 or not time.size:
+        raise ValueError(f"time has the shape {time.shape}. Pass one row of stamps.")
+    fit = (
+        fit
+        if "harmonic" in fit.dims
+        else fit.assign({k: fit[k].expand_dims("harmonic") for k in ("amplitude", "phase")})
+    )
+    low, high, band = parsed_band(period, frequency)
+    frequencies = np.atleast_1d(fit["frequency"].values)
+    inside = (frequencies >= low * (1 - 1e-9)) & (frequencies <= high * (1 + 1e-9))
+    if low > 0 and not inside.any():
+        raise ValueError(
+            f"the band holds none of the fitted periods, {(1 / frequencies).round(4).tolist()}. "
+            "Widen it."
+        )
+
+    clock = Clock(**{each.name: attrs[each.name] for each in dataclasses.fields(Clock)})
+    function = functools.partial(
+        fitted_waves, t=clock.of_stamps(time), frequencies=frequencies, middle=attrs["middle"]
+    )
+    amplitude = fit["amplitude"] * xr.DataArray(inside, dims="harmonic")
+    line = [
+        fit[k].variable if k in fit and low == 0 else xr.Variable((), 0.0)
+        for k in ("mean", "trend")
+    ]
+    (dim,) = time.dims
+    units = fit["mean" if low == 0 else "amplitude"].attrs.get("units")
+    described = attributes.label(
+        "reconstruction",
+        "fitted harmonics",
+        None if low == 0 else units,
+        {"units": units},
+        band,
+        attributes.series_named(attrs),
+    )
+    job = RowJob(function, checks.working_dtype("the fit", fit["amplitude"].dtype))
+    outputs = {"reconstruction": Output(dim, described)}
+    inputs, axes = [amplitude, fit["phase"]], {dim: time.variable}
+    return apply(job, inputs, "harmonic", outputs, axes, line)["reconstruction"]
+
+
+def reconstruct(
+    result: xr.DataArray | xr.Dataset,
+    *,
+    period: Band = None,
+    frequency: Band = None,
+    time: Any = None,
+) -> xr.DataArray:
+    """Turn these harmonics or this wavelet transform back into a series, or its part in a band.
+
+    Of harmonics, the mean and the trend count as the longest period. Of a wavelet transform only
+    its own periods come back, never the mean or the trend, so use `filter` for a low pass. Its gain
+    is 1 from four steps up, 0.97 at three and 0.5 at two. Adjacent bands add up.
+
+    Parameters
+    ----------
+    {band}
+    time : DataArray or sequence
+        For harmonics: the dates or numbers at which to evaluate them, within the record or beyond.
+
+    Returns
+    -------
+    DataArray
+        Real, on time, in the series' units.
+
+    Examples
+    --------
+    >>> wind = u.sel(lat=15, lon=150)
+    >>> cycle = wind.tsa.harmonics(count=2).tsa.reconstruct(time=wind.time)
+    >>> round(float(xr.corr(cycle, wind)), 2)
+    0.82
+    """
+    if isinstance(result, xr.Dataset):
+        return _from_harmonics(result, time, period, frequency)
+    if time is not None:
+        raise ValueError(
+            "time= is for the Dataset that .tsa.harmonics() returns, and this is one variable. A "
+            "wavelet transform keeps its own time, so leave it out."
+        )
+    return _from_wavelet(result, period, frequency)

@@ -46,6 +46,8 @@ def calendar_named(name: Any) -> str:
 
 def first_day(month: Array, calendar: str) -> Array:
     """Return the day number on which each month, counted from year 0, begins."""
+    if calendar == "julian":
+        return np.asarray(first_day(month, "noleap") + (month + 46) // 48)
     if calendar not in _MONTH_DAYS:
         return (month - 1970 * 12).astype("M8[M]").astype("M8[D]").astype(np.int64)
     starts = np.cumsum([0, *_MONTH_DAYS[calendar]])

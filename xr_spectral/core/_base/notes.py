@@ -12,25 +12,41 @@ import numpy as np
 from .messages import refusal
 from .tiles import Array, Results
 
+#: Marks the advice for the ends of a filtered series, which is ruled out for any other.
+FILTER_ENDS = "ends="
+_DROP_ENDS = 'filter with `ends="drop"`'
+
 
 class Note(enum.Enum):
     """A warning: what happened, and then each remedy. Among results it is the key of a flag."""
 
     GAPS = (
         "missing values give NaN for {} series",
+        _DROP_ENDS,
         'pass `missing="interpolate"` to fill the gaps',
         'pass `missing="skip"` to use what is present',
     )
     LONG_GAPS = (
         "gaps that are longer than `max_gap`, or at an end with no `max_gap` stated, give NaN "
         "for {} series",
+        _DROP_ENDS,
         "raise `max_gap`",
         "trim the record",
         'pass `missing="skip"`',
     )
     CIRCLES = (
         "missing values give NaN for their whole latitude circle, and for any band that holds it",
+        _DROP_ENDS,
         'pass `missing="interpolate"` to fill gaps in time, and fill a land mask first',
+    )
+    NEAR_GAPS = (
+        "{} series have gaps, and the filter gives NaN as far around them as its weights reach",
+        _DROP_ENDS,
+        'pass `missing="interpolate"`, with a `max_gap` that covers them',
+    )
+    SINGULAR = (
+        "the samples that are present of {} series cannot tell the waves apart, which gives NaN",
+        "fit fewer periods",
     )
     SPARSE = (
         "too little is present of {} series, which gives NaN",
@@ -79,6 +95,7 @@ class Note(enum.Enum):
     #: Holds the number of missing values rather than a flag, and is an error.
     REFUSED = (
         '`missing="raise"`, and {} values are missing or infinite',
+        _DROP_ENDS,
         'pass `missing="interpolate"`',
         'pass `missing="skip"`',
         'pass `missing="propagate"` to get NaN for their series',
@@ -116,7 +133,7 @@ class Outcome(NamedTuple):
     results: Results
     notes: Counter[Note]
     #: Options that the method does not take, and so must not be advised.
-    ruled_out: Collection[str] = ()
+    ruled_out: Collection[str] = (FILTER_ENDS,)
 
     def warnings(self) -> list[str]:
         """Return what to warn of, or raise if missing values were refused."""

@@ -27,6 +27,8 @@ class Analysis(ABC):
 
     #: How many of the last inputs are not series but one number for each, which come as columns.
     columns: int = 0
+    #: Whether a gap that is skipped in one input is skipped in all.
+    shares_gaps = True
 
     @abstractmethod
     def __call__(self, *series: Any) -> Results:

@@ -47,9 +47,13 @@ class Pipeline:
         outcome = map_tiles(tile, [*inputs, *arrays[count:]], rows, workers, sum_over)
         return outcome._replace(ruled_out=self.preparation.ruled_out)
 
+    @property
+    def _shares_gaps(self) -> bool:
+        return self.preparation.skip and self.analysis.shares_gaps
+
     def matched(self, arrays: Sequence[Array]) -> list[Array]:
         """Give every cell its own copy of an index when gaps are skipped, as its mask is shared."""
-        return list(np.broadcast_arrays(*arrays) if self.preparation.skip else arrays)
+        return list(np.broadcast_arrays(*arrays) if self._shares_gaps else arrays)
 
     def tile_rows(self, arrays: Sequence[Array]) -> int:
         """Return the number of series in a tile."""
@@ -79,7 +83,7 @@ class Pipeline:
         shape = leading_shape(views)
         positions = [position for position in range(len(views)) if position not in indices]
         raw = [screen(gather(views[position], shape, self.dtype)) for position in positions]
-        return dict(zip(positions, shared_gaps(raw) if self.preparation.skip else raw, strict=True))
+        return dict(zip(positions, shared_gaps(raw) if self._shares_gaps else raw, strict=True))
 
     def prepared(self, indices: dict[int, Series], raw: dict[int, Raw]) -> list[Series]:
         """Return the series of all inputs, in order."""

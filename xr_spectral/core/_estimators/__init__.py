@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import ast
 from typing import Any, TypeVar
 
 from .._base import checks
+from .._base.calls import made_by_call
 from .._base.messages import Message, listed, refusal
 from .autoregressive import Autoregressive
 from .base import Ability, Estimator, Plan, Sampling
@@ -75,16 +75,7 @@ def as_estimator(method: Any) -> Estimator:
 
 def parsed_estimator(text: str) -> Estimator:
     """Return the estimator that a call such as "Welch(256)" makes, without executing the text."""
-    classes: dict[str, Any] = {cls.__name__: cls for cls in Estimator.__subclasses__()}
-    try:
-        call: Any = ast.parse(text, mode="eval").body
-        make, values = classes[call.func.id], [ast.literal_eval(value) for value in call.args]
-        settings = {keyword.arg: ast.literal_eval(keyword.value) for keyword in call.keywords}
-    except (SyntaxError, AttributeError, KeyError, TypeError, ValueError) as error:
-        raise ValueError(
-            f"{text!r} is not an estimator. Call one of {', '.join(classes)} with plain values."
-        ) from error
-    return make(*values, **settings)
+    return made_by_call(text, Estimator.__subclasses__(), "an estimator")  # type: ignore[no-any-return]
 
 
 def require(estimator: Estimator, ability: Ability, asked: str, otherwise: str = "") -> None:

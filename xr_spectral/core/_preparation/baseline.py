@@ -121,6 +121,25 @@ class Baseline:
         level += np.outer(np.nan_to_num(slope * normal.trend_mean), self._constant[:-1])
         return np.column_stack([level - normal.trend_on_cycle * slope[:, None], 0 * slope])
 
+    def fitted(self, values: Array, present: Array | None) -> Array:
+        """Return the baseline at every time, of rows that are zero where nothing is `present`."""
+        if not self.removes_mean:
+            return np.zeros_like(values)
+        used = np.ones((1, self.n), bool) if present is None else present
+        level = values.sum(-1, keepdims=True) / used.sum(-1, keepdims=True)
+        centred = (values - level) * used
+        coefficients = self._coefficients(centred, self._moments(centred), present)
+
+        def at(piece: slice) -> Array:
+            return matmul(coefficients, self._regressors(piece, float).T)
+
+        baseline = level + np.concatenate(in_pieces(at, self.n, self._piece), -1)
+        if present is not None and self.cycle is not None and self.cycle.calendar_means:
+            month = self.cycle.time_of_year(self.n)
+            seen = np.column_stack([present[:, month == each].any(-1) for each in np.unique(month)])
+            baseline[~seen[:, month]] = np.nan
+        return np.asarray(baseline)
+
     def remove(self, values: Array, present: Array | None) -> tuple[Array, Array]:
         """Remove the baseline in place from rows that are zero wherever nothing is `present`.
 
