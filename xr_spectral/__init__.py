@@ -13,6 +13,7 @@ from ._labelled.analyses.from_covariance import (
     spectrum_from_covariance,
 )
 from ._labelled.analyses.from_spectra import cross_analysis_from_spectra, linear_system_from_spectra
+from ._labelled.analyses.surrogates import surrogate_p_value
 from ._labelled.analyses.waves import dispersion
 from ._labelled.results.fdr import fdr
 from ._options import set_options
@@ -55,5 +56,6 @@ __all__ = [
     "open_series",
     "set_options",
     "spectrum_from_covariance",
+    "surrogate_p_value",
     "tsa",
 ]

@@ -29,6 +29,9 @@ ARGUMENTS = {"period": (4, 16), "over": "lat", "wave": "kelvin", "lags": 5, "see
 
 #: The same for the parameters of one method.
 OWN_ARGUMENTS = {
+    "slope": {"period": None},
+    "surrogates": {"shared": True},
+    "red_noise_test": {"confidence": 0.7},
     "mean": {"dim": "lat"},
     "harmonics": {"periods": [9, 20], "count": 1},
     "anomalies": {"deseason": False},
@@ -72,7 +75,7 @@ def mixes_cells(name):
 
 def takes_welch(name):
     if isinstance(DECLARED[name], OfResult):
-        return takes_welch(DECLARED[name].kinds[0])
+        return takes_welch([*DECLARED[name].kinds, *DECLARED[name].datasets][0])
     return "method" in parameters(name) and "Method" in parameters(name)["method"].annotation
 
 

@@ -12,7 +12,8 @@ import xarray as xr
 
 import xr_spectral as xrs
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
+sys.path[:0] = map(str, Path(__file__).parents[:2])
+import calibration_beyond as beyond
 from processes import (
     ar,
     ar_density,
@@ -194,20 +195,23 @@ def method_rows(count):
     gappy = x[:100].where(present(0.2, 5, (100, N), 4))
     test = gappy.tsa.red_noise_test(xrs.LombScargle(100), missing="skip")
     yield "The same, 20% skipped", "AR 0.8", None, alarms(test.p_value.sel(inside))
-    yield "`line_test`", "AR 0.8", None, alarms(x.tsa.line_test().p_value.sel(inside))
+    lines = x.tsa.line_test()
+    yield "`line_test`", "AR 0.8", None, alarms(lines.p_value.sel(inside))
+    yield "The same, any line", "AR 0.8", None, alarms(lines.p_value_global)
+    yield "`ccf_test`, any of 49 lags", "AR 0.8", None, alarms(x.tsa.ccf_test(y, 24).p_value_global)
+    band = x.tsa.wavelet_band_power(period=(6, 24)).isel(time=slice(50, -50))
+    held = holds(band, "variance", band_integral(density, 1 / 24, 1 / 6))
+    yield "`wavelet_band_power`", "AR 0.8", held, alarms(band.p_value)
     yield "`spectrogram`", "AR 0.8", share(covered(x.tsa.spectrogram(), density)), None
     power, pair = x[:300].tsa.wavelet(), x[:300].tsa.wavelet_coherency(y[:300])
-    clear, passed = (
-        power.period < power.cone_of_influence,
-        pair.squared_coherency > pair.critical_value,
-    )
+    clear = power.period < power.cone_of_influence
     for where, side in ((clear, "clear of the ends"), (~clear, "near them")):
         yield f"`wavelet`, {side}", "AR 0.8", None, alarms(power.p_value, where)
-        yield f"`wavelet_coherency`, {side}", "AR 0.8", None, share(passed.where(where))
+        yield f"`wavelet_coherency`, {side}", "AR 0.8", None, alarms(pair.p_value, where)
 
     for missing, lost in (("propagate", 0), ("skip", 0.2)):
         a, b, c = (each.where(present(lost, 5, x.shape, 4)) for each in (x, y, e))
-        gaps = ", 20% skipped" * bool(lost)
+        gaps = ", 20% skipped" if lost else ""
         ellipse = (2 * a).tsa.rotary_spectrum(b, missing=missing).sel(inside)
         found = alarms(a.tsa.rotary_spectrum(b, missing=missing).p_value.sel(inside))
         yield (
@@ -253,20 +257,44 @@ def method_rows(count):
     yield "`space_time_coherency`", "AR 0.8", None, alarms(a.tsa.space_time_coherency(b).p_value)
 
 
-def main():
-    count = 2000
-    print("| Estimator | Process | Gaps | " + " | ".join(map(str.capitalize, GOALS)) + " |")
-    print("|---" * (3 + len(GOALS)) + "|")
-    for row in estimator_rows():
-        found = rates(METHODS[row[0]], *row[1:], count)
-        cells = [cell(found.get(key), goal) for key, goal in GOALS.items()]
-        print("| " + " | ".join([*row, *cells]) + " |", flush=True)
-    print("\n| Call | Process | Coverage | False alarms |\n|---|---|---|---|")
+def table(words, goals, rows):
+    """Print rows that hold some `words`, and then a rate for each of the `goals`."""
+    print("\n| " + " | ".join([*words, *goals]) + " |\n" + "|---" * (len(words) + len(goals)) + "|")
+    for row in rows:
+        percent = (None if rate is None else 100 * rate for rate in row[len(words) :])
+        print(
+            "| " + " | ".join([*row[: len(words)], *map(cell, percent, goals.values())]) + " |",
+            flush=True,
+        )
+
+
+def main(count=2000):
     warnings.simplefilter("ignore", xrs.SpectralWarning)
-    for call, process, *found in [*other_rows(count), *method_rows(count)]:
-        percent = (None if rate is None else 100 * rate for rate in found)
-        cells = map(cell, percent, (COVERAGE, ALARMS))
-        print("| " + " | ".join([call, process, *cells]) + " |", flush=True)
+    found = ((row, rates(METHODS[row[0]], *row[1:], count)) for row in estimator_rows())
+    table(
+        ["Estimator", "Process", "Gaps"],
+        {name.capitalize(): goal for name, goal in GOALS.items()},
+        (
+            (*row, *(each[key] / 100 if key in each else None for key in GOALS))
+            for row, each in found
+        ),
+    )
+    goals = dict.fromkeys(["spectrum", "`band_power`"], COVERAGE)
+    goals |= dict.fromkeys(["red noise", "coherency", "`band_coherency`", "`ccf_test`"], ALARMS)
+    table(
+        ["Process"],
+        {name.capitalize(): goal for name, goal in goals.items()},
+        ((name, *map(beyond.hard_rates(name, count).get, goals)) for name in beyond.HARD),
+    )
+    both = {"Coverage": COVERAGE, "False alarms": ALARMS}
+    table(["Call", "Process"], both, beyond.long_period_rows(count))
+    table(["Call", "Process"], both, [*other_rows(count), *method_rows(count)])
+    table(["Call", "Process"], both, beyond.fit_rows(count))
+    goals = dict.fromkeys(["One frequency", "Any difference", "A band"], ALARMS)
+    table(["Estimators", "Process", "Samples"], goals, beyond.comparison_rows(count))
+    table(
+        ["Process"], dict.fromkeys(["phase", "ar1", "iaaft"], ALARMS), beyond.surrogate_rows(count)
+    )
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Concatenate, Generic, ParamSpec, TypeVar,
 
 import xarray as xr
 
+from .._labelled.analyses.surrogates import checked_seed
 from .._labelled.grid import Unsuited, named_variable
 from .._labelled.results.attributes import DENSITIES
 from .._labelled.results.collect import collected, each_variable
@@ -100,12 +101,16 @@ class _OfEachVariable(Declared[P, R]):
     def __get__(self, accessor: Any, owner: type) -> Any:
         return self.bound(accessor, owner)
 
+    def _for_variable(self, index: int, keywords: dict[str, Any]) -> dict[str, Any]:
+        return keywords
+
     def _each(self, variables: Iterable[xr.DataArray], args: Any, keywords: Any) -> xr.Dataset:
         results: dict[Hashable, Any] = {}
         reasons = []
         for variable in variables:
             try:
-                results[variable.name] = self.function(variable, *args, **keywords)
+                own = self._for_variable(len(results), keywords)
+                results[variable.name] = self.function(variable, *args, **own)
             except Unsuited as reason:
                 reasons.append(reason)
         if not results:
@@ -136,6 +141,18 @@ class OfSeries(_OfEachVariable[P, R]):
         if not (time_dims(data, only_claims=True) if dim is None else dim in data.dims):
             raise Unsuited("it has no time")
         return self.of_dataset(data, *args, **keywords)
+
+
+class OfDraws(OfSeries[P, R]):
+    """A method of one series with a seed. Variables get their own, unless they share draws."""
+
+    def _for_variable(self, index: int, keywords: dict[str, Any]) -> dict[str, Any]:
+        return keywords if keywords.get("shared") else keywords | {"seed": keywords["seed"] + index}
+
+    def of_dataset(self, data: xr.Dataset, /, *args: Any, **keywords: Any) -> xr.Dataset:
+        """Draw the seed once for all the variables."""
+        keywords["seed"] = checked_seed(keywords.get("seed"))
+        return super().of_dataset(data, *args, **keywords)
 
 
 class OfResult(_OfEachVariable[P, R]):

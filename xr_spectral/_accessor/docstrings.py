@@ -103,6 +103,9 @@ scaling : {"density", "angular"}
     "confidence": """\
 confidence : float
     The level of limits and tests, between 0 and 1.""",
+    "own_confidence": """\
+confidence : float, optional
+    The level of the limits. By default the one that the spectrum was made with.""",
     "lag1": """\
 lag1 : float, optional
     The lag-1 autocorrelation of the red noise, in place of each series' own.""",

@@ -20,13 +20,18 @@ from .._labelled.analyses import (
 )
 from .._labelled.analyses.harmonics import harmonics
 from .._labelled.analyses.regression import regression
+from .._labelled.analyses.surrogates import surrogates
 from .._labelled.results import bands as result_bands
 from .._labelled.results import limits as result_limits
 from .._labelled.results import means
 from .._labelled.results import reconstruct as reconstruction
+from .._labelled.results.bins import log_bins
+from .._labelled.results.compare import compare
+from .._labelled.results.peaks import peaks
 from .._labelled.results.response import response
+from .._labelled.results.slope import slope
 from .._plot import figure
-from .declare import OfDataset, OfPair, OfResult, OfSeries
+from .declare import OfDataset, OfDraws, OfPair, OfResult, OfSeries
 from .register import tsa_of
 
 
@@ -45,6 +50,7 @@ class _OnEveryKind:
     filter = OfSeries(filters.filter)
     anomalies = OfSeries(filters.anomalies)
     baseline = OfSeries(filters.baseline)
+    surrogates = OfDraws(surrogates)
     autocovariance = OfSeries(correlations.autocovariance)
     acf = OfSeries(correlations.acf)
     pacf = OfSeries(correlations.pacf)
@@ -65,6 +71,8 @@ class _OnEveryKind:
 
     mean = OfResult(means.mean)
     band_variance = OfResult(result_bands.band_variance)
+    log_bins = OfResult(log_bins, ["spectrum"])
+    compare = OfResult(compare, ["spectrum"], ["band_power"])
     peak_period = OfResult(result_bands.peak_period)
     reconstruct = OfResult(reconstruction.reconstruct, ["wavelet_transform"], ["harmonics"])
     response = OfResult(response, ["filter"], ["envelope"])
@@ -92,6 +100,7 @@ class DataArrayAccessor(_OnEveryKind):
     wheeler_kiladis = OfSeries(space_time.wheeler_kiladis)
     white_noise_test = OfSeries(correlations.white_noise_test)
     ar_fit = OfSeries(correlations.ar_fit)
+    slope = OfResult(slope)
     limits = OfResult(result_limits.limits)
     plot = OfResult(figure.plot)
 
@@ -111,6 +120,7 @@ class DatasetAccessor(_OnEveryKind):
     _kind = xr.Dataset
 
     multiple_coherency = OfDataset(vectors.multiple_coherency)
+    peaks = OfResult(peaks, [], ["red_noise_test", "line_test"])
 
     def plot(self, **options: Any) -> Any:
         """Draw the figure of a result that is a Dataset, such as a test or a wavelet.

@@ -85,7 +85,8 @@ def test_reconstruction_has_unit_gain(period, omega):
     x = wave(period, 2048)
     transform = x.tsa.wavelet_transform(xrs.Morlet(omega))
     close(transform.tsa.reconstruct()[900:1100], x[900:1100], 0, 3e-3)
-    parts = (transform.tsa.reconstruct(period=band) for band in ((0, 11.3), (11.3, None)))
+    with pytest.warns(xrs.SpectralWarning, match="reaches past"):
+        parts = [transform.tsa.reconstruct(period=band) for band in ((0, 11.3), (11.3, None))]
     close(sum(parts), transform.tsa.reconstruct())
 
 

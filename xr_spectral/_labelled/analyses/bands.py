@@ -18,9 +18,8 @@ from ..apply import Output
 from ..keywords import Band, CrossKeywords, SpectrumKeywords
 from ..reading import read_record
 from ..record import Record
-from ..results.attributes import Attrs, label
+from ..results.attributes import Attrs, bounded, label
 from ..results.bands import band_title, parsed_band
-from .pair_statistics import bounded
 
 
 def _fourier_band(

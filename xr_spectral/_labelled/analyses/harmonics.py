@@ -21,10 +21,9 @@ from ..globe import looks_like
 from ..keywords import SeriesKeywords
 from ..reading import read_record
 from ..record import Record
-from ..results.attributes import Attrs, label
+from ..results.attributes import Attrs, bounded, label
 from ..time.clock import TIDES, Clock, clock_of
 from ..time.dates import YEAR_DAYS
-from .pair_statistics import bounded
 
 # Each wave brings 34 regressors, whose products grow as the square of their number.
 _MOST_WAVES = 400

@@ -18,19 +18,9 @@ from ...core._statistics.coherency import critical_coherency, response_lags
 from .. import units as udunits
 from ..apply import Output
 from ..record import Record, of
-from ..results.attributes import Attrs, Scaling, label, limit_attrs, spectrum_label
+from ..results.attributes import Attrs, Scaling, bounded, label, limit_attrs, spectrum_label
 from ..results.needs import coordinate, gaps_widen_limits
 from .spectra import estimate_attrs, own_coordinates
-
-
-def bounded(
-    kind: str, name: str, units: str, attrs: Attrs, dim: Any = "frequency", subject: str = ""
-) -> dict[str, Output]:
-    """Describe a variable and its limits."""
-    return {kind: Output(dim, label(kind, name + subject, units, attrs))} | {
-        f"{kind}_{side}": Output(dim, label("limit", f"{side} limit of {name}", units, attrs))
-        for side in ("lower", "upper")
-    }
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,7 @@ from .. import units as udunits
 from ..apply import Output
 from ..keywords import PairKeywords
 from ..reading import read_record
-from ..results.attributes import label
-from .pair_statistics import bounded
+from ..results.attributes import bounded, label
 
 
 def regression(

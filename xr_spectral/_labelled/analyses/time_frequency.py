@@ -21,10 +21,9 @@ from ..apply import Output
 from ..keywords import Band, PairKeywords, SeriesKeywords
 from ..reading import read_record, warn_if_filtered
 from ..record import Record
-from ..results.attributes import Attrs, label, limit_attrs
+from ..results.attributes import Attrs, bounded, label, limit_attrs
 from ..results.bands import band_title, band_weights_of
 from ..results.needs import coordinate
-from .pair_statistics import bounded
 from .significance import background_outputs
 
 #: The degrees of freedom of one squared complex coefficient.

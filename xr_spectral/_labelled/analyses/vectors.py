@@ -21,10 +21,10 @@ from ..apply import Output
 from ..grid import named_variable
 from ..keywords import CrossKeywords, PairKeywords
 from ..reading import read_record
-from ..results.attributes import label
+from ..results.attributes import bounded, label
 from ..results.needs import coordinate
 from ..time.find import with_dates_as_coordinates
-from .pair_statistics import FromSeries, Statistic, bounded
+from .pair_statistics import FromSeries, Statistic
 from .spectra import estimate_attrs
 
 

@@ -20,6 +20,7 @@ from ...core._estimators import Estimator, Plan, Sampling, make_plan, parsed_est
 from ...core._estimators.base import Ability
 from ...core._statistics import limits as chi_square
 from .. import units as udunits
+from ..apply import Output
 
 FORMAT = 1
 
@@ -189,9 +190,8 @@ def recorded_estimator(text: str) -> Estimator:
 
 def made_by(attrs: Mapping[Any, Any], ability: Ability, unknown: bool) -> bool:
     """Whether a result's estimator has an `ability`; `unknown` stands in if it records none."""
-    if "estimator" not in attrs:
-        return unknown
-    return recorded_estimator(attrs["estimator"])._can(ability)
+    text = attrs.get("estimator", attrs.get("binned_estimator"))
+    return unknown if text is None else recorded_estimator(text)._can(ability)
 
 
 def recorded_plan(attrs: Attrs) -> Plan | None:
@@ -240,3 +240,13 @@ def series_named(attrs: Attrs) -> Attrs:
     """Return the attribute that names a result's series, for a result that is made from it."""
     name = attrs.get("tsa_series") or str(attrs.get("long_name", "")).partition(" of ")[2]
     return {"tsa_series": name} if name else {}
+
+
+def bounded(
+    kind: str, name: str, units: str, attrs: Attrs, dim: Any = "frequency", subject: str = ""
+) -> dict[str, Output]:
+    """Describe a variable and its limits."""
+    return {kind: Output(dim, label(kind, name + subject, units, attrs))} | {
+        f"{kind}_{side}": Output(dim, label("limit", f"{side} limit of {name}", units, attrs))
+        for side in ("lower", "upper")
+    }

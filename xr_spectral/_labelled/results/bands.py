@@ -65,6 +65,8 @@ def band_within(data: xr.DataArray, period: Any, frequency: Any) -> tuple[float,
         return low, high, record
     name, band = ("frequency", frequency) if period is None else ("period", period)
     grid = data["frequency"].values
+    if "bin_lower" in data.coords:
+        grid = np.r_[data["bin_lower"].values[0], data["bin_upper"].values[-1]]
     if high <= grid[0] or low >= grid[-1]:
         raise ValueError(
             f"{name}={band!r} lies outside the spectrum, whose frequencies run from {grid[0]:g} to "
@@ -100,6 +102,9 @@ def _require_whole_band(spectrum: xr.DataArray, low: float, high: float) -> None
 def band_weights_of(spectrum: xr.DataArray, period: Any, frequency: Any) -> tuple[Array, Attrs]:
     """Return the weights that integrate a spectrum over a user's band, and a record of the band."""
     low, high, band = band_within(spectrum, period, frequency)
+    if "bin_lower" in spectrum.coords:
+        lower, upper = spectrum["bin_lower"].values, spectrum["bin_upper"].values
+        return np.maximum(np.minimum(upper, high) - np.maximum(lower, low), 0), band
     if band:
         _require_whole_band(spectrum, low, high)
     return band_formulas.band_weights(spectrum["frequency"].values.astype(float), low, high), band

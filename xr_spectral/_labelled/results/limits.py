@@ -39,7 +39,7 @@ def recorded_dof(spectrum: xr.DataArray, caller: str, stated: Any = None) -> xr.
         raise ValueError(
             f"{caller} needs the dof attribute, which this spectrum lacks. Call it before "
             "arithmetic or reductions that drop attributes, give spectrum_from_covariance "
-            "n_samples=, or state limits(dof=)."
+            "n_samples=, or state limits(dof=). For a ratio of spectra, call .tsa.compare()."
         )
     return xr.Variable((), float(spectrum.attrs["dof"]))
 
@@ -55,7 +55,7 @@ def gap_factor(spectrum: xr.DataArray, name: str) -> xr.Variable:
     return xr.Variable((), 1.0) if own is None else own.variable
 
 
-def _plan_and_places(spectrum: xr.DataArray) -> tuple[Plan, Array] | None:
+def plan_and_places(spectrum: xr.DataArray) -> tuple[Plan, Array] | None:
     """Return the plan that made a result, and which of its frequencies the result still has."""
     plan = attributes.recorded_plan(attributes.recorded(spectrum))
     if plan is None or (cycles := attributes.cycles_per_sample(spectrum)) is None:
@@ -71,13 +71,13 @@ def _plan_and_places(spectrum: xr.DataArray) -> tuple[Plan, Array] | None:
 
 def mirror_overlap(spectrum: xr.DataArray) -> Array:
     """Return R at each frequency of a result, where the degrees of freedom are dof / (1 + R)."""
-    found = _plan_and_places(spectrum)
+    found = plan_and_places(spectrum)
     return np.zeros(1) if found is None else found[0].mirror_overlap()[found[1]]
 
 
 def left_by_detrending(spectrum: xr.DataArray) -> Array:
     """Return the share of the power that detrending has left at each frequency of a result."""
-    attrs, found = spectrum.attrs, _plan_and_places(spectrum)
+    attrs, found = spectrum.attrs, plan_and_places(spectrum)
     if (own := attributes.series_coordinate(spectrum, "detrend_gain")) is not None:
         return np.asarray(own.values)
     # The loss is not known on uneven time, at one time of a wavelet, or for a residual.

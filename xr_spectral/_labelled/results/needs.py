@@ -73,14 +73,34 @@ def gaps_widen_limits(attrs: Attrs) -> bool:
     return attrs.get("missing") == "interpolate"
 
 
+def _is_of_two_spectra(spectrum: xr.DataArray) -> bool:
+    """Whether it bears the mark of arithmetic, which drops the attributes that differ."""
+    attrs, own = spectrum.attrs, series_coordinate(spectrum, "dof")
+    if "scaling" in attrs and (
+        "long_name" not in attrs or ("detrend" in attrs and "n_samples" not in attrs)
+    ):
+        return True
+    if own is None or "frequency" not in spectrum.dims:
+        return False
+    if "frequency" in own.dims:
+        return "ci_lower" in attrs
+    return "dof" not in attrs and bool({"pool", "season"} & attrs.keys())
+
+
 def warn_if_limits_are_in_doubt(spectrum: xr.DataArray, stated_dof: bool) -> None:
     """Warn of a spectrum that has lost, or never had, coordinates that its limits need."""
     attrs = spectrum.attrs
     gone = [name for name in str(attrs.get("tsa_needs", "")).split() if name not in spectrum.coords]
-    if gone and not stated_dof:
+    if _is_of_two_spectra(spectrum) and not stated_dof:
+        warn(
+            "this looks like a ratio or a difference of two spectra, for which the limits of one "
+            "of them are too narrow. Call first.tsa.compare(second) instead."
+        )
+    elif gone and not stated_dof:
         warn(
             f"this spectrum has lost the coordinates {gone}, as a plain mean or a ratio does, so "
-            "the limits of one series may not apply. Average with .tsa.mean(), or state "
+            "the limits of one series may not apply. Average with .tsa.mean(), take a ratio with "
+            ".tsa.compare(), or state "
             "limits(dof=). If they were only dropped or renamed, the limits are right."
         )
     if gaps_widen_limits(attrs) and not attrs.get("gap_limits"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple
@@ -23,14 +24,15 @@ from .._statistics.harmonics import (
 from .pairs import bounded
 
 # The samples whose regressors are held at once, and the most values that are kept between tiles.
-_PIECE, _KEPT = 1024, 2**23
+_PIECE, _KEPT = 2048, 2**23
 # Below this ratio of its least eigenvalue to its greatest, X'X counts as singular.
 _SINGULAR = 1e-10
 
 
 def cosines_and_sines(t: Array, frequencies: Array) -> Array:
     """Return the cosine and then the sine of each frequency, in a row for each time."""
-    return np.exp(2j * np.pi * (np.outer(t, frequencies) % 1)).view(float)
+    angle = 2 * np.pi * (np.outer(t, frequencies) % 1)
+    return np.stack([np.cos(angle), np.sin(angle)], -1).reshape(len(t), -1)
 
 
 class _Normal(NamedTuple):
@@ -44,8 +46,6 @@ class _Normal(NamedTuple):
 
 class Harmonics(Analysis):
     """The waves of some `frequencies` at the times `t`, which count from the origin of phase."""
-
-    redundancy = 2
 
     def __init__(self, t: Array, frequencies: Array, trend: bool, confidence: float) -> None:
         self.t, self.frequencies, self.confidence = t, frequencies, confidence
@@ -62,14 +62,19 @@ class Harmonics(Analysis):
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_kept": {}}
 
+    def _table(self, piece: slice) -> Array:
+        if (table := self._kept.get((piece.start, np.dtype(float)))) is None:
+            t = self.t[piece]
+            line = np.vander((t - self.middle) / self.span, self.first, increasing=True)
+            waves = cosines_and_sines(t, np.concatenate([self.frequencies, *self.around]))
+            table = np.column_stack([line, waves])
+        return np.asarray(table)
+
     def _pieces(self, dtype: Any) -> Iterator[tuple[slice, Array]]:
         """Yield some samples at a time, and their rows of X and Z."""
         for piece in even_slices(len(self.t), _PIECE):
             if (table := self._kept.get(key := (piece.start, np.dtype(dtype)))) is None:
-                t = self.t[piece]
-                line = np.vander((t - self.middle) / self.span, self.first, increasing=True)
-                waves = cosines_and_sines(t, np.concatenate([self.frequencies, *self.around]))
-                table = np.column_stack([line, waves]).astype(dtype)
+                table = self._table(piece).astype(dtype, copy=False)
                 if len(self.t) * table.shape[1] <= _KEPT:
                     self._kept[key] = table
             yield piece, table
@@ -94,8 +99,6 @@ class Harmonics(Analysis):
         return [a - b for a, b in zip(self._kept["whole"], self._products(~present), strict=True)]
 
     def _normal(self, present: Array) -> _Normal:
-        if not len(present):
-            present = np.ones((1, len(self.t)), bool)
         distinct: dict[bytes, int] = {}
         which = [
             distinct.setdefault(row.tobytes(), len(distinct)) for row in np.packbits(present, -1)
@@ -110,6 +113,10 @@ class Harmonics(Analysis):
         ]
         normal = _Normal(inverse, *np.moveaxis(np.array(moments), 0, -1))
         return normal if len(masks) == 1 else _Normal._make(each[which] for each in normal)
+
+    @functools.cached_property
+    def _complete(self) -> _Normal:
+        return self._normal(np.ones((1, len(self.t)), bool))
 
     def _fit(self, y: Array, present: Array | None, inverse: Array) -> tuple[Array, Array, Array]:
         """Return the coefficients, the products X'y, and each abs(Z'r)^2."""
@@ -135,7 +142,7 @@ class Harmonics(Analysis):
         """Return each wave with its limits and its test, and the mean and trend beneath them."""
         (x,) = series
         present = None if x.present is None or x.present.all() else x.present
-        normal = self._normal(np.ones((1, len(self.t)), bool) if present is None else present)
+        normal = self._complete if present is None else self._normal(present)
         y = x.values if present is None else x.values.astype(float)
         coefficients, moments, near = self._fit(y, present, normal.inverse)
 

@@ -68,6 +68,12 @@ class Note(enum.Enum):
         "pass `prewhiten=True`",
         'pass `method="welch"`',
     )
+    STEEP = (
+        "the slope of {} series is above 1.5, where leakage flattens this estimate and its limits "
+        "fail",
+        "estimate the spectrum with `prewhiten=True`",
+        'with `method="welch"`',
+    )
     GAP_LIMITS = (
         "{} series have gaps, for which the critical value does not allow",
         "pass gap_limits=True",

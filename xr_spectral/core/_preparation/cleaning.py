@@ -15,7 +15,7 @@ from .._base.notes import FILTER_ENDS, Note
 from .._base.threads import in_pieces
 from .._base.tiles import Array, Results, dot, row_counts
 from .baseline import Baseline
-from .cycle import Cycle, standardize
+from .cycle import Cycle, inverse_size
 from .gaps import Raw, interpolate
 from .prewhitening import lag1_correlation, prewhiten
 
@@ -134,7 +134,7 @@ class Preparation:
         fit = remove_baseline(self.baseline, values, present, count, dtype)
         mean, squares = fit.mean, fit.squares
         if cycle is not None and cycle.standardize:
-            standardize(values, present, cycle.time_of_year(self.n), fit.floor / count)
+            values *= inverse_size(values, present, cycle.time_of_year(self.n), fit.floor / count)
         if cycle is not None and (cycle.standardize or (fills and present is not None)):
             if fills:
                 count, present = self.fill(raw), None

@@ -53,8 +53,8 @@ class Cycle:
         return np.asarray(np.floor(np.arange(n) * parts / self.per_year + 1e-9) % parts, int)
 
 
-def standardize(anomalies: Array, present: Array | None, part: Array, floor: Array) -> None:
-    """Divide in place by the root mean square of each `part` of the year.
+def inverse_size(anomalies: Array, present: Array | None, part: Array, floor: Array) -> Array:
+    """Return 1 over the root mean square of each sample's `part` of the year.
 
     A part whose mean square is at most the row's `floor` is constant, and gives zero.
     """
@@ -62,4 +62,4 @@ def standardize(anomalies: Array, present: Array | None, part: Array, floor: Arr
     count = members.sum(0) if present is None else matmul(present.astype(float), members)
     mean_square = matmul(np.square(anomalies, dtype=float), members) / count
     scale = np.where(mean_square > floor[:, None], mean_square**-0.5, 0)
-    anomalies *= scale.astype(anomalies.dtype)[:, part]
+    return np.asarray(scale.astype(anomalies.dtype)[:, part])

@@ -51,3 +51,37 @@ def peak(spectrum: Array, *, frequency: Array, inside: Array, refine: bool, log:
         position = best + np.where(np.isfinite(offset), offset, 0)
         top = np.interp(position, np.arange(len(frequency)), frequency)
     return {"peak_period": np.where(summit.any(-1), 1 / top, np.nan)}
+
+
+def summits(height: Array, reach: int) -> Array:
+    """Return where rows have a local maximum that is also the highest within `reach` steps."""
+    from scipy.ndimage import maximum_filter1d
+
+    height = np.where(np.isnan(height), -np.inf, height)
+    highest = maximum_filter1d(height, 2 * reach + 1, mode="nearest")
+    return np.asarray((height == highest) & (np.diff(height, prepend=-np.inf) > 0))
+
+
+def ranked_peaks(
+    height: Array,
+    strength: Array,
+    p_value: Array,
+    *,
+    frequency: Array,
+    reach: int,
+    level: float,
+    count: int,
+) -> Results:
+    """Return `count` summits of `strength` whose p-value is below `level`, the least first."""
+    passes = summits(strength, reach) & (p_value < level) & (frequency > 0)
+    order = np.lexsort((-strength, np.where(passes, p_value, np.inf)))[:, :count]
+    found = {
+        "frequency": np.broadcast_to(frequency, height.shape),
+        "height": height,
+        "p_value": p_value,
+    }
+    taken = {
+        k: np.take_along_axis(np.where(passes, v, np.nan), order, -1) for k, v in found.items()
+    }
+    short = ((0, 0), (0, count - order.shape[-1]))
+    return {name: np.pad(each, short, constant_values=np.nan) for name, each in taken.items()}

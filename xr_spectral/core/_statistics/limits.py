@@ -80,3 +80,19 @@ def spectrum_limits(
         limit[:, gone] = np.where(np.isnan(spectrum[:, gone]), np.nan, widest)
         limits[side] = np.log(limit) if log else limit
     return limits
+
+
+def f_point(first: Array, second: Array, lower_tail: float) -> Array:
+    """Return a point of F for many pairs of degrees of freedom, as `tabulated` does for one."""
+    first, second = np.broadcast_arrays(first, second)
+    known = np.isfinite(first + second)
+    if np.count_nonzero(known) < 4096:
+        return np.asarray(scipy.special.fdtri(first, second, lower_tail))
+    from scipy.interpolate import RectBivariateSpline
+
+    logs = np.log(first[known]), np.log(second[known])
+    x, y = (np.linspace(each.min() - 0.01, each.max() + 0.01, 40) for each in logs)
+    table = np.log(scipy.special.fdtri(np.exp(x)[:, None], np.exp(y), lower_tail))
+    point = np.full(first.shape, np.nan)
+    point[known] = np.exp(RectBivariateSpline(x, y, table, kx=5, ky=5).ev(*logs))
+    return point

@@ -1,0 +1,136 @@
+"""A finished spectrum, with all that the scatter of its weighted sums depends on."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...core._base import checks
+from ...core._base.messages import refusal
+from ...core._base.tiles import Array
+from ...core._estimators.base import Ability, Plan
+from ...core._statistics.neighbours import correlation_by_step
+from . import attributes, needs
+from .attributes import Attrs
+from .bands import ascending
+from .limits import gap_factor, plan_and_places, recorded_dof
+
+
+def unlogged(spectrum: xr.DataArray) -> xr.DataArray:
+    """Return a spectrum as a density, if it is a logarithm."""
+    if not spectrum.attrs.get("log"):
+        return spectrum
+    attrs: Attrs = attributes.recorded(spectrum) | {"log": 0}
+    attrs |= {key: math.exp(attrs[key]) for key in ("ci_lower", "ci_upper") if key in attrs}
+    for key, start, end in (("units", "ln(re 1 ", ")"), ("long_name", "log ", "")):
+        if key in attrs:
+            attrs[key] = attrs[key].removeprefix(start).removesuffix(end)
+    return (
+        spectrum.copy(deep=False, data=np.exp(spectrum.data))
+        .drop_attrs(deep=False)
+        .assign_attrs(attrs)
+    )
+
+
+@dataclass(frozen=True)
+class Finished:
+    """A density in rising order of frequency, and how it was estimated."""
+
+    density: xr.DataArray
+    plan: Plan
+    #: Where its frequencies lie on the plan's grid.
+    steps: Array
+
+    @classmethod
+    def of(
+        cls, spectrum: xr.DataArray, caller: str, needed: Ability = Ability.CLASSICAL
+    ) -> Finished:
+        """Check a user's spectrum, whose estimator must have the `needed` ability."""
+        attrs = attributes.spectral_attrs(spectrum, caller, ["spectrum"])
+        if "binned_estimator" in attrs:
+            raise ValueError(f"{caller} cannot use a binned spectrum. Call it before log_bins.")
+        spectrum = ascending(spectrum, caller)
+        if (found := plan_and_places(spectrum)) is None:
+            raise ValueError(
+                f"{caller} needs the attributes estimator, n_samples and time_step, which this "
+                "spectrum lacks. Call it before arithmetic or reductions that drop attributes."
+            )
+        estimator = found[0].estimator
+        if not estimator._can(Ability.DENSITY):
+            raise ValueError(
+                f"{caller} needs a density. Estimate the spectrum without normalize=False."
+            )
+        # Adaptive weights change the degrees of freedom, and hardly how neighbours go together.
+        if not (
+            estimator._can(Ability.RED_NOISE | Ability.EVEN_GRID) and needed in estimator._abilities
+        ):
+            raise refusal(
+                f"{caller} cannot use a spectrum by {type(estimator).__name__}, as the errors at "
+                'its frequencies go together in another way. Estimate it with `method="welch"`, '
+                "a lag window or Multitaper."
+            )
+        recorded_dof(spectrum, caller)
+        return cls(unlogged(spectrum), *found)
+
+    @functools.cached_property
+    def attrs(self) -> Attrs:
+        """Its attributes."""
+        return attributes.recorded(self.density)
+
+    @property
+    def frequency(self) -> Array:
+        """Its frequencies, in the unit of their coordinate."""
+        return self.density["frequency"].values.astype(float)
+
+    @property
+    def per_cycle(self) -> float:
+        """One cycle per sample, in that unit."""
+        return float(attributes.turn(self.density) / self.attrs["time_step"])
+
+    @property
+    def bandwidth(self) -> float:
+        """In that unit."""
+        return self.plan.bandwidth * self.per_cycle
+
+    @property
+    def spacing(self) -> float:
+        """The step of its grid, in that unit."""
+        return self.per_cycle / self.plan.divisions
+
+    @property
+    def dtype(self) -> Any:
+        """The precision of results."""
+        return checks.working_dtype("the spectrum", self.density.dtype)
+
+    @functools.cached_property
+    def rho(self) -> Array:
+        """The correlation of two estimates, by the steps between them."""
+        return correlation_by_step(self.plan, int(self.attrs["n_samples"]))
+
+    @property
+    def dof_and_gap_factors(self) -> list[xr.Variable]:
+        """The degrees of freedom, `gap_noise` and `gap_gain`."""
+        factors = (gap_factor(self.density, name) for name in ("gap_noise", "gap_gain"))
+        return [recorded_dof(self.density, "limits"), *factors]
+
+    @property
+    def bare(self) -> xr.DataArray:
+        """The density without the coordinates that describe the estimate."""
+        density = self.density
+        return density.drop_vars([k for k in density.coords if needs.describes_estimate(k)])
+
+    @property
+    def axis(self) -> dict[Hashable, xr.Variable]:
+        """Its coordinates on frequency alone."""
+        return {k: c.variable for k, c in self.bare.coords.items() if c.dims == ("frequency",)}
+
+    def level(self, confidence: float | None) -> float:
+        """Return the confidence level that is stated, or else the spectrum's own."""
+        own = self.attrs.get("confidence", 0.95)
+        return checks.probability("confidence", own if confidence is None else confidence)

@@ -1,0 +1,128 @@
+"""The ratio of two independent spectra, which is their true ratio times F."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+import scipy
+
+from .._base.tiles import Array, Results
+from .._statistics.correlation import chance_of_any
+from .._statistics.limits import f_point
+from .._statistics.neighbours import Windows, covariance_of_sums
+from .._statistics.red_noise import global_probability
+from .pairs import bounded
+
+# How many independent tests the two global ones amount to. It is from simulation.
+_TWO_TESTS = 1.7
+
+
+def ratio_test(ratio: Array, first_dof: Array, second_dof: Array, confidence: float) -> Results:
+    """Return a ratio with its limits, and its two-sided p-value against 1."""
+    tail = (1 - confidence) / 2
+    lower, upper = (ratio / f_point(first_dof, second_dof, area) for area in (1 - tail, tail))
+    above = ratio > 1  # the smaller tail keeps its digits
+    one_side = scipy.special.fdtr(
+        np.where(above, second_dof, first_dof),
+        np.where(above, first_dof, second_dof),
+        np.where(above, 1 / ratio, ratio),
+    )
+    return bounded("ratio", ratio, lower, upper) | {
+        "p_value": 2 * np.minimum(one_side, 1 - one_side)
+    }
+
+
+def any_difference(p_value: Array, neighbours: Array, independent: float) -> Array:
+    """Return the chance of a difference as strong anywhere, whether narrow or broad.
+
+    The narrow test is of the least p-value, in a chain whose `neighbours` are so correlated (Hunter
+    1976). The broad one is of the mean squared normal score (Satterthwaite 1946).
+    """
+    known = ~np.isnan(p_value)
+    count, least = known.sum(-1), np.fmin.reduce(p_value, -1)
+    narrow = -np.expm1(np.log1p(-least) - chance_of_any(least, count - 1, neighbours))
+    squares = np.sum(scipy.special.ndtri(p_value / 2) ** 2, -1, where=known)
+    dof = np.maximum(independent * count / p_value.shape[-1], 1)
+    broad = scipy.special.chdtrc(dof, dof * squares / count)
+    return global_probability(np.minimum(narrow, broad), _TWO_TESTS)
+
+
+def boxes(centres: Array, width: float) -> Windows:
+    """Return the share of each step of a grid in boxes of some `width`, which is in steps too."""
+    start = np.floor(centres - width / 2 + 0.5).astype(int)
+    offset = start[:, None] + np.arange(math.ceil(width) + 1) - centres[:, None]
+    overlap = np.minimum(offset + 0.5, width / 2) - np.maximum(offset - 0.5, -width / 2)
+    return Windows(start, np.where(overlap > 1e-7, overlap, 0))
+
+
+class Averaged:
+    """One spectrum of the two, as means over some `windows` of its frequencies.
+
+    Its frequencies lie at `steps` of its grid, and detrending has `left` a share of each.
+    """
+
+    def __init__(
+        self, windows: Windows, steps: Array, rho: Array, left: Array, extra_dof: float
+    ) -> None:
+        wanted = (windows.start[:, None] + np.arange(windows.weights.shape[-1])) % len(rho)
+        wanted = np.minimum(wanted, len(rho) - wanted)
+        column = np.searchsorted(steps, wanted).clip(max=len(steps) - 1)
+        weights = windows.weights * (steps[column] == wanted)
+        weights /= weights.sum(-1, keepdims=True)
+        row, used = np.indices(weights.shape)[0], weights > 0
+        shape = len(weights), len(steps)
+        self.mean = scipy.sparse.csr_array((weights[used], (row[used], column[used])), shape)
+        squares = self.mean.multiply(self.mean)
+        self.mean_by_squares = squares.multiply(1 / squares.sum(1)[:, None]).tocsr()
+        self.left, self.extra_dof = self.mean @ left, extra_dof
+
+        windows = Windows(windows.start, weights)
+        self.spread = covariance_of_sums(rho, windows, windows)
+        shared = covariance_of_sums(rho, windows.take(slice(-1)), windows.take(slice(1, None)))
+        correlation = shared / np.sqrt(self.spread[1:] * self.spread[:-1])
+        self.neighbours = float(correlation.sum() / max(len(correlation), 1))
+
+    def __call__(self, spectrum: Array, dof: Array, gap_noise: Array, gap_gain: Array) -> Results:
+        """Return the means, with the power restored that was lost, and their degrees of freedom."""
+        mean = (self.mean @ (spectrum / gap_gain).T).T / self.left
+        inverse = gap_noise**2 / dof
+        if inverse.shape[-1] > 1:
+            inverse = (self.mean_by_squares @ inverse.T).T
+        own = np.maximum(self.left / (inverse * self.spread), 1) + self.extra_dof
+        return {"mean": np.where(mean > 0, mean, np.nan), "dof": own}
+
+
+def _shared_if_equal(dof: Array) -> Array:
+    return dof[:1] if (dof == dof[:1]).all() else dof
+
+
+def comparison(
+    *rows: Array, first: Averaged, second: Averaged, independent: float, confidence: float
+) -> Results:
+    """Compare two spectra. Each comes with its degrees of freedom and its two gap factors."""
+    x, y = first(rows[0], *rows[2:5]), second(rows[1], *rows[5:])
+    x_dof, y_dof = _shared_if_equal(x["dof"]), _shared_if_equal(y["dof"])
+    results = ratio_test(x["mean"] / y["mean"], x_dof, y_dof, confidence)
+    x_share, y_share = np.fmax(1 / x_dof, 0).mean(-1), np.fmax(1 / y_dof, 0).mean(-1)
+    neighbours = (first.neighbours * x_share + second.neighbours * y_share) / (x_share + y_share)
+    chance = any_difference(results["p_value"], np.clip(neighbours, 0, 0.999), independent)
+    return results | {"p_value_global": chance}
+
+
+def band_comparison(
+    x: Array, y: Array, x_dof: Array, y_dof: Array, *, confidence: float
+) -> Results:
+    """Compare the variances in one band, which come as columns."""
+    ratio = np.where((x > 0) & (y > 0), x / y, np.nan)
+    return {name: each[:, 0] for name, each in ratio_test(ratio, x_dof, y_dof, confidence).items()}
+
+
+def unbiased_band_dof(dof: Any) -> Any:
+    """Return max(d, 1.2 d - 2) for the variance in a band of one series.
+
+    d rests on the squares of means of five ordinates, which are too large by a fifth on average.
+    Less of that shows in a narrow band, for which the 2 is from simulation.
+    """
+    return np.maximum(dof, 1.2 * dof - 2)
