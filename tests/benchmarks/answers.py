@@ -68,7 +68,11 @@ CALLS = {
     "`spectrum(pool=)`": (4000, None, lambda x: x.tsa.spectrum(pool="cell")),
     "`slope` of a spectrum": (8000, lambda x: x.tsa.spectrum(), lambda s: s.tsa.slope()),
     "`log_bins` of a spectrum": (8000, lambda x: x.tsa.spectrum(), lambda s: s.tsa.log_bins()),
-    "`compare` of two spectra": (8000, lambda x: x.tsa.spectrum(), lambda s: s.tsa.compare(s)),
+    "`compare`, for each of its two spectra": (
+        8000,
+        lambda x: x.tsa.spectrum(),
+        lambda s: s[:, :4000].tsa.compare(s[:, 4000:]),
+    ),
 }
 
 

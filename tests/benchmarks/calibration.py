@@ -12,8 +12,8 @@ import xarray as xr
 
 import xr_spectral as xrs
 
-sys.path[:0] = map(str, Path(__file__).parents[:2])
-import calibration_beyond as beyond
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from benchmarks import calibration_beyond as beyond
 from processes import (
     ar,
     ar_density,

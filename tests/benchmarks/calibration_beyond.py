@@ -1,4 +1,4 @@
-"""The calibration beyond long Gaussian records, and that of the fits. ``calibration.py`` runs it."""
+"""The rows of ``calibration.py`` that go beyond long Gaussian records, and those of the fits."""
 
 import numpy as np
 import xarray as xr
@@ -161,7 +161,7 @@ def fit_rows(count):
 
 
 def comparison_rows(count):
-    """Yield a pair of estimators, a process, and the false alarms at one frequency, anywhere and in a band."""
+    """Yield estimators, a process, and the false alarms at one frequency, at any, and in a band."""
     processes = {
         "White": lambda *size: ar(0, *size),
         "AR 0.8": lambda *size: ar(0.8, *size),
@@ -184,7 +184,7 @@ def comparison_rows(count):
 
 
 def surrogate_rows(count):
-    """Yield a process, and the false alarms of each method for the correlation of unrelated series."""
+    """Yield a process, and the false alarms of each method for a chance correlation."""
     shape = count // 2, 200
     processes = {
         "AR 0.8": lambda seed: ar(0.8, shape, seed),

@@ -76,7 +76,8 @@ def band_power(
     -------
     Dataset
         `variance`, with `_lower` and `_upper`, in the series' units squared; its `fraction` of
-        the series' variance; and its degrees of freedom, `dof`.
+        the series' variance; its degrees of freedom, `dof`; and the excess `kurtosis` that lowers
+        them.
 
     Examples
     --------
@@ -90,6 +91,9 @@ def band_power(
     outputs = {
         **bounded("variance", title, record.product_units, attrs, None, record.subject),
         "fraction": Output(None, label("fraction", f"{title} over the total", "1", attrs)),
+        "kurtosis": Output(
+            None, label("kurtosis", "excess kurtosis of the innovations", "1", attrs)
+        ),
         "dof": Output(None, label("dof", "degrees of freedom", "1", attrs)),
     }
     result = _run(record, band, band.power, outputs)

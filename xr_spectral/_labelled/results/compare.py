@@ -126,6 +126,13 @@ def _of_spectra(
     )
 
 
+def _band_dof(band: xr.Dataset) -> xr.Variable:
+    if {"pool", "season"} & band.attrs.keys():
+        return band["dof"].variable
+    kurtosis = band["kurtosis"].variable if "kurtosis" in band else 0
+    return core.unbiased_band_dof(band["dof"].variable, kurtosis, int(band.attrs["n_samples"]))
+
+
 def _of_bands(first: xr.Dataset, second: xr.Dataset, confidence: float | None) -> xr.Dataset:
     variances = [each["variance"] for each in (first, second)]
     _require_alike(variances[0], variances[1], ["time_unit", *_BAND])
@@ -137,12 +144,7 @@ def _of_bands(first: xr.Dataset, second: xr.Dataset, confidence: float | None) -
         "confidence": confidence
     }
     title = band_title(attrs, attrs, "variance ratio")
-    dofs = [
-        each["dof"].variable
-        if {"pool", "season"} & each.attrs.keys()
-        else core.unbiased_band_dof(each["dof"].variable)
-        for each in (first, second)
-    ]
+    dofs = [_band_dof(first), _band_dof(second)]
     dtype = np.result_type(*(each.dtype for each in variances))
     job = RowJob(functools.partial(core.band_comparison, confidence=confidence), dtype)
     outputs = _labels(own, second.attrs, attrs, None, title)

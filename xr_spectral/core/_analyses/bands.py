@@ -11,6 +11,7 @@ from .._statistics import coherency as formulas
 from .._statistics import limits
 from .._statistics.bands import fourier_shares
 from .._statistics.means import band_dof, running_mean
+from .._statistics.uneven_variance import excess_kurtosis
 from .estimates import Spectra
 from .pairs import bounded
 
@@ -57,7 +58,13 @@ class FourierBand:
         lower, upper = (np.where(variance == 0, 0, restored * factor) for factor in factors)
         assert spectra.variance is not None
         fraction = variance / spectra.variance[:, 0]
-        return {**bounded("variance", variance, lower, upper), "fraction": fraction, "dof": dof}
+        assert spectra.variances is not None
+        kurtosis = np.where(np.isnan(variance), np.nan, excess_kurtosis(spectra.variances)[:, 0])
+        return bounded("variance", variance, lower, upper) | {
+            "fraction": fraction,
+            "dof": dof,
+            "kurtosis": kurtosis,
+        }
 
     def coherency(self, spectra: Spectra, *, step: float) -> Results:
         """Return the coherency, gain, phase and delay of the band as a whole."""

@@ -119,10 +119,13 @@ def band_comparison(
     return {name: each[:, 0] for name, each in ratio_test(ratio, x_dof, y_dof, confidence).items()}
 
 
-def unbiased_band_dof(dof: Any) -> Any:
-    """Return max(d, 1.2 d - 2) for the variance in a band of one series.
+def unbiased_band_dof(dof: Any, kurtosis: Any, samples: int) -> Any:
+    """Return the degrees of freedom of the variance in a band, without their cautious bias.
 
-    d rests on the squares of means of five ordinates, which are too large by a fifth on average.
-    Less of that shows in a narrow band, for which the 2 is from simulation.
+    They are 1 / (1/d + kappa / 2N). d rests on the squares of means of five ordinates, which are
+    too large by a fifth on average, so it becomes max(d, 1.2 d - 2). The 2, for narrow bands, is
+    from simulation.
     """
-    return np.maximum(dof, 1.2 * dof - 2)
+    tails = kurtosis / (2 * samples)
+    gaussian = 1 / np.maximum(1 / dof - tails, 1 / samples)
+    return 1 / (1 / np.maximum(gaussian, 1.2 * gaussian - 2) + tails)
