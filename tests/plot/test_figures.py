@@ -74,7 +74,7 @@ def test_panels_are_solid_only_where_coherency_is_significant(sample, wind):
     _, axes = plt.subplots(3)
     lines = result.tsa.plot(ax=axes)
     assert [line.axes for line in lines] == list(axes)
-    strong = result.squared_coherency > result.critical_value
+    strong = result.p_value < 0.05
     assert 0 < strong.mean() < 1
     close(lines[1].get_ydata(), result.gain.where(strong))
     with pytest.raises(ValueError, match="three"):

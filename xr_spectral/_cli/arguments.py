@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,7 +14,8 @@ from .. import __version__
 from .._labelled.units import TIME_UNITS
 from ..core._analyses.nulls import FITS, NULLS
 from ..core._base.messages import Message
-from ..core._estimators import NAMED, parsed_estimator
+from ..core._estimators import NAMED
+from .analyses import ANALYSES
 
 _CYCLES = ("daily", "standardize")
 
@@ -22,7 +24,8 @@ def _parser() -> argparse.ArgumentParser:
     installed = Path(sys.argv[0]).stem == "xr-spectral"
     parser = argparse.ArgumentParser(
         prog="xr-spectral" if installed else "python -m xr_spectral",
-        description="Write the spectrum of every series to netCDF, and a figure to PNG.",
+        description="Analyse every series in some files, say what the result shows, and write it "
+        "to netCDF with a figure.",
     )
     add = parser.add_argument
     add(
@@ -50,35 +53,64 @@ def _parser() -> argparse.ArgumentParser:
     add("--storage-options", metavar="JSON", help="for a URL, as fsspec takes them")
 
     add = parser.add_argument_group("what to find, other than spectra").add_argument
-    add("--with", dest="other", metavar="NAME", help="coherency, gain and phase with this output")
+    add("--analysis", metavar="NAME", choices=ANALYSES, help=", ".join(ANALYSES))
+    add(
+        "--with",
+        dest="other",
+        metavar="NAME",
+        help="a second variable: by default, for coherency, gain and phase",
+    )
     add("--with-file", metavar="FILE", help="where that variable is, if not in the input")
     add("--red-noise", action="store_true", help="test each spectrum against red noise")
     add("--null", choices=NULLS, help="the noise of that test")
     add("--fit", choices=FITS, help="how that noise is fitted")
+    add("--simulations", type=int, metavar="N", help="calibrate that test, as on a short record")
     add(
         "--band",
         nargs=2,
         type=float,
         metavar=("SHORT", "LONG"),
-        help="a map of the variance, or the coherency, between two periods",
+        help="two periods: by default, for the variance or the coherency between them",
     )
+    add("--periods", metavar="LIST", help="of harmonics, such as annual,daily or M2,S2,13.7")
+    add("--count", type=int, metavar="N", help="how many harmonics of each period")
+    add("--stop", action="store_true", help="have the filter remove the band")
+    add("--ends", choices=("nan", "drop", "keep"), help="what the filter does near the ends")
 
     add = parser.add_argument_group("how").add_argument
-    add("--method", metavar="NAME", help=f"{', '.join(NAMED)}, or a call such as 'Welch(256)'")
-    add("--detrend", choices=("mean", "linear", "none"), default="mean")
+    add(
+        "--method",
+        metavar="NAME",
+        help=f"{', '.join(NAMED)}, or a call such as 'Welch(256)'; for a filter, "
+        "lanczos, butterworth or fourier",
+    )
+    add(
+        "--detrend",
+        choices=("mean", "linear", "none"),
+        default="mean",
+        help="(default: mean; none for a filter)",
+    )
     add(
         "--deseason",
         action="store_true",
         help="remove the annual cycle; add daily or standardize for more",
     )
     add("--cycle", choices=_CYCLES, help=argparse.SUPPRESS)
-    add("--missing", choices=("propagate", "raise", "interpolate", "skip"), default="propagate")
+    add(
+        "--missing",
+        choices=("propagate", "raise", "interpolate", "skip"),
+        default="propagate",
+        help="what to do with gaps",
+    )
     add("--max-gap", type=int, metavar="STEPS", help="the longest gap that is interpolated")
     add("--prewhiten", action="store_true", help="guard against leakage on a steep spectrum")
+    add("--pool", metavar="NAME", help="a dimension of like members, for one spectrum of them all")
+    add("--season", metavar="MONTHS", help="analyse these months of each year, such as DJF")
     add("--time-unit", choices=(*TIME_UNITS, "sample"), help="the unit of periods")
     add("--step", type=float, help="the spacing in that unit, in place of the file's times")
     add("--memory", metavar="SIZE", help="what each thread may hold (default: 400MB)")
     add("--scratch", metavar="FOLDER", help="room for a large record (default: the system's)")
+    add("--cluster", metavar="ADDRESS", help="a dask scheduler, or a number of local workers")
     return parser
 
 
@@ -92,8 +124,13 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         elif words[i - 1] == "--na-values":  # whose value may start with a minus
             words[i - 1 : i + 1] = [f"--na-values={words[i]}"]
     words = [word.replace("--deseason=", "--cycle=") for word in words]
-    options = _parser().parse_intermixed_args(words)
-    options.red_noise = bool(options.red_noise or options.null or options.fit)
+    parser = _parser()
+    if parser.parse_intermixed_args(words).analysis == "filter":
+        parser.set_defaults(detrend="none")  # a low pass keeps the mean
+    options = parser.parse_intermixed_args(words)
+    options.red_noise = bool(
+        options.red_noise or options.null or options.fit or options.simulations
+    )
     return options
 
 
@@ -121,44 +158,10 @@ def file_keywords(options: argparse.Namespace) -> dict[str, Any]:
     }
 
 
-def keywords(options: argparse.Namespace) -> dict[str, Any]:
-    """Return the keywords for the method that the options choose, and refuse those that clash."""
-    tested = options.red_noise
-    clashes = {
-        "--red-noise tests one spectrum, so leave out --with and --band": tested
-        and (options.other or options.band),
-        "--red-noise allows for leakage itself, so leave out --prewhiten": tested
-        and options.prewhiten,
-        "--band sums the periodogram, so leave out --method": options.band and options.method,
-        "--with-file needs --with NAME": options.with_file and not options.other,
-    }
-    for message, applies in clashes.items():
-        if applies:
-            raise ValueError(f"{message}.")
-    method = options.method
-    given = {
-        "method": parsed_estimator(method) if method and "(" in method else method,
-        "null": options.null,
-        "fit": options.fit,
-        "period": options.band and tuple(options.band),
-        "prewhiten": options.prewhiten or None,
-        "join": "inner" if options.with_file else None,
-    }
-    return {key: value for key, value in given.items() if value is not None} | {
-        "detrend": None if options.detrend == "none" else options.detrend,
-        "deseason": options.cycle or options.deseason,
-        "missing": options.missing,
-        "max_gap": options.max_gap,
-        "time_unit": options.time_unit,
-        "step": options.step,
-        "gap_limits": True,
-    }
-
-
 def _as_flag(name: str, value: str) -> str:
     """Return an option of the library as the command spells it, if the command has it."""
     flag = "--band" if name == "period" else f"--{name.replace('_', '-')}"
-    if f"[{flag}" not in _parser().format_usage():
+    if not re.search(rf"\[{re.escape(flag)}[ \]]", _parser().format_usage()):
         return f"{name}={value}" if value else name
     if value == "[]":
         return f"{flag}=''"

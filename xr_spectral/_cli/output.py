@@ -15,9 +15,9 @@ import xarray as xr
 from .._labelled.results.collect import Result, collected, names_in_collection
 
 
-def targets(inputs: Sequence[Path], output: str | None) -> tuple[Path, Path]:
+def targets(inputs: Sequence[Path], output: str | None, analysis: str | None) -> tuple[Path, Path]:
     """Return the paths of the netCDF file and the figure, neither of which is an input."""
-    name = f"{inputs[0].resolve().stem if inputs else 'sample'}_spectrum.nc"
+    name = f"{inputs[0].resolve().stem if inputs else 'sample'}_{analysis or 'spectrum'}.nc"
     target = Path(output or name)
     if target.is_dir() or (output or "").endswith(("/", os.sep)):
         target = target / name
@@ -85,14 +85,14 @@ class Flattened:
         self.data = xr.Dataset(variables, attrs=_storable({**attrs, **data.attrs}))
         self.data = self.data.set_coords(list(map(_legal, data.coords)))
 
-    def write(self, path: Path) -> None:
-        """Compute the results into a file, in whose chunks they come."""
+    def writing(self, path: Path) -> Any:
+        """Return the task that computes the results into a file, in whose chunks they come."""
         encoding = {
             name: {"chunksizes": tuple(max(sizes) for sizes in variable.chunks)}
             for name, variable in self.data.variables.items()
             if variable.chunks and variable.size and importlib.util.find_spec("netCDF4")
         }
-        self.data.to_netcdf(path, encoding=encoding)
+        return self.data.to_netcdf(path.absolute(), encoding=encoding, compute=False)
 
     def read_from(self, written: xr.Dataset) -> dict[Hashable, Result]:
         """Return the results as they were given, with the values that were `written`."""

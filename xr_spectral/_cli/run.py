@@ -20,13 +20,14 @@ import xarray as xr
 from .._io.files import expanded
 from .._io.open import open_series
 from .._io.samples import load_sample
-from .._labelled.results.collect import Result
 from .._labelled.time.find import find_dim, series_variables, time_dims
 from .._options import set_options
 from ..core._base.messages import SpectralWarning
-from . import arguments
+from . import arguments, cluster
+from .analyses import Series, analysed, chosen_call
 from .output import Flattened, targets
-from .summary import draw, summary
+from .picture import draw
+from .summary import summary
 
 
 def _time_dim(data: xr.Dataset, dim: str | None) -> Hashable:
@@ -38,9 +39,7 @@ def _time_dim(data: xr.Dataset, dim: str | None) -> Hashable:
     return find_dim(data, max(candidates, key=data.sizes.__getitem__), "the input")
 
 
-def _variable(
-    data: xr.Dataset, option: str, name: str, dim: str | None
-) -> tuple[xr.DataArray, Hashable]:
+def _variable(data: xr.Dataset, option: str, name: str, dim: str | None) -> Series:
     """Return the variable that an option names, and its time dimension."""
     usable = series_variables(data, time := _time_dim(data, dim))
     if name in data.data_vars and dim is None and time not in data[name].dims:
@@ -54,63 +53,62 @@ def _variable(
                 else "holds text, dates or bounds"
             )
         raise ValueError(f"{option} {name} {fault}. Use one of {usable}.")
-    return data[name], time
+    return Series(data[name], time)
 
 
-def _analysed(
-    data: xr.Dataset, other: xr.DataArray | None, options: argparse.Namespace
-) -> dict[Hashable, Result]:
-    """Return the lazy result of each variable."""
-    keywords, time = arguments.keywords(options), _time_dim(data, options.dim)
+def _inputs(
+    data: xr.Dataset, second: xr.Dataset | None, options: argparse.Namespace
+) -> dict[Hashable, tuple[Series, Series | None]]:
+    """Return each variable to analyse, with the one that goes with it."""
+    time = _time_dim(data, options.dim)
     names = options.var or [
-        n for n in series_variables(data, time) if options.with_file or n != options.other
+        n for n in series_variables(data, time) if second is not None or n != options.other
     ]
     if not names:
         raise ValueError(f"the input has nothing to analyse on {time}. Name the time with --dim.")
-    if other is not None:
-        method = "band_coherency" if options.band else "cross_analysis"
-    elif options.red_noise:
-        method = "red_noise_test"
-    else:
-        method = "band_power" if options.band else "spectrum"
-    results = {}
-    for name in dict.fromkeys(names):
-        x, dim = _variable(data, "--var", name, options.dim)
-        results[name] = getattr(x.tsa, method)(
-            *([] if other is None else [other]), dim=dim, **keywords
-        )
-    return results
+
+    def partner(name: str) -> Series | None:
+        if second is not None:
+            return _variable(second, "--with", options.other or name, None)
+        return options.other and _variable(data, "--with", options.other, options.dim)
+
+    return {name: (_variable(data, "--var", name, options.dim), partner(name)) for name in names}
+
+
+def _opened(
+    paths: Sequence[Any], reading: dict[str, Any], stack: contextlib.ExitStack
+) -> xr.Dataset:
+    if len(paths) > 50:
+        print(f"opening {len(paths)} files", flush=True)
+    data = stack.enter_context(open_series(paths, **reading))
+    if "read_as" in data.attrs:
+        _say(f"read as: {data.read_as}")
+    return data
 
 
 def _run(options: argparse.Namespace, stack: contextlib.ExitStack) -> None:
-    from dask.diagnostics import ProgressBar
-
-    reading = arguments.file_keywords(options)
-    inputs = expanded(options.files, reading["storage_options"]) if options.files else []
+    call, reading = chosen_call(options), arguments.file_keywords(options)
+    paths = expanded(options.files, reading["storage_options"]) if options.files else []
     more = expanded(options.with_file) if options.with_file else []
-    netcdf, picture = targets(list(map(Path, inputs + more)), options.output)
+    netcdf, picture = targets(list(map(Path, paths + more)), options.output, options.analysis)
     stack.enter_context(set_options(memory=options.memory, scratch=options.scratch))
-    if len(inputs) > 50:
-        print(f"opening {len(inputs)} files", flush=True)
-    data = stack.enter_context(open_series(inputs, **reading)) if inputs else load_sample().chunk()
-    if "read_as" in data.attrs:
-        _say(f"read as: {data.read_as}")
-    other = None
-    if options.other:
-        source = stack.enter_context(open_series(more)) if more else data
-        other = _variable(source, "--with", options.other, None if more else options.dim)[0]
-    flattened = Flattened(_analysed(data, other, options), data.attrs)
-
     # Files appear under their real names only once they are whole.
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory(".part", ".", netcdf.parent)))
     written = {folder / "results.nc": netcdf}
-    with ProgressBar(dt=0.1 if sys.stdout.isatty() else 0.5):
-        flattened.write(folder / "results.nc")
+
+    with cluster.connected(options.cluster) as client:
+        data = _opened(paths, reading, stack) if paths else load_sample().chunk()
+        inputs = _inputs(data, _opened(more, {}, stack) if more else None, options)
+        results = {name: analysed(call, options, *pair) for name, pair in inputs.items()}
+        flattened = Flattened(results, data.attrs)
+        cluster.compute(flattened.writing(folder / "results.nc"), client)
     # Summing up beside the write would have dask read the input twice.
     with xr.open_dataset(
         folder / "results.nc", chunks={}, decode_times=False, decode_timedelta=False
     ) as saved:
-        summaries = [summary(*each) for each in flattened.read_from(saved).items()]
+        summaries = [
+            summary(result, *inputs[name]) for name, result in flattened.read_from(saved).items()
+        ]
     if importlib.util.find_spec("matplotlib"):
         draw(summaries, folder / "figure.png")
         written[folder / "figure.png"] = picture

@@ -1,105 +1,98 @@
-"""What the command says and draws of each result."""
+"""What the command says of each result: the record, the method, and then the answer."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
-from pathlib import Path
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-import xarray as xr
+import numpy as np
 
 from .._labelled.results.collect import Result
 from .._plot.kinds import main_variable
+from .._plot.text import duration
+from . import of_bands, of_planes, of_spectra, words
+from .analyses import Series
+from .answer import Answer, cells
 
-_MOST_PANELS = 6
+_ANSWERS: dict[str, Callable[[Any], Answer]] = {
+    "spectrum": of_spectra.spectrum,
+    "red_noise_test": of_spectra.red_noise_test,
+    "line_test": of_spectra.line_test,
+    "slope": of_spectra.slope,
+    "rotary_spectrum": of_spectra.rotary_spectrum,
+    "compare": of_spectra.compare,
+    "band_power": of_bands.band_power,
+    "band_coherency": of_bands.band_coherency,
+    "cross_analysis": of_bands.cross_analysis,
+    "harmonics": of_bands.harmonics,
+    "wavelet": of_planes.wavelet,
+    "wavelet_coherency": of_planes.wavelet,
+    "wavelet_band_power": of_planes.wavelet_band_power,
+    "filter": of_planes.filtered,
+    "wheeler_kiladis": of_planes.by_wavenumber,
+    "space_time_coherency": of_planes.by_wavenumber,
+}
 
 
 class Summary(NamedTuple):
-    """A few lines on one result, and what to draw of it."""
+    """The text on one result, and its answer, which says what to draw."""
 
     text: str
-    shown: Result
-    #: The number of series that were averaged to give `shown`, if any were.
-    averaged: int
+    answer: Answer
 
 
-def _unit(attrs: Any) -> str:
-    return "" if attrs["time_unit"] == "1" else f" {attrs['time_unit']}"
-
-
-def _shape(mean: xr.DataArray) -> str:
-    peak = float(mean.tsa.peak_period())
-    if not peak > 0:
-        return "has no peak"
-    if mean.sel(frequency=1 / peak, method="nearest") < mean.max() / 2:
-        return "is highest at the longest periods"  # and the peak is only a ripple on the slope
-    return f"peaks at a period of {peak:.3g}{_unit(mean.attrs)}"
-
-
-def _estimator(attrs: Any) -> str:
-    text = f"  {attrs['estimator']}"
+def _estimator(attrs: Mapping[Any, Any]) -> str:
+    text = str(attrs["estimator"])
     if "dof" in attrs:
         text += f": {attrs['dof']:.3g} degrees of freedom"
-    if "ci_lower" in attrs:
-        text += f", 95% limits x{attrs['ci_lower']:.2f} to x{attrs['ci_upper']:.2f}"
-    return text + " without gaps" * bool(attrs.get("gap_limits") and "dof" in attrs)
+        if "ci_lower" in attrs:
+            text += f", 95% limits x{attrs['ci_lower']:.2f} to x{attrs['ci_upper']:.2f}"
+        if attrs.get("missing") in ("skip", "interpolate"):
+            text += " without gaps"
+    return text
 
 
-def summary(name: Hashable, result: Result) -> Summary:
-    """Summarise a result. The spectra of many series are averaged, without weights."""
-    kind = result.attrs["tsa_result"]
-    main = main_variable(result)
-    attrs, others = main.attrs, [dim for dim in main.dims if dim != "frequency"]
-    cells = math.prod(main.sizes[dim] for dim in others)
-    on_frequency = "frequency" in main.dims
-    # One compute, so that the file is read once.
-    usable = main.variable.notnull().any("frequency") if on_frequency else main.variable.notnull()
-    found = xr.Dataset({"mean": main.variable.mean(others), "valid": usable.sum()}).compute()
-    valid, lines = int(found["valid"]), []
-    lines.append(
-        f"{name}: {valid} of {cells} series, {attrs['n_samples']} samples every "
-        f"{attrs['time_step']:.4g}{_unit(attrs)}"
+def _overlap(result: Result, x: Series, other: Series) -> list[str]:
+    """Say how two records were cut to the times that they share, if they were."""
+    shared, lengths = (
+        result.attrs.get("n_samples"),
+        [each.data.sizes[each.dim] for each in (x, other)],
     )
-    if not on_frequency:
-        quantity = attrs["long_name"].partition(" of ")[0]
-        lines += [f"  the mean {quantity} is {float(found['mean']):.3g}"] * bool(valid)
-        spare = dict.fromkeys(others[:-2], 0)
-        return Summary("\n".join(lines), result.isel(spare).compute(), 0)
-    plain = {k: v for k, v in attrs.items() if k not in ("dof", "tsa_needs", "critical_value")}
-    axis = {key: main.coords[key].variable for key in ("frequency", "period")}
-    mean = xr.DataArray(found["mean"].variable, axis, attrs=plain)
-    lines.append(_estimator(attrs))
+    if shared is None or shared >= max(lengths) or "season" in result.attrs:
+        return []
+    spans = []
+    for each, length in zip((x, other), lengths, strict=True):
+        stamps = np.sort(each.data[each.dim].values)[[0, -1]]
+        spans.append(
+            f"{each.data.name} has {length}, from "
+            f"{' to '.join(words.stamp(s, result) for s in stamps)}"
+        )
+    return [f"only the overlap of {shared} samples is used: {'; '.join(spans)}"]
+
+
+def summary(result: Result, x: Series, other: Series | None) -> Summary:
+    """Summarise a result. Means over a grid have no weights."""
+    result = result.squeeze([dim for dim in cells(result) if result.sizes[dim] == 1])
+    main, dims = main_variable(result), cells(result)
+    attrs, count = main.attrs, math.prod(main.sizes[dim] for dim in dims)
+    valid = int(
+        main.variable.notnull().any([d for d in main.dims if d not in dims]).sum().compute()
+    )
+    head = str(x.data.name) if other is None else f"{x.data.name} with {other.data.name}"
+    if "wavenumber" not in main.dims:
+        head += f": {valid} of {count} series"
+    if "n_samples" in attrs:
+        step = duration(attrs["time_step"], attrs["time_unit"])
+        head += f", {attrs['n_samples']} samples every {step}"
+    lines = [] if other is None else _overlap(result, x, other)
+    if "estimator" in attrs:
+        lines.append(_estimator(attrs))
     if valid:
-        lines.append(
-            f"  the mean {'coherency' if kind == 'cross_analysis' else 'spectrum'} {_shape(mean)}"
+        answer = _ANSWERS[result.attrs["tsa_result"]](result)
+    else:
+        answer = Answer(
+            ["there is no result: see the warning, or --missing"],
+            main.isel(dict.fromkeys(dims, 0)).compute(),
         )
-    if valid and kind == "red_noise_test":
-        peaked = int((result["p_value_global"] < 0.05).sum().compute())
-        lines.append(
-            f"  {peaked} of {valid} have a peak beyond red noise, at 5% for the whole spectrum"
-        )
-    if cells == 1:
-        return Summary("\n".join(lines), result.squeeze(others).compute(), 0)
-    return Summary("\n".join(lines), mean, valid)
-
-
-def draw(summaries: Sequence[Summary], path: Path) -> None:
-    """Save a figure with a panel for each of the first few results."""
-    from matplotlib.figure import Figure
-
-    summaries = summaries[:_MOST_PANELS]
-    rows = [3 if each.shown.attrs["tsa_result"] == "cross_analysis" else 1 for each in summaries]
-    figure = Figure(
-        figsize=(7, sum(3.4 if count == 1 else 6.4 for count in rows)), layout="constrained"
-    )
-    panels = list(figure.subplots(sum(rows), squeeze=False)[:, 0])
-    for (_, shown, averaged), count in zip(summaries, rows, strict=True):
-        axes, panels = panels[:count], panels[count:]
-        options: dict[str, Any] = {"x": "period"} if "frequency" in shown.dims else {}
-        if shown.attrs["tsa_result"] == "spectrum":
-            options["variance_preserving"] = True
-        shown.tsa.plot(ax=axes if count > 1 else axes[0], **options)
-        if averaged > 1:
-            axes[0].title.set_text(f"{axes[0].get_title()}\nmean of {averaged} series")
-    figure.savefig(path, dpi=130)
+    return Summary("\n  ".join([head, *lines, *answer.lines]), answer)

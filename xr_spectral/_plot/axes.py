@@ -1,4 +1,4 @@
-"""What all figures share: the axes, their scales and the legend."""
+"""What all figures share: the axes, their ticks and their labels."""
 
 from __future__ import annotations
 
@@ -8,8 +8,6 @@ import numpy as np
 import xarray as xr
 
 from .._extras import require
-from .._labelled.results import attributes
-from ..core._base import checks
 from ..core._base.tiles import Array
 from . import text
 from .options import Options
@@ -26,6 +24,14 @@ def pyplot() -> Any:
 def ink() -> Any:
     """Return the colour of text in the user's style, for reference lines."""
     return pyplot().rcParams["text.color"]
+
+
+def halo(width: float, colour: Any = None) -> list[Any]:
+    """Return the path effects that set a line or a word off from whatever lies behind it."""
+    from matplotlib.patheffects import withStroke
+
+    behind = pyplot().rcParams["axes.facecolor"] if colour is None else colour
+    return [withStroke(linewidth=width, foreground=behind, alpha=0.7)]
 
 
 def layout() -> dict[str, Any]:
@@ -57,40 +63,6 @@ def plain_log_ticks(axis: Any, values: Array) -> None:
     axis.set_major_locator(ticker.LogLocator(subs=subs, numticks=99))
     axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     axis.set_minor_formatter(ticker.NullFormatter())
-
-
-class FrequencyAxis:
-    """An axis of frequency or period, without the zero frequency where it has no place."""
-
-    def __init__(self, data: xr.DataArray, along: str, scale: str | None, log: bool) -> None:
-        frequency = data["frequency"]
-        self.in_periods = checks.choice("x", along, ("frequency", "period")) == "period"
-        self.scale = scale or ("log" if log or self.in_periods else "linear")
-        self.keep = (frequency.values > 0) | (self.scale != "log" and not self.in_periods)
-        self.frequency = frequency.values[self.keep]
-        if self.in_periods:
-            self.values = attributes.periods(data)[self.keep]
-            self.label = text.axis_label("period", data.attrs.get("time_unit"))
-        else:
-            self.values, self.label = self.frequency, text.label_of(frequency)
-
-    @classmethod
-    def horizontal(cls, data: xr.DataArray, options: Options, log: bool = False) -> FrequencyAxis:
-        """Return the axis that the user asked for."""
-        return cls(data, options.x, options.xscale, log)
-
-    def take(self, data: Any) -> Array:
-        """Return the values that have a place on the axis, of an array with frequency first."""
-        return np.asarray(np.asarray(data)[self.keep])
-
-    def finish(self, ax: Any, label: bool = True) -> None:
-        """Scale and label the horizontal axis."""
-        ax.set_xscale(self.scale)
-        ax.margins(x=0)
-        if self.scale == "log":
-            plain_log_ticks(ax.xaxis, self.values)
-        if label:
-            ax.set_xlabel(self.label)
 
 
 def positions(data: xr.DataArray, dim: Any) -> tuple[Array, str]:
@@ -125,44 +97,12 @@ def mark_steps(axis: Any, data: xr.DataArray, dim: Any) -> None:
         axis.set_ticks(shown, [text.plain(word) for word in data[dim].values[shown]])
 
 
-def entries(*axes: Any) -> dict[str, Any]:
-    """Return the artists of some axes by their labels, each label once."""
-    found: dict[str, Any] = {}
-    for ax in axes:
-        for artist, label in zip(*ax.get_legend_handles_labels(), strict=True):
-            found.setdefault(label, artist)
-    return found
-
-
-def legend_within(owner: Any, found: dict[str, Any], width: float, **where: Any) -> Any:
-    """Give axes or a figure a legend, in as many columns as fit `width` pixels."""
-    style = {"frameon": False, "fontsize": "small", "columnspacing": 1.0, "handletextpad": 0.5}
-    for columns in range(min(len(found), 6), 0, -1):
-        legend = owner.legend(found.values(), found.keys(), ncols=columns, **style, **where)
-        if columns == 1 or legend.get_window_extent().width <= width:
-            return legend
-        legend.remove()
-
-
-def legend_above(ax: Any) -> None:
-    """Put the legend between the axes and their title, where it can cover nothing."""
-    if not (found := entries(ax)):
-        return
-    before = ax.get_legend().get_window_extent().height if ax.get_legend() else 0
-    where = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "borderaxespad": 0}
-    height = legend_within(ax, found, ax.bbox.width, **where).get_window_extent().height
-    ax.set_title(ax.get_title(), fontsize="medium", pad=3 + height * 72 / ax.figure.dpi)
-    if ax.figure.get_layout_engine() is None:  # nothing else will make room
-        left, bottom, width, tall = ax.get_position().bounds
-        shorter = tall - (height - before) / ax.figure.bbox.height
-        ax.set_position([left, bottom, width, max(shorter, tall / 2)])
-        ax.set_in_layout(True)
-
-
-def say_empty(ax: Any) -> None:
+def say_empty(ax: Any, result: xr.DataArray | xr.Dataset) -> None:
     """Say on empty axes why they are."""
     if ax.has_data():
         return
     why = "All values are NaN: the series\nis masked, is constant,\nor has gaps (see missing=)."
+    if result.attrs.get("tsa_result") == "peaks":
+        why = "No peak passes the test."
     ax.tick_params(which="both", bottom=False, left=False, labelbottom=False, labelleft=False)
     ax.text(0.5, 0.5, why, ha="center", va="center", transform=ax.transAxes, fontsize="small")

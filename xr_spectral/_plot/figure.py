@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,86 +10,79 @@ import numpy as np
 import xarray as xr
 
 from .._labelled.results.attributes import recorded
-from . import axes, colours, maps, pairs, sections, text
-from .choose import IN_COLOUR, Draw, figure_for
+from . import axes, colours, legends, maps, pairs, text, waves
+from .arrange import arranged, lags_in_months
+from .choose import IN_COLOUR, Draw, check_options, figure_for
 from .kinds import Result, main_variable
-from .options import Options
+from .lines import shade_envelopes
+from .options import Options, labelled_marks
+from .ranges import refit, set_ranges
 
 _GRID_KEYWORDS = ("figsize", "size", "aspect", "sharex", "sharey", "subplot_kws")
 
-# Up to so many series that are named by words get a line each, rather than a section.
-_MOST_LINES = 8
 
-
-def _arranged(result: Result, options: Options) -> tuple[Result, Options]:
-    """Check the dimensions that the user named, drop those of length 1, and fill in the rest."""
-    if "period" in result.dims and "frequency" in result.coords:
-        result = result.swap_dims(period="frequency")
-    data = main_variable(result)
-    named = {
-        key: dim for key in ("hue", "col", "row") if (dim := getattr(options, key)) is not None
-    }
-    free = [dim for dim in data.dims if dim not in ("frequency", "lag")]
-    for key, name in named.items():
-        if (
-            name in data.coords
-            and data[name].ndim == 1
-            and data[name].dims[0] in set(free) - {name}
-        ):
-            free[free.index(data[name].dims[0])] = name
-            result = result.swap_dims({data[name].dims[0]: name})
-        if name not in free or list(named.values()).count(name) > 1:
-            raise ValueError(
-                f"{key}={name!r} is not a dimension to spare. Use one of {free}, once."
-            )
-    free = [dim for dim in free if dim not in named.values()]
-    result = result.squeeze([dim for dim in free if result.sizes[dim] == 1])
-    free = [dim for dim in free if dim in result.dims]
-    if "symmetry" in free and options.hue is None and None in (options.col, options.row):
-        return result, replace(options, **{"col" if options.col is None else "row": "symmetry"})  # type: ignore[arg-type]
-    spare_one = len(free) == 1 and {"frequency", "lag"} & set(data.dims) and options.hue is None
-    if (
-        spare_one
-        and result.sizes[free[0]] <= _MOST_LINES
-        and isinstance(result[free[0]].values[0], str)
-    ):
-        return result, replace(options, hue=free[0])
-    return result, options
+def _caution(draw: Draw, result: Result) -> str:
+    """Return a caution for the colours of a phase or a lag that has come without its test."""
+    untested = isinstance(result, xr.DataArray) and text.sign_of(result)
+    return "not tested for coherency" if draw in IN_COLOUR and untested else ""
 
 
 def _panel(draw: Draw, result: Result, options: Options, *title: str) -> Any:
-    """Draw one panel with its title and legend, and return the main artists."""
-    if main_variable(result).notnull().any():
-        drawn = draw(result, options)
-        if draw is maps.histogram:
-            return drawn
-        ax = (drawn[0] if isinstance(drawn, list) else drawn).axes
+    """Draw one panel, or the three of a cross analysis, and return the main artists."""
+    panels = list(np.ravel(options.ax))
+    earlier = {artist for ax in panels for artist in ax.get_children()}
+    if not main_variable(result).notnull().any():
+        drawn = []
+        axes.say_empty(panels[0], result)
+    elif draw is maps.histogram:
+        return draw(result, options)
     else:
-        drawn, ax = [], axes.current(replace(options, ax=np.ravel(options.ax)[0]))
-        axes.say_empty(ax)
-    ax.set(
-        **{key: value for key in ("xlim", "ylim") if (value := getattr(options, key)) is not None}
-    )
-    text.set_title(ax, *title)
+        drawn = draw(result, options)
+    of_lines = draw not in IN_COLOUR and bool(drawn)
+    sideways = of_lines and options.y is not None
+    if options.many:
+        shade_envelopes(drawn, sideways)
+    set_ranges(panels[0], options)
+    for ax in panels[1:]:  # they have the frequencies in common, and no more
+        set_ranges(ax, replace(options, xlim=None) if sideways else replace(options, ylim=None))
+    for ax in panels if of_lines else ():
+        refit(ax, sideways)
+    text.set_title(panels[0], *title, _caution(draw, result))
     if options.add_legend:
-        axes.legend_above(ax)
+        legends.legend_above(panels[0])
+    elif options.col is None and options.row is None:
+        added = {artist for ax in panels for artist in ax.get_children()} - earlier
+        legends.leave_out(each for each in added if each.get_label() != options.style.get("label"))
     return drawn
 
 
-def _shared_colours(draw: Draw, result: Result, options: Options) -> dict[str, Any]:
-    """Return the style that gives all panels one scale of colour."""
-    if draw in IN_COLOUR:
-        return colours.colour_scale(result, options) | {"add_colorbar": False}
-    if draw is not maps.stippled_map:
-        return options.style
-    data, style = main_variable(result), options.style | {"add_colorbar": False}
-    style.pop("cbar_kwargs", None)
-    if not {"norm", "levels", "center"} & style.keys():
-        low, high = np.nanpercentile(data, [2, 98] if style.pop("robust", False) else [0, 100])
-        if low < 0 < high:
-            low, high, style = min(low, -high), max(-low, high), {"cmap": "RdBu_r"} | style
-        style = {"vmin": low, "vmax": high} | style
-    return style
+def _own_axes(draw: Draw, options: Options) -> Any:
+    """Return the axes of a figure without `col` and `row`: the user's, new ones, or the current."""
+    style, count = options.style, 3 if draw is pairs.cross_analysis else 1
+    if "size" in style:  # as in xarray's plots
+        height = style.pop("size")
+        style["figsize"] = (height * style.pop("aspect", 4 / 3), height)
+    size = style.pop("figsize", None)
+    if options.ax is not None and size is not None:
+        raise ValueError(f"figsize={size} makes a new figure. Leave it or ax out.")
+    if count == 1 and size is None:
+        return axes.current(options)
+    if options.ax is not None:
+        if np.size(options.ax) != count:
+            raise ValueError(
+                f"ax holds {np.size(options.ax)} axes, and a cross analysis has three panels. Pass "
+                'three, or draw one of them: result.tsa.plot(ax=ax, variable="gain").'
+            )
+        return options.ax
+    plt = axes.pyplot()
+    width, height = plt.rcParams["figure.figsize"]
+    if options.y is not None:
+        return plt.subplots(
+            1, count, sharey=True, figsize=size or (1.4 * width, height), **axes.layout()
+        )[1]
+    return plt.subplots(
+        count, sharex=True, figsize=size or (width, max(1.4 * height, 5)), **axes.layout()
+    )[1]
 
 
 def _grid(draw: Draw, result: Result, options: Options) -> Any:
@@ -97,7 +90,7 @@ def _grid(draw: Draw, result: Result, options: Options) -> Any:
     if draw is pairs.cross_analysis:
         raise ValueError(
             "a cross analysis has three panels of its own, so col= and row= cannot be used. Pass "
-            "hue=, or plot one variable: result.squared_coherency.tsa.plot(col=...)."
+            'hue=, or draw one of them: result.tsa.plot(variable="gain", col=...).'
         )
     dims = [dim for dim in (options.row, options.col) if dim is not None]
     cells = [
@@ -107,7 +100,11 @@ def _grid(draw: Draw, result: Result, options: Options) -> Any:
     grid: Any = None
     if options.ax is None:
         where = {"col": options.col, "row": options.row, "col_wrap": options.col_wrap}
-        shape = {} if "figsize" in settings else {"size": 3.2, "aspect": 1.1}
+        shape = (
+            {}
+            if "figsize" in settings
+            else {"size": 4 if draw is waves.by_wavenumber else 3.2, "aspect": 1.1}
+        )
         grid = xr.plot.FacetGrid(result, **where, **(shape | settings))  # type: ignore[arg-type,type-var]
         grid.fig.set_layout_engine(axes.layout().get("layout", "tight"))
         for spare in grid.axs.flat[len(cells) :]:
@@ -119,11 +116,16 @@ def _grid(draw: Draw, result: Result, options: Options) -> Any:
         )
     panels = list(np.ravel(options.ax if grid is None else grid.axs))[: len(cells)]
     # Each symmetry has curves of its own, and the user's figure may have no room for a legend.
-    own_legends = options.add_legend and (grid is None or draw is sections.by_wavenumber)
-    each = replace(options, style=_shared_colours(draw, result, options), add_legend=own_legends)
+    own_legends = options.add_legend and (grid is None or draw is waves.by_wavenumber)
+    style = options.style
+    if draw in IN_COLOUR:  # one scale for all panels
+        style = colours.colour_scale(result, options, draw is maps.stippled_map) | {
+            "add_colorbar": False
+        }
+    each = replace(options, style=style, add_legend=own_legends)
     drawn = []
     for ax, cell in zip(panels, cells, strict=True):
-        title = ", ".join(text.place(dim, result[dim][index]) for dim, index in cell.items())
+        title = ", ".join(text.place(dim, result.isel(cell)) for dim in cell)
         above = [text.subject(result)] if grid is None else []
         drawn.append(_panel(draw, result.isel(cell), replace(each, ax=ax), *above, title))
     meshes = [one for one in drawn if not isinstance(one, list)]
@@ -141,9 +143,9 @@ def _grid(draw: Draw, result: Result, options: Options) -> Any:
             ax.tick_params(labelbottom=True)
     heading = ", ".join(filter(None, [text.subject(result), text.places(result)]))
     grid.fig.suptitle(heading, fontsize="medium", wrap=True)
-    if options.add_legend and not own_legends and (found := axes.entries(*panels)):
+    if options.add_legend and not own_legends and (found := legends.entries(*panels)):
         place = "outside lower center" if axes.layout() else "lower center"
-        axes.legend_within(grid.fig, found, grid.fig.bbox.width, loc=place)
+        legends.legend_within(grid.fig, found, grid.fig.bbox.width, loc=place)
     return grid
 
 
@@ -151,7 +153,13 @@ def plot(
     result: Result,
     *,
     ax: Any = None,
+    variable: Hashable | None = None,
     x: Hashable = "frequency",
+    y: Hashable | None = None,
+    mark: float | Sequence[float] | Mapping[str, float] | None = None,
+    levels: int | Sequence[float] | None = None,
+    xlim: Any = None,
+    ylim: Any = None,
     variance_preserving: bool = False,
     confidence: float | Sequence[float] | None = None,
     xscale: str | None = None,
@@ -166,7 +174,7 @@ def plot(
 ) -> Any:
     """Draw the figure that suits this result, in your matplotlib style.
 
-    A function of frequency or lag is a line, with its limits or its test. With one more
+    A function of frequency, lag or time is a line, with its limits or its test. With one more
     dimension it is a section in colour, with a contour round what is significant point by
     point. Two dimensions without frequency are a map, on cartopy axes too, stippled where a
     Dataset's `p_value` passes `fdr`. A result that is all NaN draws empty axes that say so.
@@ -175,8 +183,22 @@ def plot(
     ----------
     ax : matplotlib.axes.Axes, optional
         Where to draw, or a sequence with one for each panel. By default the current axes.
+    variable : str, optional
+        The variable of a Dataset to draw, such as "phase" or "lag_time". Unlike a variable that was
+        taken out first, it keeps its limits, and fades where its test fails.
     x : {"frequency", "period"}
         The horizontal axis of a function of frequency. For a map, the name of a coordinate.
+    y : {"frequency", "period"}, optional
+        Puts that axis upright, so that a spectrum lies on its side. For a map, the name of a
+        coordinate.
+    mark : float, sequence of float or mapping, optional
+        Periods at which to draw labelled lines, in the result's `time_unit`. The keys of a mapping
+        are their labels.
+    levels : int or sequence of float, optional
+        Fills contours in place of cells: at about so many values, or at these.
+    xlim, ylim : pair, optional
+        The range of an axis, which for dates may be text. The axis of the values is fitted to what
+        is left in view.
     variance_preserving : bool
         Whether to draw frequency times density against log frequency, so that area is variance.
     confidence : float or sequence of float, optional
@@ -184,7 +206,8 @@ def plot(
     xscale, yscale : {"linear", "log"}, optional
         By default a spectrum is on logarithmic axes.
     hue : str, optional
-        A dimension along which each series gets a line.
+        A dimension along which each series gets a line. More than ten are drawn thin, within their
+        envelope.
     col, row : str, optional
         Dimensions along which each gets a panel.
     col_wrap : int, optional
@@ -194,13 +217,13 @@ def plot(
     add_legend : bool
         Whether to add a legend. It goes above the axes, where it covers nothing.
     **style
-        Passed on for the main line or mesh, such as `color` or `cmap`. `xlim` and `ylim` set
-        the range, and `figsize` makes a new figure.
+        Passed on for the main line or mesh, such as `color` or `cmap`. `figsize` makes a new
+        figure. The colours of a map leave out a few extreme cells, unless ``robust=False``.
 
     Returns
     -------
-    list of Line2D, QuadMesh or FacetGrid
-        As from xarray's plots: the main lines, the mesh, or the grid of panels.
+    list of Line2D, QuadMesh, QuadContourSet or FacetGrid
+        As from xarray's plots: the main lines, the colours, or the grid of panels.
 
     Examples
     --------
@@ -211,33 +234,31 @@ def plot(
     (1, 3)
     """
     options = Options(
-        ax,
-        x,
-        variance_preserving,
-        confidence,
-        xscale,
-        yscale,
-        hue,
-        col,
-        row,
-        col_wrap,
-        limits,
-        add_legend,
-        style,
+        ax=ax,
+        x=x,
+        y=y,
+        variance_preserving=variance_preserving,
+        confidence=confidence,
+        xscale=xscale,
+        yscale=yscale,
+        xlim=None if xlim is None else tuple(xlim),
+        ylim=None if ylim is None else tuple(ylim),
+        marks=labelled_marks(mark),
+        hue=hue,
+        col=col,
+        row=row,
+        col_wrap=col_wrap,
+        limits=limits,
+        add_legend=add_legend,
+        style=style if levels is None else style | {"levels": levels},
     )
     recorded(result)
-    result, options = _arranged(result, options)
+    result, options = arranged(result, options, variable)
     draw = figure_for(result, options)
+    check_options(draw, result, options)
     axes.pyplot()
-    result = result.compute()
+    result = lags_in_months(result.compute())
     if options.col is not None or options.row is not None:
         return _grid(draw, result, options)
-    if "size" in options.style:  # as in xarray's plots
-        height = options.style.pop("size")
-        options.style["figsize"] = (height * options.style.pop("aspect", 4 / 3), height)
-    if size := {key: options.style.pop(key) for key in {"figsize"} & options.style.keys()}:
-        if options.ax is not None:
-            raise ValueError(f"figsize={size['figsize']} makes a new figure. Leave it or ax out.")
-        count = 3 if draw is pairs.cross_analysis else 1
-        options.ax = axes.pyplot().subplots(count, sharex=True, **size, **axes.layout())[1]
+    options = replace(options, ax=_own_axes(draw, options))
     return _panel(draw, result, options, text.subject(result), text.places(result))

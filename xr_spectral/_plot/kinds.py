@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
+
 import xarray as xr
 
-from .._labelled.results.collect import Result
+from .._labelled.results.collect import Result, each_variable
 
 # For the kinds of result that do not name their main variable in the attribute tsa_main.
 _MAIN = {
@@ -27,14 +29,51 @@ _MAIN = {
 }
 
 
+# Kinds whose main variable is named in tsa_main, which `with_main` replaces.
+_NAMED = {"compare": "ratio", "regression": "slope", "slope": "spectrum"}
+
+# The harmonic that each peak of the calendar belongs to.
+_WAVE_OF = {"peak_day": "annual", "peak_hour": "daily", "peak_solar_hour": "daily"}
+
+#: The kinds of variable that mean nothing where their test fails.
+TIMINGS = ("phase", "lag_time", "orientation", "peak_time", "peak_period", *_WAVE_OF)
+
+
+def usual_main(result: xr.Dataset) -> str | None:
+    """Return the variable that the figure made for this kind of result is about."""
+    return (_MAIN | _NAMED).get(result.attrs.get("tsa_result", ""))
+
+
 def main_variable(result: Result) -> xr.DataArray:
     """Return the variable that stands for a result."""
     if isinstance(result, xr.DataArray):
         return result
     name = result.attrs.get("tsa_main") or _MAIN.get(result.attrs.get("tsa_result", ""))
+    values = [key for key in result.data_vars if not str(key).startswith("p_value")]
+    if name is not None and name not in result and values:  # the user has kept only a few
+        name = values[0]
     if name not in result:
         raise ValueError(
             f"there is no one figure for a Dataset of {list(result.data_vars)}. "
-            "Plot one variable: result[name].tsa.plot()."
+            "Plot one variable: result.tsa.plot(variable=name)."
         )
     return result[name]
+
+
+def with_main(result: Result, name: Hashable) -> Result:
+    """Return a Dataset whose figure is about the variable that the user named."""
+    if not isinstance(result, xr.Dataset) or name not in result.data_vars:
+        choices = (
+            f"one of {list(result.data_vars)}"
+            if isinstance(result, xr.Dataset)
+            else "it on a Dataset"
+        )
+        raise ValueError(f"variable={name!r} is not a variable of this result. Pass {choices}.")
+    if "tsa_result" not in result.attrs:  # the results of several variables
+        return next(each for each in each_variable(result) if each.name == name)
+    if "harmonic" in result.dims and (wave := _WAVE_OF.get(str(name))):
+        result = result.sel(harmonic=wave)
+    spare = [dim for dim in result.dims if dim not in result[name].dims]
+    if name != usual_main(result):
+        result = result.drop_dims(spare)
+    return result.assign_attrs(tsa_main=name)

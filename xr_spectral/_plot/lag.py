@@ -13,7 +13,7 @@ from ..core._statistics.coherency import normal_point
 from ..core._statistics.correlation import critical_correlation
 from . import text
 from .axes import current, ink
-from .lines import each_series, shade
+from .lines import band_style, each_series
 from .options import Options
 
 #: The half-width of the band in which noise would keep a series, at a level, if it is known.
@@ -28,10 +28,16 @@ def lag_axis(data: xr.DataArray) -> tuple[xr.DataArray, str]:
     return lag, text.axis_label("lag", lag.attrs.get("units"))
 
 
+def _finish(ax: Any, data: xr.DataArray, options: Options) -> None:
+    ax.set(xscale=options.xscale or "linear", yscale=options.yscale or "linear")
+    ax.set_xlabel(lag_axis(data)[1])
+    text.set_ylabel(ax, text.label_of(data))
+
+
 def _stems(result: Any, name: str | None, options: Options, null_band: NullBand) -> Any:
     """Draw stems, or with `hue` lines, over the band in which noise would keep them."""
     data = result if name is None else result[name]
-    ax, (lag, label), lines = current(options), lag_axis(data), []
+    ax, lag, lines = current(options), lag_axis(data)[0], []
     size, levels = float(np.clip(250 / lag.size, 1.5, 4)), options.drawn_levels(data)
     alone = {"linestyle": "none"} if options.hue is None else {"linewidth": 1}
     ax.axhline(0, color=ink(), lw=0.6)
@@ -40,22 +46,15 @@ def _stems(result: Any, name: str | None, options: Options, null_band: NullBand)
         lines += ax.plot(lag.values, values, **({"marker": _MARKERS[index % 5]} | style))
         if options.hue is None:
             ax.vlines(lag.values, 0, values, color=lines[-1].get_color(), lw=size / 3.5)
-        for level in levels:
+        for level in levels if index == 0 or not options.many else ():
             if (half := null_band(series, level)) is not None:
                 half = np.broadcast_to(half, lag.shape)
                 named = f"{', '.join(map(text.percent, levels))} null band"
-                shade(
-                    ax,
-                    lag.values,
-                    -half,
-                    half,
-                    lines[-1],
-                    len(levels) * (1 + (options.hue is not None)),
-                    label=named,
+                bands = len(levels) if options.hue is None else 2
+                ax.fill_between(
+                    lag.values, -half, half, label=named, **band_style(lines[-1], bands)
                 )
-    ax.set(xscale=options.xscale or "linear", yscale=options.yscale or "linear")
-    ax.set_xlabel(label)
-    text.set_ylabel(ax, text.label_of(data))
+    _finish(ax, data, options)
     return lines
 
 
@@ -96,3 +95,16 @@ def ccf_test(test: xr.Dataset, options: Options) -> Any:
         return series["threshold"].values * ratio
 
     return _stems(test, "correlation", options, band)
+
+
+def regression(fits: xr.Dataset, options: Options) -> Any:
+    """Draw the slope at each lag, with its limits."""
+    options.require_own_level(fits)
+    ax, lag, lines = current(options), lag_axis(fits["slope"])[0].values, []
+    ax.axhline(0, color=ink(), lw=0.6)
+    for fit, style in each_series(fits, options, marker="." if len(lag) < 60 else ""):
+        lines += ax.plot(lag, fit["slope"].values, **style)
+        if options.bands:
+            ax.fill_between(lag, fit["slope_lower"], fit["slope_upper"], **band_style(lines[-1]))
+    _finish(ax, fits["slope"], options)
+    return lines

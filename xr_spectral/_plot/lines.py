@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._labelled.results.collect import Result
 from ..core._base.tiles import Array
 from . import text
-from .axes import FrequencyAxis, current
+from .kinds import main_variable
 from .options import Options
 
 # Lines differ in more than colour, so that they can be told apart in grey.
@@ -26,61 +27,69 @@ def full_names(style: dict[str, Any]) -> dict[str, Any]:
     return normalize_kwargs(style, Line2D)
 
 
+def _next_colour(ax: Any) -> Any:
+    (probe,) = ax.plot([], [])
+    probe.remove()
+    return probe.get_color()
+
+
 def each_series(
     result: Any, options: Options, **defaults: Any
 ) -> Iterator[tuple[Any, dict[str, Any]]]:
     """Yield each series of a result, and the style of its line."""
-    style = full_names(options.style)
-    if options.hue is None:
+    style, hue = full_names(options.style), options.hue
+    if hue is None:
         yield result, defaults | style
-        return
-    for index, dashes in zip(range(result.sizes[options.hue]), itertools.cycle(_DASHES)):
-        # matplotlib leaves a label that starts with an underscore out of the legend.
-        label = text.place(options.hue, result[options.hue][index]).lstrip("_")
-        own = {"linestyle": dashes} | defaults | {"label": label}
-        yield result.isel({options.hue: index}), own | style
+    elif options.many:
+        count = result.sizes[hue]
+        thin: dict[str, Any] = {
+            "linewidth": 0.5,
+            "alpha": float(np.clip(3 / np.sqrt(count), 0.15, 0.7)),
+            "zorder": 1.5,
+        }
+        thin |= {"marker": "", "color": style.get("color") or _next_colour(np.ravel(options.ax)[0])}
+        label = style.pop("label", f"{count} series along {text.plain(hue)}")
+        for index in range(count):
+            named = {"label": label if index == 0 else None}
+            yield result.isel({hue: index}), defaults | thin | named | style
+    else:
+        for index, dashes in zip(range(result.sizes[hue]), itertools.cycle(_DASHES)):
+            series = result.isel({hue: index})
+            # matplotlib leaves a label that starts with an underscore out of the legend.
+            label = text.place(hue, series).lstrip("_")
+            yield series, {"linestyle": dashes} | defaults | {"label": label} | style
 
 
-def shade(
-    ax: Any, at: Array, lower: Any, upper: Any, line: Any, bands: int = 1, **more: Any
-) -> None:
-    """Shade one of several nested `bands` in the colour of a line."""
-    style = {"color": line.get_color(), "alpha": 0.2 if bands == 1 else 0.13, "lw": 0}
-    ax.fill_between(at, lower, upper, **(style | more))
+def band_style(line: Any, bands: int = 1) -> dict[str, Any]:
+    """Return the style of one of several nested `bands`, in the colour of a line."""
+    return {"color": line.get_color(), "alpha": 0.2 if bands == 1 else 0.13, "lw": 0}
 
 
-def broken_at_wraps(table: Array) -> Array:
-    """Return rows of positions and angles with NaN where the second wraps, to lift the pen."""
-    return np.insert(table, np.flatnonzero(np.abs(np.diff(table[1])) > np.pi) + 1, np.nan, 1)
+def shade_envelopes(lines: list[Any], sideways: bool) -> None:
+    """Shade from the least to the greatest of the lines that are alike."""
+    groups: dict[Any, list[Any]] = {}
+    for line in lines:
+        groups.setdefault((line.axes, line.get_linestyle()), []).append(line)
+    for first, *rest in groups.values():
+        at = first.get_data()[sideways]
+        if all(np.array_equal(each.get_data()[sideways], at) for each in rest):
+            values = np.array([each.get_data()[not sideways] for each in (first, *rest)], float)
+            fill = first.axes.fill_betweenx if sideways else first.axes.fill_between
+            fill(at, np.fmin.reduce(values), np.fmax.reduce(values), **band_style(first, 2))
 
 
-def mark_phase(ax: Any, result: xr.DataArray | xr.Dataset) -> None:
-    """Give an axis of phase its ticks, and say who leads."""
-    signed = result.attrs.get("phase_range") != "positive"
-    ticks = [-np.pi, 0, np.pi] if signed else [0, np.pi, 2 * np.pi]
-    ax.set_yticks(ticks, [r"$-\pi$", "0", r"$\pi$"] if signed else ["0", r"$\pi$", r"$2\pi$"])
-    ax.set_ylim(ticks[0] - 0.5, ticks[-1] + 0.5)
-    of_one = str(result.attrs.get("long_name")).startswith("phase at")
-    text.set_ylabel(ax, "phase [rad]", "" if of_one else f"> 0: {text.leader(result)}")
+def limits_of(result: Result) -> tuple[xr.DataArray, xr.DataArray] | None:
+    """Return the limits of the main variable, if the result holds them."""
+    name = main_variable(result).name
+    if isinstance(result, xr.Dataset) and f"{name}_lower" in result and f"{name}_upper" in result:
+        return result[f"{name}_lower"], result[f"{name}_upper"]
+    return None
 
 
-def curve(data: xr.DataArray, options: Options) -> Any:
-    """Draw any function of frequency, and a complex one as its two parts."""
-    ax, x, lines = current(options), FrequencyAxis.horizontal(data, options), []
-    is_phase = data.attrs.get("tsa_result") == "phase"
-    for series, style in each_series(data, options):
-        values = x.take(series)
-        if values.dtype.kind != "c":
-            table = np.array([x.values, values])
-            lines += ax.plot(*(broken_at_wraps(table) if is_phase else table), **style)
-            continue
-        lines += ax.plot(x.values, values.real, **({"label": "cospectrum"} | style))
-        second: dict[str, Any] = {"label": "quadrature", "linestyle": "--"}
-        second |= {} if options.hue is None else {"color": lines[-1].get_color(), "linewidth": 0.8}
-        lines += ax.plot(x.values, values.imag, **(style | second))
-    ax.set_yscale(options.yscale or "linear")
-    text.set_ylabel(ax, text.label_of(data))
-    if is_phase:
-        mark_phase(ax, data)
-    x.finish(ax)
-    return lines
+def hollow(ax: Any, x: Array, y: Array, line: Any, level: float) -> None:
+    """Blank the markers of those points of a line that are not significant at a `level`."""
+    if len(x):
+        style = {"marker": line.get_marker(), "color": line.get_color(), "mfc": ax.get_facecolor()}
+        ax.plot(
+            x, y, ls="none", label=f"not significant at {text.percent(round(level, 9))}", **style
+        )

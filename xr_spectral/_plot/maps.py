@@ -1,4 +1,4 @@
-"""Figures of results that have no frequency or lag left: maps, profiles and single values."""
+"""Maps: results that have two dimensions left, and neither frequency nor lag."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ from .._labelled.globe import find_axis
 from .._labelled.results.fdr import fdr
 from . import text
 from .axes import current, ink, mark_steps, positions
+from .colours import FADED, colour_bar, colour_scale, coloured, fades
 from .kinds import Result, main_variable
-from .lines import each_series, shade
 from .options import Options
 
 
@@ -33,9 +33,9 @@ def _map_axes(data: xr.DataArray, options: Options, geographic: bool) -> tuple[H
         across, up = names["lon"], names["lat"]
     if options.x not in ("frequency", "period"):
         across, up = options.x, across if options.x == up else up
-    if (given := options.style.get("y", up)) == across:
-        across = up
-    return across, given
+    if options.y is not None:
+        across, up = up if options.y == across else across, options.y
+    return across, up
 
 
 def _stipple(
@@ -52,56 +52,63 @@ def _stipple(
     ax.set(xlim=limits[0], ylim=limits[1])
 
 
+def _drawable(data: xr.DataArray) -> xr.DataArray:
+    """Return data whose model dates are decimal years, and whose names are numbers."""
+    for dim in data.dims:
+        if data[dim].dtype.kind in "OUS":
+            at, label = positions(data, dim)
+            data = data.assign_coords({dim: (dim, at, {"long_name": label})})
+    return data
+
+
+def _fade(ax: Any, mesh: Any, weak: Any, where: dict[str, Any]) -> None:
+    """Make the colours pale in the `weak` cells."""
+    from matplotlib.colors import ListedColormap
+
+    if not hasattr(mesh, "levels"):  # cells, and no contours
+        order = (where["y"], where["x"]) if {where["y"], where["x"]} == {*weak.dims} else weak.dims
+        if weak.transpose(*order).shape == mesh.get_array().shape:
+            mesh.set_alpha(np.where(weak.transpose(*order), FADED, 1))
+            return
+    veil = {"cmap": ListedColormap([ax.get_facecolor()]), "alpha": 1 - FADED, "add_colorbar": False}
+    weak.where(weak).plot.pcolormesh(**where, **veil)
+
+
 def stippled_map(result: Result, options: Options) -> Any:
-    """Draw a map, stippled where `p_value` passes the false-discovery rule."""
-    ax, data, style = current(options), main_variable(result), dict(options.style)
-    for dim, index in data.indexes.items():
-        if isinstance(index, xr.CFTimeIndex):
-            data = data.assign_coords({dim: (dim, positions(data, dim)[0], {"long_name": "year"})})
+    """Draw a map, stippled where `p_value` passes `fdr`. Elsewhere a phase or a lag fades."""
+    ax, given = current(options), coloured(result, options)
+    data, style = _drawable(given), colour_scale(result, options, is_map=True)
     geographic = hasattr(ax, "projection") and hasattr(ax, "coastlines")
+    across, up = _map_axes(data, options, geographic)
+    where = {"ax": ax, "x": across, "y": up}
     if geographic:
         import cartopy.crs
 
         style.setdefault("transform", cartopy.crs.PlateCarree())
-    across, up = _map_axes(data, options, geographic)
+    placed = {"transform": style["transform"]} if "transform" in style else {}
     style |= {key: value for key in ("xscale", "yscale") if (value := getattr(options, key))}
-    if style.get("add_colorbar", True):
-        label = text.fitted(text.label_of(data), text.letters(ax, "height"))
-        style["cbar_kwargs"] = {"label": label} | style.get("cbar_kwargs", {})
-    style |= {"ax": ax, "x": across, "y": up}
-    mesh = data.plot.pcolormesh(**style)
-    if not geographic:
-        ax.set(xlabel=text.label_of(data[across]), ylabel=text.label_of(data[up]))
-    if options.limits and isinstance(result, xr.Dataset) and "p_value" in result:
-        alpha = 1 - options.levels(result)[0]
-        rate = f"false discovery rate {text.percent(round(alpha, 9))}"
+    with_bar = style.pop("add_colorbar", True)
+    style = {key: value for key, value in style.items() if key not in ("cbar_kwargs", "cbar_ax")}
+    draw = data.plot.contourf if "levels" in style else data.plot.pcolormesh
+    mesh = draw(**where, **style, add_colorbar=False)
+    if with_bar:
+        colour_bar(mesh, ax, result, options)
+    p_value = result.get("p_value") if isinstance(result, xr.Dataset) and options.limits else None
+    if p_value is not None and set(p_value.dims) == set(data.dims):
+        alpha = 1 - options.confidences(result)[0]
+        passed = data.copy(data=fdr(p_value, alpha).transpose(*data.dims).values)
+        if fades(result):
+            _fade(ax, mesh, ~passed & data.notnull(), where | placed)
+        rate = f"significant at a false discovery rate of {text.percent(round(alpha, 9))}"
         ax.plot([], [], ".", color=ink(), markersize=4, label=rate)
-        own = {"transform": style["transform"]} if "transform" in style else {}
-        _stipple(ax, mesh, data, fdr(result["p_value"], alpha), (across, up), **own)
-    return mesh
-
-
-def profile(result: Result, options: Options) -> Any:
-    """Draw values along one dimension, or a single one, with their limits."""
-    name, ax, lines = main_variable(result).name, current(options), []
-    for series, style in each_series(result, options):
-        if not main_variable(series).ndim:
-            series = series.expand_dims({" ": [""]})
-        data = main_variable(series)
-        at, apart = positions(data, data.dims[0])[0], data[data.dims[0]].dtype.kind in "OUS"
-        apart = apart and not isinstance(data[data.dims[0]].to_index(), xr.CFTimeIndex)
-        points = {"marker": "o", "linestyle": "none"} if apart else {}
-        lines += ax.plot(at, data.values, **(points | style))
-        if options.limits and isinstance(series, xr.Dataset) and f"{name}_lower" in series:
-            limits = series[f"{name}_lower"].values, series[f"{name}_upper"].values
-            if apart:
-                ax.vlines(at, *limits, color=lines[-1].get_color())
+        _stipple(ax, mesh, data, passed, (across, up), **placed)
+    if not geographic:
+        for axis, name in ((ax.xaxis, across), (ax.yaxis, up)):
+            if name in given.dims:
+                mark_steps(axis, given, name)
             else:
-                shade(ax, at, *limits, lines[-1])
-    ax.set(**{key: value for key in ("xscale", "yscale") if (value := getattr(options, key))})
-    mark_steps(ax.xaxis, data, data.dims[0])
-    text.set_ylabel(ax, text.label_of(data))
-    return lines
+                axis.set_label_text(text.label_of(data[name]))
+    return mesh
 
 
 def histogram(result: Result, options: Options) -> Any:

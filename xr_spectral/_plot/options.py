@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,16 +12,21 @@ import xarray as xr
 from ..core._base import checks
 
 
-@dataclasses.dataclass
+@dataclasses.dataclass(frozen=True)
 class Options:
     """The arguments of ``plot``. All others are the `style` of the main artist."""
 
     ax: Any = None
     x: Any = "frequency"
+    y: Any = None
     variance_preserving: bool = False
     confidence: float | Sequence[float] | None = None
     xscale: str | None = None
     yscale: str | None = None
+    xlim: Any = None
+    ylim: Any = None
+    #: Periods, by their labels.
+    marks: Mapping[str, float] = dataclasses.field(default_factory=dict)
     hue: Hashable | None = None
     col: Hashable | None = None
     row: Hashable | None = None
@@ -29,27 +34,50 @@ class Options:
     limits: bool = True
     add_legend: bool = True
     style: dict[str, Any] = dataclasses.field(default_factory=dict)
-    xlim: Any = None
-    ylim: Any = None
+    #: Whether `hue` gives more lines than can be told apart.
+    many: bool = False
 
     def __post_init__(self) -> None:
-        self.xlim, self.ylim = self.style.pop("xlim", self.xlim), self.style.pop("ylim", self.ylim)
         checks.flag("variance_preserving", self.variance_preserving)
         checks.flag("limits", self.limits)
         checks.optional_whole("col_wrap", self.col_wrap)
-        if self.confidence is not None and not self.levels(xr.DataArray()):
+        if self.confidence is not None and not self.confidences(xr.DataArray()):
             raise ValueError("confidence is empty. Pass a level, or limits=False for none.")
 
     @property
     def wavenumbers(self) -> float:
         """The largest zonal wavenumber to draw."""
-        return 15 if self.xlim is None else max(map(abs, self.xlim))
+        return max((abs(end) for end in self.xlim or () if end is not None), default=15)
 
-    def levels(self, result: xr.DataArray | xr.Dataset) -> list[float]:
+    @property
+    def bands(self) -> bool:
+        """Whether each line gets its confidence band."""
+        return self.limits and not self.many
+
+    def confidences(self, result: xr.DataArray | xr.Dataset) -> list[float]:
         """Return the confidence levels in rising order, by default the result's own."""
         given = result.attrs.get("confidence", 0.95) if self.confidence is None else self.confidence
         return sorted({checks.probability("confidence", each) for each in np.ravel(given).tolist()})
 
     def drawn_levels(self, result: xr.DataArray | xr.Dataset) -> list[float]:
         """Return the levels that get a band, a threshold or a contour."""
-        return self.levels(result) if self.limits else []
+        return self.confidences(result) if self.limits else []
+
+    def require_own_level(self, result: xr.Dataset) -> None:
+        """Refuse levels that leave out the one at which a result holds its limits."""
+        own = result.attrs.get("confidence", 0.95)
+        if self.limits and own not in self.confidences(result):
+            raise ValueError(
+                f"confidence={self.confidence} lacks the {own} of this result's limits. Pass it "
+                "to the method that makes the result, or add that level."
+            )
+
+
+def labelled_marks(mark: Any) -> dict[str, float]:
+    """Return the periods of `mark` by their labels."""
+    if isinstance(mark, Mapping):
+        return {str(name): checks.positive("mark", period) for name, period in mark.items()}
+    periods = (
+        [] if mark is None else [checks.positive("mark", each) for each in np.ravel(mark).tolist()]
+    )
+    return {f"{period:.4g}": period for period in periods}

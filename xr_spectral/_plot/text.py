@@ -11,6 +11,19 @@ import xarray as xr
 
 from .._labelled.results.attributes import series_named
 from .._labelled.results.needs import describes_estimate
+from .._labelled.units import TIME_UNITS
+
+_SIGNS = {"degC": "°C", "(1e-3)": "‰", "degrees_east": "°E", "degrees_north": "°N"}
+
+_WAVES = {
+    "kelvin": "Kelvin waves",
+    "equatorial_rossby": "equatorial Rossby waves",
+    "mixed_rossby_gravity": "mixed Rossby-gravity waves",
+    "eastward_inertio_gravity": "eastward inertio-gravity waves",
+    "westward_inertio_gravity": "westward inertio-gravity waves",
+    "mjo": "Madden-Julian oscillation",
+    "tropical_depression": "tropical depressions",
+}
 
 
 def plain(text: Any) -> str:
@@ -22,16 +35,32 @@ def axis_label(name: str, units: Any) -> str:
     """Return "name [units]", with powers raised."""
     if units in (None, "", "1"):
         return name
-    raised = re.sub(r"\^(-?\d+)", r"$^{\1}$", plain(units)).replace("degC", "°C")
-    return f"{name} [{raised.replace('(1e-3)', '‰')}]"
+    raised = re.sub(r"(?:\^|\*\*)(-?\d+)|(?<=[a-zA-Z])(-\d+)\b", r"$^{\1\2}$", plain(units))
+    for word, sign in _SIGNS.items():
+        raised = raised.replace(word, sign)
+    return f"{name} [{raised}]"
 
 
 def label_of(data: xr.DataArray) -> str:
     """Return what a variable is and its units, without what it was computed from."""
-    name = str(data.attrs.get("long_name", data.name or ""))
-    if data.attrs.get("tsa_result") not in (None, "limit", "standard_error"):
+    attrs, kind = data.attrs, data.attrs.get("tsa_result")
+    name, units = str(attrs.get("long_name", data.name or "")), attrs.get("units")
+    if kind not in (None, "limit", "standard_error", "surrogates", "dof", "kurtosis"):
         name = name.partition(" of ")[0]
-    return axis_label(plain(name), data.attrs.get("units"))
+    if kind == "wave_filter":
+        name = _WAVES.get(attrs.get("wave", ""), "filtered field")
+    elif kind == "reconstruction":
+        name = re.sub(" part$", " component", name)
+    elif kind == "peak_day":
+        name, units = "time of the annual peak", None
+    elif (
+        kind in ("spectrum", "density", "cross_spectrum")
+        and units == attrs.get("time_unit", "") != "1"
+    ):
+        # The series had no units, so those of its density would read as a time.
+        turn = "radian" if attrs.get("scaling") == "angular" else "cycle"
+        units = f"{'covariance' if 'tsa_input' in attrs else 'variance'} per {turn}/{units}"
+    return axis_label(plain(name), units)
 
 
 def percent(level: float) -> str:
@@ -39,8 +68,40 @@ def percent(level: float) -> str:
     return f"{100 * level:g}%"
 
 
-def place(name: Any, coordinate: xr.DataArray) -> str:
-    """Return one value of a coordinate, with its name unless it is a word itself."""
+def probability(p_value: float) -> str:
+    """Return a p-value as it is usually quoted."""
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.{1 if p_value < 0.01 else 2}g}"
+
+
+def phase_ticks(signed: bool) -> dict[float, str]:
+    """Return the ticks of a phase, from minus pi or from zero."""
+    if signed:
+        return {-np.pi: r"$-\pi$", 0: "0", np.pi: r"$\pi$"}
+    return {0: "0", np.pi: r"$\pi$", 2 * np.pi: r"$2\pi$"}
+
+
+def duration(value: float, unit: Any, digits: int = 4) -> str:
+    """Return a length of time, such as "43 days"."""
+    number = f"{float(f'{value:.{digits}g}'):g}"
+    if unit in (None, "1"):
+        return number
+    return f"{number} {unit}{'s' if unit in TIME_UNITS and number.lstrip('-') != '1' else ''}"
+
+
+def place(name: Any, selection: xr.DataArray | xr.Dataset) -> str:
+    """Return the one value of a coordinate, with its name unless it is a word itself."""
+    if name == "lag" and "lag_time" in selection.coords:
+        lag, unit = (
+            float(selection.coords["lag_time"]),
+            selection.coords["lag_time"].attrs.get("units"),
+        )
+        if unit == "year" and abs(lag) < 3 and abs(12 * lag - round(12 * lag)) < 1e-6:
+            lag, unit = 12 * lag, "month"
+        return f"lag = {duration(lag, unit)}"
+    if name in ("frequency", "period") and "period" in selection.coords:
+        period = selection.coords["period"]
+        return f"period = {duration(float(period), period.attrs.get('units'))}"
+    coordinate = selection[name]
     value = coordinate.values[()]
     if isinstance(value, str | bytes):
         return plain(value.decode(errors="replace") if isinstance(value, bytes) else value)
@@ -56,11 +117,15 @@ def subject(result: xr.DataArray | xr.Dataset) -> str:
 
 def places(result: xr.DataArray | xr.Dataset) -> str:
     """Return where a result was selected, and which way its lags count."""
-    hidden = (
-        ["cone_of_influence", "frequency"] if "period" in result.coords else ["cone_of_influence"]
-    )
+    hidden = {"cone_of_influence", "near_end", "bin_lower", "bin_upper"}
+    for shown, others in {
+        "period": ["frequency"],
+        "lag": ["lag_time"],
+        "harmonic": ["period"],
+    }.items():
+        hidden |= set(others) if shown in result.coords else set()
     selected = [
-        place(name, coordinate)
+        place(name, result)
         for name, coordinate in sorted(result.coords.items(), key=lambda item: str(item[0]))
         if not coordinate.ndim and name not in hidden and not describes_estimate(name)
     ]
@@ -74,6 +139,14 @@ def leader(result: xr.DataArray | xr.Dataset) -> str:
     """Return what a positive phase or lag means."""
     name = str(result.attrs.get("tsa_input", "x"))
     return f"{plain(name if len(name) <= 28 else name[:27] + '…')} leads"
+
+
+def sign_of(data: xr.DataArray) -> str:
+    """Return what a positive value means, if the data are the phase or the lag of a pair."""
+    of_one = str(data.attrs.get("long_name")).startswith("phase at")
+    if of_one or data.attrs.get("tsa_result") not in ("phase", "lag_time"):
+        return ""
+    return f"> 0: {leader(data)}"
 
 
 def letters(ax: Any, side: str) -> int:

@@ -1,0 +1,71 @@
+"""The answer to one analysis, and what all kinds of answer share."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from .._labelled.results.collect import Result
+from .._labelled.results.fdr import fdr
+from .._labelled.results.needs import describes_estimate
+from .._plot.kinds import main_variable
+
+#: The level of the tests that the command reports.
+LEVEL = 0.05
+
+
+class Answer(NamedTuple):
+    """A few sentences on a result, and the figure that bears them out."""
+
+    lines: list[str]
+    shown: Result
+    #: The keywords of ``plot``.
+    options: Mapping[str, Any] = MappingProxyType({})
+    #: A last line for the title.
+    remark: str = ""
+
+
+def cells(result: Result) -> list[Hashable]:
+    """Return the dimensions along which a result has several series."""
+    data = main_variable(result)
+    own = ("frequency", "harmonic", "wavenumber", "symmetry", data.attrs.get("tsa_time"))
+    return [dim for dim in data.dims if dim not in own]
+
+
+def first_map(result: Any, dims: Sequence[Hashable]) -> Any:
+    """Return a result in memory, on the last two of some dimensions and the start of the rest."""
+    return result.isel(dict.fromkeys(dims[:-2], 0)).compute()
+
+
+def at_greatest(result: xr.Dataset, measure: xr.DataArray) -> xr.Dataset:
+    """Return the one point of a result at which a `measure` is greatest."""
+    values = measure.fillna(-np.inf).values
+    index = np.unravel_index(values.argmax(), values.shape)
+    return result.isel(dict(zip(measure.dims, index, strict=True))).compute()
+
+
+def mean_of(data: xr.DataArray, dims: Sequence[Hashable]) -> xr.DataArray:
+    """Return an unweighted mean over some dimensions, without the limits of one series."""
+    lost = ("dof", "tsa_needs", "critical_value", "ci_lower", "ci_upper")
+    coords = {
+        k: c.variable
+        for k, c in data.coords.items()
+        if not ({*c.dims} & {*dims} or describes_estimate(k))
+    }
+    attrs = {key: value for key, value in data.attrs.items() if key not in lost}
+    return xr.DataArray(data.variable.mean(dims).compute(), coords, attrs=attrs)
+
+
+def how_many_pass(p_value: xr.DataArray, what: str) -> str:
+    """Return how many series pass a test, beside how many would by chance."""
+    p_value = p_value.compute()
+    tested, passed = int(p_value.count()), int((p_value < LEVEL).sum())
+    return (
+        f"{passed} of {tested} {what} at {LEVEL:.0%}, where chance would give "
+        f"{LEVEL * tested:.0f}; "
+        f"{int(fdr(p_value, LEVEL).sum())} pass the false-discovery rule"
+    )

@@ -1,0 +1,59 @@
+"""Where the command computes: on its own threads, or on a dask cluster."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import re
+import sys
+from collections.abc import Iterator
+from typing import Any
+
+from .._extras import require
+
+# Seconds to wait for a scheduler to answer.
+_PATIENCE = 10
+
+
+@contextlib.contextmanager
+def connected(cluster: str | None) -> Iterator[Any]:
+    """Yield the client of a scheduler or of so many new workers, or None without a cluster."""
+    if cluster is None:
+        yield None
+        return
+    distributed = require("distributed", "cluster", "Clusters")
+    if re.fullmatch(r"[-+.\d]*", cluster) and not (cluster.isdigit() and int(cluster)):
+        raise ValueError(
+            f"--cluster {cluster} is no number of workers. Pass 1 or more, or an address such as "
+            "tcp://host:8786."
+        )
+    if cluster.isdigit():
+        local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+        client = distributed.Client(n_workers=int(cluster), threads_per_worker=1, **local)
+    else:
+        try:
+            client = distributed.Client(cluster, timeout=_PATIENCE)
+        except OSError as error:
+            raise OSError(
+                f"no dask scheduler answers at --cluster {cluster}. Check its address, or pass a "
+                "number of local workers."
+            ) from error
+    with client:
+        yield client
+
+
+def compute(task: Any, client: Any) -> None:
+    """Compute a delayed task, and show its progress."""
+    interval = 0.1 if sys.stdout.isatty() else 0.5
+    if client is None:
+        from dask.diagnostics import ProgressBar
+
+        with ProgressBar(dt=interval):
+            task.compute()
+        return
+    from distributed import progress
+
+    future = client.compute(task)
+    progress(future, notebook=False, interval=interval)
+    print()
+    future.result()

@@ -1,0 +1,106 @@
+"""What the command says of results through time, and of those by wavenumber."""
+
+from __future__ import annotations
+
+import xarray as xr
+
+from .._labelled.results.attributes import label, series_named
+from .._labelled.results.collect import Result
+from .._labelled.results.fdr import fdr
+from .._plot.kinds import main_variable
+from .._plot.text import probability
+from . import words
+from .answer import LEVEL, Answer, at_greatest, cells, first_map, mean_of
+
+_ALL = "mean of all series"
+
+
+def _when(point: Result, result: Result) -> str:
+    return words.stamp(point[result.attrs["tsa_time"]].values[()], result)
+
+
+def wavelet(result: xr.Dataset) -> Answer:
+    """Say when and at which period the power, or the coherency, is greatest."""
+    data, dims = main_variable(result), cells(result)
+    shown: Result = mean_of(data, dims) if dims else result.compute()
+    plane = shown.to_dataset(name=data.name) if isinstance(shown, xr.DataArray) else shown
+    clear = plane["period"] < plane["cone_of_influence"]
+    top = at_greatest(plane, plane[data.name].where(clear))
+    name = f"{'mean ' if dims else ''}{str(data.name).replace('_', ' ')}"
+    lines = [
+        f"away from the ends, the {name} is greatest at {words.period(top['period'], result)}, "
+        f"around {_when(top, result)}"
+    ]
+    if dims:
+        return Answer(lines, shown, {"limits": False}, _ALL)
+    share = float((plane["p_value"] < LEVEL).where(clear).mean())
+    lines.append(f"{share:.0%} of that area is significant, where chance would give {LEVEL:.0%}")
+    return Answer(lines, shown)
+
+
+def wavelet_band_power(result: xr.Dataset) -> Answer:
+    """Say when a band was strongest."""
+    dims, name = cells(result), result["variance"].attrs["long_name"].partition(" of ")[0]
+    if dims:
+        mean = mean_of(result["variance"], dims)
+        top = at_greatest(mean.to_dataset(name="mean"), mean)
+        return Answer(
+            [f"the mean {name} is greatest around {_when(top, result)}"], mean, remark=_ALL
+        )
+    result = result.compute()
+    top, share = at_greatest(result, result["variance"]), float((result["p_value"] < LEVEL).mean())
+    lines = [
+        f"the {name} is greatest around {_when(top, result)}: {words.with_limits(top, 'variance')}",
+        f"it stands above red noise {share:.0%} of the time, where chance would give {LEVEL:.0%}",
+    ]
+    return Answer(lines, result)
+
+
+def filtered(series: xr.DataArray) -> Answer:
+    """Say how large the filtered series is, and map that for a grid."""
+    time, dims = series.attrs["tsa_time"], cells(series)
+    name = series.attrs["long_name"].partition(" of ")[0]
+    spread = series.std(time).compute()
+    size = f"{words.number(spread.mean())}{words.units_of(series)}"
+    lines = [
+        f"the {name} by {series.attrs['tsa_filter']} has a {'mean ' if dims else ''}standard "
+        f"deviation of {size}"
+    ]
+    if series.attrs["ends"] == "nan":
+        lines.append("its ends are blank, as far as the filter reaches")
+    if not dims:
+        return Answer(lines, series.compute())
+    spread.attrs = label(
+        "deviation",
+        f"{name}, standard deviation",
+        series.attrs.get("units"),
+        series_named(series.attrs),
+    )
+    return Answer(lines, first_map(spread, dims))
+
+
+def by_wavenumber(result: xr.Dataset) -> Answer:
+    """Name the strongest wave of each symmetry, in the part of the plane that is drawn."""
+    result = result.isel(dict.fromkeys(cells(result), 0)).compute()
+    drawn = result.sel(wavenumber=slice(-15, 15)).isel(frequency=result["frequency"].values > 0)
+    name, lines = main_variable(result).name, []
+    for symmetry in drawn["symmetry"].values:
+        part = drawn.sel(symmetry=symmetry)
+        passed = fdr(part["p_value"], LEVEL)
+        if not passed.any():
+            lines.append(f"no {symmetry} wave passes the false-discovery rule")
+            continue
+        top = at_greatest(part, part[name].where(passed))
+        k, value = int(top["wavenumber"]), words.number(top[name])
+        way = " eastward" if k > 0 else " westward" if k < 0 else ""
+        size = (
+            f"{value} times the background"
+            if name == "ratio"
+            else f"a squared coherency of {value}"
+        )
+        lines.append(
+            f"the strongest {symmetry} wave is at wavenumber {abs(k)}{way} and "
+            f"{words.period(top['period'], result)}, with {size} "
+            f"({probability(float(top['p_value']))})"
+        )
+    return Answer(lines, result)

@@ -1,0 +1,100 @@
+"""Figures of the tests against red noise and for lines."""
+
+from __future__ import annotations
+
+import itertools
+from typing import Any
+
+import xarray as xr
+
+from .._labelled.results import limits as result_limits
+from .._labelled.results.peaks import LINE_SEARCH, passing_level, steps_in_a_peak
+from ..core._statistics.bands import summits
+from ..core._statistics.limits import chi_square_point, local_dof
+from . import text
+from .axes import LEVEL_DASHES, ink
+from .frequency import Panel
+from .lines import each_series
+from .options import Options
+from .spectra import Density
+
+NULL_NAMES = {"ar1": "red noise", "arma11": "ARMA(1,1) noise", "power-law": "power-law noise"}
+
+
+def _threshold(test: xr.Dataset, level: float) -> xr.DataArray:
+    """Return the threshold of a red-noise test at any level, from that at its own."""
+    own, spectrum = test.attrs["confidence"], test["spectrum"]
+    if level == own:
+        return test["threshold"]
+    dof = result_limits.recorded_dof(spectrum, "plot").values
+    dof = local_dof(dof, result_limits.mirror_overlap(spectrum))
+    ratio = (chi_square_point(dof, 1 - level) - 1) / (chi_square_point(dof, 1 - own) - 1)
+    return test["background"] + (test["threshold"] - test["background"]) * ratio
+
+
+def _null_named(test: xr.Dataset, with_value: bool) -> str:
+    """Return the name of the noise that was fitted, with what describes it."""
+    null = test.attrs.get("null", "ar1")
+    name = NULL_NAMES[null]
+    details = ["robust fit"] if test.attrs.get("fit") == "robust" else []
+    if with_value and null == "power-law":
+        details.insert(0, f"slope {float(test['slope']):.2f}")
+    elif with_value:
+        details.insert(0, f"$r_1$ = {float(test['lag1']):.2f}")
+    return f"{name} ({', '.join(details)})" if details else name
+
+
+def red_noise_test(tests: xr.Dataset, options: Options) -> Any:
+    """Draw a spectrum under its background and threshold, which a dense one would hide."""
+    panel, levels = Density(tests["spectrum"], options), options.drawn_levels(tests)
+    lines, alone = [], options.hue is None
+    width = {"linewidth": 0.6} if tests.sizes["frequency"] > 1000 else {}
+    for test, style in each_series(tests, options, label="spectrum", **width):
+        spectrum = panel.height(test["spectrum"])
+        lines.append(panel.line(spectrum, **style))
+        reference = {
+            "color": ink() if alone or options.many else lines[-1].get_color(),
+            "zorder": 3,
+        }
+        reference |= {
+            "lw": 1 if alone else 0.6,
+            "alpha": style.get("alpha") if options.many else None,
+        }
+        named = _null_named(test, alone and options.add_legend)
+        panel.line(panel.height(test["background"]), label=named, **reference)
+        for level, dashes in zip(levels, itertools.cycle(LEVEL_DASHES)):
+            threshold = panel.height(_threshold(test, level))
+            panel.line(threshold, ls=dashes, label=f"{text.percent(level)} threshold", **reference)
+            if options.bands:
+                panel.shade(
+                    threshold,
+                    spectrum,
+                    lines[-1],
+                    where=spectrum > threshold,
+                    interpolate=True,
+                    alpha=0.3,
+                )
+    return panel.close(lines)
+
+
+def line_test(results: xr.Dataset, options: Options) -> Any:
+    """Draw the amplitude, and ring each line once. By default the level allows for the search."""
+    panel, lines = Panel(results["amplitude"], options), []
+    take, reach = panel.axis.take, steps_in_a_peak(results)
+    levels = {f"p < {1 - each:.2g}": 1 - each for each in options.drawn_levels(results)}
+    if options.limits and options.confidence is None:
+        levels = {
+            f"a line, at {text.percent(LINE_SEARCH)} for the whole search": passing_level(results)
+        }
+    for result, style in each_series(results, options, linewidth=0.8):
+        amplitude, p_value = take(result["amplitude"]), take(result["p_value"])
+        lines.append(panel.line(amplitude, **style))
+        highest = summits(take(result["statistic"]), reach)
+        for rank, (label, level) in enumerate(levels.items()):
+            found = highest & (p_value < level)
+            ring = {"facecolors": "none", "edgecolors": ink(), "s": 25 * (1 + rank) ** 2}
+            panel.ax.scatter(
+                *panel.xy(panel.axis.values[found], amplitude[found]), label=label, **ring
+            )
+    panel.finish(text.label_of(results["amplitude"]))
+    return lines
