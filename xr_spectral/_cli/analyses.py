@@ -90,7 +90,8 @@ def chosen_call(options: argparse.Namespace) -> Call:
     given = tuple(flag for flag, value in present.items() if value)
     if given not in _CALLS[name]:
         ways = [" and ".join(map(_METAVARS.__getitem__, way)) or "neither" for way in _CALLS[name]]
-        raise ValueError(f"of --with and --band, {asked} takes {listed(ways)}.")
+        needs = "needs" if not given else "takes, of --with and --band,"
+        raise ValueError(f"{asked} {needs} {listed(ways)}.")
     call = _CALLS[name][given]
     if name is None:
         asked = " with ".join(f"--{flag}" for flag in given) or "a plain spectrum"

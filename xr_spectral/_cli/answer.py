@@ -38,6 +38,8 @@ def cells(result: Result) -> list[Hashable]:
 
 def first_map(result: Any, dims: Sequence[Hashable]) -> Any:
     """Return a result in memory, on the last two of some dimensions and the start of the rest."""
+    if len(dims) == 1 and result[dims[0]].dtype.kind in "iu":  # the numbers of stations or members
+        result = result.assign_coords({dims[0]: result[dims[0]].astype(str)})
     return result.isel(dict.fromkeys(dims[:-2], 0)).compute()
 
 

@@ -108,9 +108,9 @@ def harmonics(fit: xr.Dataset) -> Answer:
             said += f", {float(top['fraction']):.0%} of the variance, and its peak {_timing(top)}"
         if dims:
             lines.append(how_many_pass(wave["p_value"], f"have the wave {name}"))
-        lines.append(
-            f"{name}{', where it is greatest' if dims else ''}{words.where(top, dims)} has {said}"
-        )
+            lines.append(f"it is greatest{words.where(top, dims)}, with {said}")
+        else:
+            lines.append(f"{name} has {said}")
     if not dims:
         return Answer(lines, fit)
     largest = int(fit["amplitude"].mean(dims).fillna(0).values.argmax())

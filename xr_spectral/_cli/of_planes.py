@@ -2,17 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
+
+import numpy as np
 import xarray as xr
 
+from .._labelled.analyses.waves import preset_holds
 from .._labelled.results.attributes import label, series_named
 from .._labelled.results.collect import Result
 from .._labelled.results.fdr import fdr
+from .._labelled.units import seconds_in
 from .._plot.kinds import main_variable
 from .._plot.text import probability
+from .._plot.waves import HIGHEST_DRAWN
+from ..core._base.messages import listed
 from . import words
 from .answer import LEVEL, Answer, at_greatest, cells, first_map, mean_of
 
 _ALL = "mean of all series"
+_WAVES = {
+    "symmetric": {"Kelvin": "kelvin", "equatorial Rossby": "er", "the MJO": "mjo"},
+    "antisymmetric": {"mixed Rossby-gravity": "mrg", "eastward inertio-gravity": "eig"},
+}
 
 
 def _when(point: Result, result: Result) -> str:
@@ -20,17 +31,22 @@ def _when(point: Result, result: Result) -> str:
 
 
 def wavelet(result: xr.Dataset) -> Answer:
-    """Say when and at which period the power, or the coherency, is greatest."""
+    """Say at which period the power, or the coherency, is greatest."""
     data, dims = main_variable(result), cells(result)
     shown: Result = mean_of(data, dims) if dims else result.compute()
     plane = shown.to_dataset(name=data.name) if isinstance(shown, xr.DataArray) else shown
     clear = plane["period"] < plane["cone_of_influence"]
-    top = at_greatest(plane, plane[data.name].where(clear))
+    inside = plane[data.name].where(clear)
     name = f"{'mean ' if dims else ''}{str(data.name).replace('_', ' ')}"
-    lines = [
-        f"away from the ends, the {name} is greatest at {words.period(top['period'], result)}, "
-        f"around {_when(top, result)}"
-    ]
+    if data.name == "power":
+        top = at_greatest(plane, inside)
+        said = f"is greatest at {words.period(top['period'], result)}, around {_when(top, result)}"
+    else:  # at one time, unrelated series come close to 1 too
+        mean = inside.mean(result.attrs["tsa_time"])
+        top = at_greatest(mean.to_dataset(name="mean"), mean)
+        period = words.period(top["period"], result)
+        said = f"averages {words.number(top['mean'])} at {period}, and less at other periods"
+    lines = [f"away from the ends, the {name} {said}"]
     if dims:
         return Answer(lines, shown, {"limits": False}, _ALL)
     share = float((plane["p_value"] < LEVEL).where(clear).mean())
@@ -79,28 +95,40 @@ def filtered(series: xr.DataArray) -> Answer:
     return Answer(lines, first_map(spread, dims))
 
 
+def _strongest(part: xr.Dataset, name: Hashable) -> str:
+    symmetry, passed = part["symmetry"].item(), fdr(part["p_value"], LEVEL)
+    if not passed.any():
+        return f"no {symmetry} wave passes the false-discovery rule"
+    top = at_greatest(part, part[name].where(passed))
+    k, value = int(top["wavenumber"]), words.number(top[name])
+    way = " eastward" if k > 0 else " westward" if k < 0 else ""
+    size = f"{value} times the background" if name == "ratio" else f"a squared coherency of {value}"
+    return (
+        f"the strongest {symmetry} wave is at wavenumber {abs(k)}{way} and "
+        f"{words.period(top['period'], part)}, with {size} ({probability(float(top['p_value']))})"
+    )
+
+
 def by_wavenumber(result: xr.Dataset) -> Answer:
-    """Name the strongest wave of each symmetry, in the part of the plane that is drawn."""
+    """Name the strongest wave that is drawn of each symmetry, and say how each kind fares."""
     result = result.isel(dict.fromkeys(cells(result), 0)).compute()
-    drawn = result.sel(wavenumber=slice(-15, 15)).isel(frequency=result["frequency"].values > 0)
-    name, lines = main_variable(result).name, []
-    for symmetry in drawn["symmetry"].values:
-        part = drawn.sel(symmetry=symmetry)
-        passed = fdr(part["p_value"], LEVEL)
-        if not passed.any():
-            lines.append(f"no {symmetry} wave passes the false-discovery rule")
-            continue
-        top = at_greatest(part, part[name].where(passed))
-        k, value = int(top["wavenumber"]), words.number(top[name])
-        way = " eastward" if k > 0 else " westward" if k < 0 else ""
-        size = (
-            f"{value} times the background"
-            if name == "ratio"
-            else f"a squared coherency of {value}"
-        )
-        lines.append(
-            f"the strongest {symmetry} wave is at wavenumber {abs(k)}{way} and "
-            f"{words.period(top['period'], result)}, with {size} "
-            f"({probability(float(top['p_value']))})"
-        )
+    per_day = (
+        result["frequency"].values
+        * 86400
+        / (seconds_in(result.attrs["time_unit"], 365.25) or np.inf)
+    )
+    shown = (result["frequency"].values > 0) & (per_day <= HIGHEST_DRAWN)
+    drawn, lines = result.sel(wavenumber=slice(-15, 15)).isel(frequency=shown), []
+    for symmetry, waves in _WAVES.items():
+        part, shares = drawn.sel(symmetry=symmetry).transpose("wavenumber", "frequency"), []
+        lines.append(_strongest(part, main_variable(result).name))
+        for name, wave in waves.items():
+            inside = preset_holds(wave, part["wavenumber"].values[:, None], per_day[shown])
+            if inside.any():
+                shares.append(f"{np.mean(part['p_value'].values[inside] < LEVEL):.0%} for {name}")
+        if shares:
+            lines.append(
+                f"of each wave's region, the share that passes at {LEVEL:.0%} is "
+                f"{listed(shares, 'and')}"
+            )
     return Answer(lines, result)

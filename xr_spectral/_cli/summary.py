@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -43,7 +44,7 @@ class Summary(NamedTuple):
 
 
 def _estimator(attrs: Mapping[Any, Any]) -> str:
-    text = str(attrs["estimator"])
+    text = re.sub(r"\d+\.\d{5,}", lambda number: f"{float(number[0]):.4g}", attrs["estimator"])
     if "dof" in attrs:
         text += f": {attrs['dof']:.3g} degrees of freedom"
         if "ci_lower" in attrs:
@@ -82,9 +83,13 @@ def summary(result: Result, x: Series, other: Series | None) -> Summary:
     head = str(x.data.name) if other is None else f"{x.data.name} with {other.data.name}"
     if "wavenumber" not in main.dims:
         head += f": {valid} of {count} series"
+    else:
+        head += ": a band round the equator"
     if "n_samples" in attrs:
         step = duration(attrs["time_step"], attrs["time_unit"])
         head += f", {attrs['n_samples']} samples every {step}"
+        if attrs["time_unit"] == "year" and math.isclose(attrs["time_step"], 1 / 12):
+            head += " (monthly)"
     lines = [] if other is None else _overlap(result, x, other)
     if "estimator" in attrs:
         lines.append(_estimator(attrs))

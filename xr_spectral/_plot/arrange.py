@@ -60,6 +60,8 @@ def _with_default_main(result: xr.Dataset, options: Options) -> Result:
     kind, one_series = result.attrs.get("tsa_result"), not cells or _are_a_few_names(result, cells)
     if kind == "slope" and {"spectrum", "fit", "slope"} <= {*result} and "frequency" in result.dims:
         return with_main(result, "spectrum" if one_series else "slope")
+    if kind == "peaks" and "peak" in result.coords:  # p-values that were picked make no fair map
+        result = result.drop_vars("p_value", errors="ignore")
     if kind == "peaks" and not cells and "peak" in result.dims:
         return with_main(result, "spectrum" if "spectrum" in result else "amplitude")
     return result

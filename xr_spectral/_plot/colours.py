@@ -144,6 +144,11 @@ def colour_scale(result: Result, options: Options, is_map: bool = False) -> dict
             "norm": (colors.LogNorm if scale.log else colors.Normalize)(scale.low, scale.high)
         }
     levels = _contour_levels(style["levels"], scale)
+    if scale.cmap == _CYCLIC:  # contours would run through every colour where the values wrap
+        shades = pyplot().get_cmap(style["cmap"]).N
+        return {k: v for k, v in style.items() if k != "levels"} | {
+            "norm": colors.BoundaryNorm(levels, shades)
+        }
     style.setdefault("extend", _beyond(data, levels[0], levels[-1]))
     if is_map:  # xarray makes the norm
         return style | {"levels": levels}
@@ -175,7 +180,7 @@ def _tick(bar: Any, data: xr.DataArray) -> None:
     axis = bar.ax.yaxis if bar.orientation == "vertical" else bar.ax.xaxis
     if ticks:
         bar.set_ticks(list(ticks), labels=list(ticks.values()))
-    elif kind in ("comparison", "peak_period") and axis.get_scale() == "log":
+    elif axis.get_scale() == "log":
         plain_log_ticks(axis, ends)
     elif bar.boundaries is not None:
         axis.set_major_formatter("{x:.3g}")

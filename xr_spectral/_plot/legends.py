@@ -30,6 +30,8 @@ def legend_within(owner: Any, found: dict[str, Any], width: float, **where: Any)
     style = {"frameon": False, "fontsize": "small", "columnspacing": 1.0, "handletextpad": 0.5}
     for columns in range(min(len(found), 6), 0, -1):
         legend = owner.legend(found.values(), found.keys(), ncols=columns, **style, **where)
+        for line in legend.get_lines():  # one of many faint lines would hardly show
+            line.set_alpha(1)
         if columns == 1 or legend.get_window_extent().width <= width:
             return legend
         legend.remove()

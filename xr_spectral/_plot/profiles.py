@@ -87,7 +87,7 @@ def profile(result: Result, options: Options) -> Any:
             _add_context(ax, series, options, lines[-1])
     data = main_variable(series)
     _shade_ends(ax, data)
-    if not _is_named(data):
+    if lines[0].get_linestyle() != "None":
         ax.margins(x=0)
     ax.set(**{key: value for key in ("xscale", "yscale") if (value := getattr(options, key))})
     mark_steps(ax.xaxis, data, data.dims[0])

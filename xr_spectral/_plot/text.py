@@ -35,9 +35,10 @@ def axis_label(name: str, units: Any) -> str:
     """Return "name [units]", with powers raised."""
     if units in (None, "", "1"):
         return name
-    raised = re.sub(r"(?:\^|\*\*)(-?\d+)|(?<=[a-zA-Z])(-\d+)\b", r"$^{\1\2}$", plain(units))
+    units = plain(units)
     for word, sign in _SIGNS.items():
-        raised = raised.replace(word, sign)
+        units = units.replace(word, sign)
+    raised = re.sub(r"(?:\^|\*\*)(-?\d+)|(?<=[a-zA-Z])(?<!\de)(-\d+)\b", r"$^{\1\2}$", units)
     return f"{name} [{raised}]"
 
 

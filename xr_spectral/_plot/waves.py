@@ -35,7 +35,7 @@ _CURVES = {
 _DEPTHS = (12, 25, 50)
 
 # The curves leave the plane near this many cycles a day, above which there is little to see.
-_TOP = 0.8
+HIGHEST_DRAWN = 0.8
 # Labels need this share of the height between them.
 _ROOM = 0.045
 
@@ -94,7 +94,7 @@ def by_wavenumber(result: Result, options: Options) -> Any:
     y.finish(ax)
     days = (seconds_in(unit or "", 365.25) or np.inf) / 86400
     lowest, highest = y.values.min(), y.values.max()
-    top = min(highest, _TOP * days) if _TOP * days > lowest else highest
+    top = min(highest, HIGHEST_DRAWN * days) if HIGHEST_DRAWN * days > lowest else highest
     filled = options.style.get("levels") is not None
     ax.set(
         xlim=(k if filled else cell_edges(k, False))[[0, -1]],

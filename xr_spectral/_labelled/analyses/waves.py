@@ -122,6 +122,15 @@ class _Region(NamedTuple):
         return np.asarray(within & (k >= first - _ROUNDING) & (k <= last + _ROUNDING))
 
 
+def preset_holds(wave: str, k: Array, per_day: Array) -> Array:
+    """Return whether a wave's preset holds each wavenumber, in a column, and frequency."""
+    kind = wave_named(wave)
+    limits = {"wavenumber": kind.wavenumber, "period": kind.period, "depth": kind.depth}
+    return _Region(
+        kind, {key: pair for key, pair in limits.items() if pair is not None}, 1, 1
+    ).holds(k, per_day)
+
+
 def _region(fields: Fields, wave: Any, given: dict[str, Any]) -> _Region:
     """Return the preset's limits, with those that are `given` in their place."""
     kind, scale = None if wave is None else wave_named(wave), fields.record.scaling()
