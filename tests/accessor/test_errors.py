@@ -185,3 +185,9 @@ def test_a_method_is_not_advised_to_skip_gaps_if_it_cannot(name):
     with pytest.warns(xrs.SpectralWarning, match="interpolate") as caught:
         getattr(series(np.r_[noise(200), np.nan]).tsa, name)()
     assert "skip" not in str(caught[0].message)
+
+
+def test_a_wavelet_advises_no_remedy_that_it_refuses():
+    with pytest.warns(xrs.SpectralWarning, match="interpolate") as caught:
+        series(np.r_[noise(200), np.nan]).tsa.wavelet()
+    assert "skip" not in str(caught[0].message)

@@ -6,10 +6,12 @@ import contextlib
 import logging
 import re
 import sys
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
 from .._extras import require
+from ..core._base.messages import SpectralWarning
 
 # Seconds to wait for a scheduler to answer.
 _PATIENCE = 10
@@ -30,6 +32,7 @@ def connected(cluster: str | None) -> Iterator[Any]:
     if cluster.isdigit():
         local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
         client = distributed.Client(n_workers=int(cluster), threads_per_worker=1, **local)
+        client.run(warnings.simplefilter, "ignore", SpectralWarning)  # they reach this process too
     else:
         try:
             client = distributed.Client(cluster, timeout=_PATIENCE)

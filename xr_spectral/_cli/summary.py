@@ -46,7 +46,7 @@ class Summary(NamedTuple):
 def _estimator(attrs: Mapping[Any, Any]) -> str:
     text = re.sub(r"\d+\.\d{5,}", lambda number: f"{float(number[0]):.4g}", attrs["estimator"])
     if "dof" in attrs:
-        text += f": {attrs['dof']:.3g} degrees of freedom"
+        text += f": {words.number(attrs['dof'])} degrees of freedom"
         if "ci_lower" in attrs:
             text += f", 95% limits x{attrs['ci_lower']:.2f} to x{attrs['ci_upper']:.2f}"
         if attrs.get("missing") in ("skip", "interpolate"):

@@ -59,7 +59,8 @@ def summits(height: Array, reach: int) -> Array:
 
     height = np.where(np.isnan(height), -np.inf, height)
     highest = maximum_filter1d(height, 2 * reach + 1, mode="nearest")
-    return np.asarray((height == highest) & (np.diff(height, prepend=-np.inf) > 0))
+    before = np.concatenate([np.full_like(height[..., :1], -np.inf), height[..., :-1]], -1)
+    return np.asarray((height == highest) & (height > before))
 
 
 def ranked_peaks(
