@@ -46,6 +46,10 @@ def calendar_named(name: Any) -> str:
 
 def first_day(month: Array, calendar: str) -> Array:
     """Return the day number on which each month, counted from year 0, begins."""
+    if np.size(month) > 1000 and np.ptp(month) < month.size / 4:  # many instants in few months
+        return np.asarray(
+            first_day(np.arange(month.min(), month.max() + 1), calendar)[month - month.min()]
+        )
     if calendar == "julian":
         return np.asarray(first_day(month, "noleap") + (month + 46) // 48)
     if calendar not in _MONTH_DAYS:
@@ -131,6 +135,8 @@ class Dates:
 
     def later(self, seconds: float) -> Dates:
         """Return the instants less than a day later."""
+        if seconds == 0 and np.all((self.second >= 0) & (self.second < DAY)):
+            return replace(self, second=self.second.astype(float), given=self.civil)
         days, second = np.divmod(self.second + seconds, DAY)
         month, date = self.civil
         turns = (
