@@ -30,8 +30,10 @@ def tropics():
 
 
 @pytest.fixture(autouse=True)
-def _examples(doctest_namespace, sample, tropics):
-    """Give the examples their names, and close their figures."""
+def _examples(doctest_namespace, sample, tropics, request, monkeypatch):
+    """Give the examples their names, run a page's in its folder, and close their figures."""
+    if request.path.suffix == ".md":
+        monkeypatch.chdir(request.path.parent)
     doctest_namespace.update(np=np, xr=xr, xrs=xrs, sample=sample, u=sample.u, soi=sample.soi)
     doctest_namespace.update(tropics=tropics)
     yield

@@ -1,9 +1,11 @@
 """Sphinx configuration. Building the manual also runs the notebooks."""
 
+import re
 import shutil
 from pathlib import Path
 
 import sphinx_autosummary_accessors
+import xarray
 
 import xr_spectral
 
@@ -25,6 +27,7 @@ html_theme = "furo"
 default_role = "literal"
 autodoc_typehints = "none"
 napoleon_use_rtype = False
+myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 nb_execution_mode = "force"
 nb_execution_raise_on_error = True
@@ -39,11 +42,21 @@ shutil.copytree(
 )
 
 
-def _into_the_copy(app, name, source):
-    """Point links at the copy of the notebooks. As written, they work in the repository."""
-    source[0] = source[0].replace("](../notebooks/", "](notebooks/")
+def _target(link):
+    """Return a link to the reference as one to the entry that its text names."""
+    name = link["name"]
+    if hasattr(xr_spectral, name):
+        return f"[{link['text']}](#xr_spectral.{name})"
+    owner = "DataArray" if hasattr(xarray.DataArray.tsa, name) else "Dataset"
+    return f"[{link['text']}](#xarray.{owner}.tsa.{name})"
+
+
+def _rewrite_links(app, name, source):
+    """Point links into the built manual. As written, they work in the repository."""
+    text = source[0].replace("](../notebooks/", "](notebooks/")
+    source[0] = re.sub(r"\[(?P<text>`(?P<name>\w+)[^`]*`)\]\(reference\.rst\)", _target, text)
 
 
 def setup(app):
     """Register that rewriting."""
-    app.connect("source-read", _into_the_copy)
+    app.connect("source-read", _rewrite_links)

@@ -31,7 +31,7 @@ from .core._estimators import (
 )
 from .core._filters import Butterworth, Lanczos
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Autoregressive",
