@@ -65,7 +65,9 @@ def command_figure():
     """Run the command that opens its page."""
     line = re.search(r"^\$ xr-spectral(.*)", (HERE / "command.md").read_text(), re.MULTILINE)
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run([sys.executable, "-m", "xr_spectral", *shlex.split(line[1])], cwd=folder, check=True)
+        subprocess.run(
+            [sys.executable, "-m", "xr_spectral", *shlex.split(line[1])], cwd=folder, check=True
+        )
         (IMAGES / "command.png").write_bytes(smaller(next(Path(folder).glob("*.png")).read_bytes()))
 
 

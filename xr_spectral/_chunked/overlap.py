@@ -34,8 +34,17 @@ def can_overlap(job: Filtering, array: da.Array, budget: int) -> bool:
     return job.streams and array.numblocks[-1] > 1 and held <= max(budget, _MOST_HELD)
 
 
+def _wait(*inputs: object) -> None:
+    """Do nothing, once a stretch has been read and the one before it has had its turn."""
+
+
 def _filtered(
-    job: Filtering, start: int, times: range, steps: Sequence[slice], chunks: Sequence[Array]
+    job: Filtering,
+    start: int,
+    times: range,
+    steps: Sequence[slice],
+    chunks: Sequence[Array],
+    turn: None,
 ) -> Results:
     """Filter a few cells at a time, so that the chunks are never held twice."""
     shape, size = chunks[0].shape[:-1], sum(chunk.nbytes for chunk in chunks)
@@ -68,7 +77,12 @@ def overlapped(
         stop = min(n, max(times.stop + m, 2 * m + 1))
         chunks, steps = source.select(column, start, stop)
         key = (name, *column, index)
-        graph[key] = Task(key, functools.partial(_filtered, job, start, times, steps), chunks)
+        # Left to itself, dask would jump about in time, and hold the margins of every jump.
+        turn = (f"turn-{name}", *column, index)
+        earlier = [TaskRef((turn[0], *column, index - 1))] if index else []
+        graph[turn] = Task(turn, _wait, chunks, *earlier)
+        run = functools.partial(_filtered, job, start, times, steps)
+        graph[key] = Task(key, run, chunks, TaskRef(turn))
 
     shared = HighLevelGraph.from_collections(name, graph, dependencies=[array])
     sizes, results = (*array.chunks[:-1], tuple(map(len, stretches))), {}

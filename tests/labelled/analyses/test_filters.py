@@ -1,10 +1,13 @@
 """Filters, envelopes and anomalies, against NCL, scipy and known waves."""
 
+import dask
+import dask.array as da
 import numpy as np
 import pandas as pd
 import pytest
 import scipy.signal
 import xarray as xr
+from dask.callbacks import Callback
 from helpers import DATA, close, daily, monthly, noise, printed, same, series
 from numpy.testing import assert_array_equal
 
@@ -115,6 +118,24 @@ def test_lanczos_streams_to_zarr_in_one_read_without_scratch(ends, size, tmp_pat
     assert sum(reads) == x.size
     expected = x.tsa.filter(period=(30, None), ends=ends)
     close(xr.open_zarr(tmp_path / "low.zarr", consolidated=False).t, expected)
+
+
+@pytest.mark.parametrize("years", [12, 120])
+def test_lanczos_holds_a_few_chunks_however_long_the_record(years, tmp_path):
+    held = []
+
+    def count(key, result, graph, state, worker):
+        held.append(
+            sum(np.ndim(each) == 2 and np.size(each) > 9 for each in state["cache"].values())
+        )
+
+    source = daily(noise(365 * years, 2)).chunk(time=73).rename("t")
+    source.data = da.random.default_rng(0).normal(size=source.shape, chunks=source.chunks)
+    with xrs.set_options(memory=30_000):
+        lazy = source.tsa.filter(period=(20, 100))
+    with dask.config.set(scheduler="synchronous"), Callback(posttask=count):
+        lazy.to_zarr(tmp_path / "band.zarr", consolidated=False)
+    assert 4 <= max(held) <= 16
 
 
 @pytest.mark.parametrize("method", METHODS)
