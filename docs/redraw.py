@@ -4,6 +4,7 @@ import base64
 import contextlib
 import doctest
 import io
+import os
 import re
 import shlex
 import subprocess
@@ -90,5 +91,6 @@ if __name__ == "__main__":
     command_figure()
     for path in sorted(HERE.glob("*.md")):
         page_figures(path)
+    os.environ.pop("MPLBACKEND", None)  # or the notebooks would show no figures
     for path in sorted((HERE.parent / "notebooks").glob("*.ipynb")):
         refresh(path)

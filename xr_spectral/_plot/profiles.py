@@ -66,9 +66,9 @@ def _add_context(ax: Any, series: xr.Dataset, options: Options, line: Any) -> No
 
 
 def _shade_ends(ax: Any, data: xr.DataArray) -> None:
-    """Hatch the times that lie within a filter's reach of an end."""
+    """Shade the times that lie within a filter's reach of an end."""
     if "near_end" in data.coords and data["near_end"].dims == data.dims:
-        style = {"facecolor": "none", "edgecolor": "0.7", "hatch": "xx", "lw": 0, "zorder": 0}
+        style = {"color": "0.5", "alpha": 0.15, "lw": 0, "zorder": 0}
         at, near = positions(data, data.dims[0])[0], data["near_end"].values.astype(bool)
         ax.fill_between(
             at, 0, 1, near, transform=ax.get_xaxis_transform(), label="near an end", **style

@@ -9,21 +9,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._labelled.analyses.waves import WAVE_TITLES
 from .._labelled.results.attributes import series_named
 from .._labelled.results.needs import describes_estimate
 from .._labelled.units import TIME_UNITS
 
 _SIGNS = {"degC": "°C", "(1e-3)": "‰", "degrees_east": "°E", "degrees_north": "°N"}
-
-_WAVES = {
-    "kelvin": "Kelvin waves",
-    "equatorial_rossby": "equatorial Rossby waves",
-    "mixed_rossby_gravity": "mixed Rossby-gravity waves",
-    "eastward_inertio_gravity": "eastward inertio-gravity waves",
-    "westward_inertio_gravity": "westward inertio-gravity waves",
-    "mjo": "Madden-Julian oscillation",
-    "tropical_depression": "tropical depressions",
-}
 
 
 def plain(text: Any) -> str:
@@ -49,7 +40,7 @@ def label_of(data: xr.DataArray) -> str:
     if kind not in (None, "limit", "standard_error", "surrogates", "dof", "kurtosis"):
         name = name.partition(" of ")[0]
     if kind == "wave_filter":
-        name = _WAVES.get(attrs.get("wave", ""), "filtered field")
+        name = WAVE_TITLES.get(attrs.get("wave", ""), "filtered field")
     elif kind == "reconstruction":
         name = re.sub(" part$", " component", name)
     elif kind == "peak_day":
