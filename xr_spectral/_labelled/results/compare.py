@@ -100,8 +100,10 @@ def _of_spectra(
         smoothed = each is narrow and "prewhiten" not in wide.attrs
         means.append(_averaged(each, wide.frequency[used], width if smoothed else 0))
 
+    dtype = np.result_type(first.dtype, second.dtype)
     function = functools.partial(
         core.comparison,
+        dtype=dtype,
         first=means[0],
         second=means[1],
         independent=independent_estimates(wide.rho, wide.steps[used]),
@@ -114,7 +116,7 @@ def _of_spectra(
         None, label("p_value", "p-value for any difference at all", "1", attrs)
     )
     result = apply(
-        RowJob(function, np.result_type(first.dtype, second.dtype)),
+        RowJob(function, dtype),
         [first.bare, second.bare],
         "frequency",
         outputs,

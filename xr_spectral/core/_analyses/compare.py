@@ -13,38 +13,36 @@ from .._statistics.correlation import chance_of_any
 from .._statistics.limits import f_point
 from .._statistics.neighbours import Windows, covariance_of_sums
 from .._statistics.red_noise import global_probability
+from .._statistics.tails import f_score
 from .pairs import bounded
 
 # How many independent tests the two global ones amount to. It is from simulation.
 _TWO_TESTS = 1.7
 
 
-def ratio_test(ratio: Array, first_dof: Array, second_dof: Array, confidence: float) -> Results:
-    """Return a ratio with its limits, and its two-sided p-value against 1."""
+def ratio_test(
+    ratio: Array, first_dof: Array, second_dof: Array, confidence: float, dtype: Any = float
+) -> tuple[Results, Array]:
+    """Return a ratio with its limits and its two-sided p-value against 1, and its normal score."""
     tail = (1 - confidence) / 2
     lower, upper = (ratio / f_point(first_dof, second_dof, area) for area in (1 - tail, tail))
-    above = ratio > 1  # the smaller tail keeps its digits
-    one_side = scipy.special.fdtr(
-        np.where(above, second_dof, first_dof),
-        np.where(above, first_dof, second_dof),
-        np.where(above, 1 / ratio, ratio),
-    )
-    return bounded("ratio", ratio, lower, upper) | {
-        "p_value": 2 * np.minimum(one_side, 1 - one_side)
-    }
+    score = f_score(ratio, first_dof, second_dof, dtype)
+    p_value = 2 * scipy.special.ndtr(-np.abs(score))
+    return bounded("ratio", ratio, lower, upper) | {"p_value": p_value}, score
 
 
-def any_difference(p_value: Array, neighbours: Array, independent: float) -> Array:
+def any_difference(score: Array, neighbours: Array, independent: float) -> Array:
     """Return the chance of a difference as strong anywhere, whether narrow or broad.
 
     The narrow test is of the least p-value, in a chain whose `neighbours` are so correlated (Hunter
     1976). The broad one is of the mean squared normal score (Satterthwaite 1946).
     """
-    known = ~np.isnan(p_value)
-    count, least = known.sum(-1), np.fmin.reduce(p_value, -1)
+    known = ~np.isnan(score)
+    count, largest = known.sum(-1), np.fmax.reduce(np.abs(score), -1).astype(float)
+    least = 2 * scipy.special.ndtr(-largest)
     narrow = -np.expm1(np.log1p(-least) - chance_of_any(least, count - 1, neighbours))
-    squares = np.sum(scipy.special.ndtri(p_value / 2) ** 2, -1, where=known)
-    dof = np.maximum(independent * count / p_value.shape[-1], 1)
+    squares = np.sum(score**2, -1, float, where=known)
+    dof = np.maximum(independent * count / score.shape[-1], 1)
     broad = scipy.special.chdtrc(dof, dof * squares / count)
     return global_probability(np.minimum(narrow, broad), _TWO_TESTS)
 
@@ -99,15 +97,20 @@ def _shared_if_equal(dof: Array) -> Array:
 
 
 def comparison(
-    *rows: Array, first: Averaged, second: Averaged, independent: float, confidence: float
+    *rows: Array,
+    first: Averaged,
+    second: Averaged,
+    independent: float,
+    confidence: float,
+    dtype: Any,
 ) -> Results:
     """Compare two spectra. Each comes with its degrees of freedom and its two gap factors."""
     x, y = first(rows[0], *rows[2:5]), second(rows[1], *rows[5:])
     x_dof, y_dof = _shared_if_equal(x["dof"]), _shared_if_equal(y["dof"])
-    results = ratio_test(x["mean"] / y["mean"], x_dof, y_dof, confidence)
+    results, score = ratio_test(x["mean"] / y["mean"], x_dof, y_dof, confidence, dtype)
     x_share, y_share = np.fmax(1 / x_dof, 0).mean(-1), np.fmax(1 / y_dof, 0).mean(-1)
     neighbours = (first.neighbours * x_share + second.neighbours * y_share) / (x_share + y_share)
-    chance = any_difference(results["p_value"], np.clip(neighbours, 0, 0.999), independent)
+    chance = any_difference(score, np.clip(neighbours, 0, 0.999), independent)
     return results | {"p_value_global": chance}
 
 
@@ -116,7 +119,8 @@ def band_comparison(
 ) -> Results:
     """Compare the variances in one band, which come as columns."""
     ratio = np.where((x > 0) & (y > 0), x / y, np.nan)
-    return {name: each[:, 0] for name, each in ratio_test(ratio, x_dof, y_dof, confidence).items()}
+    results, _ = ratio_test(ratio, x_dof, y_dof, confidence)
+    return {name: each[:, 0] for name, each in results.items()}
 
 
 def unbiased_band_dof(dof: Any, kurtosis: Any, samples: int) -> Any:
