@@ -255,7 +255,7 @@ def test_at_one_columns_width_nothing_is_cut_off_or_covered(make, sample):
             ax.title,
             ax.xaxis.label,
             ax.yaxis.label,
-            *[ax.get_legend()] * bool(ax.get_legend()),
+            *filter(None, [ax.get_legend()]),
         ]
         for box in (each.get_window_extent() for each in words):
             assert not box.width or all(figure.bbox.padded(1).contains(*at) for at in box.corners())

@@ -82,8 +82,8 @@ def band_power(
     Examples
     --------
     >>> enso = soi.tsa.band_power(period=(2, 7))
-    >>> round(float(enso.fraction), 1), bool(enso.variance_lower < enso.variance)
-    (0.3, True)
+    >>> print(f"{enso.variance:.2f}, or {enso.fraction:.0%} of the total")
+    0.30, or 32% of the total
     """
     record = read_record([x], keywords, every_sample_for="band_power", without=["method="])
     band, attrs = _fourier_band(record, "band_power", period, frequency, confidence)

@@ -79,8 +79,8 @@ def white_noise_test(
 
     Examples
     --------
-    >>> bool(soi.tsa.white_noise_test(12).p_value < 0.01)
-    True
+    >>> print(f"p = {soi.tsa.white_noise_test(12).p_value:.3f}")
+    p = 0.000
     """
     record = read_record([x], keywords)
     warn_if_filtered(x, "white_noise_test")
@@ -208,8 +208,8 @@ def ccf_test(
     Examples
     --------
     >>> test = soi.tsa.ccf_test(u.sel(lat=0, lon=180), 12, deseason=True)
-    >>> bool(test.p_value.sel(lag=0) < 0.01), bool(test.effective_sample_size < 348 / 3)
-    (True, True)
+    >>> print(f"r = {test.correlation.sel(lag=0):.2f} from {test.effective_sample_size:.0f} samples")
+    r = -0.75 from 59 samples
     """
     record = read_record([x, other], keywords)
     lags = checked_lags("lags", lags, record.n, 0)
@@ -251,8 +251,8 @@ def autocovariance(
 
     Examples
     --------
-    >>> bool(np.isclose(soi.tsa.autocovariance(12).sel(lag=0), soi.var()))
-    True
+    >>> soi.tsa.autocovariance(2).values.round(2)
+    array([0.93, 0.58, 0.55], dtype=float32)
     """
     return _covariance(read_record([x], keywords), lags, taper)
 

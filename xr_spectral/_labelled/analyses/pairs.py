@@ -46,8 +46,8 @@ def coherency(
     --------
     >>> coherency = soi.tsa.coherency(u.sel(lat=0, lon=180))
     >>> at_four_years = coherency.sel(frequency=1 / 4, method="nearest")
-    >>> bool(at_four_years > coherency.attrs["critical_value"])
-    True
+    >>> print(f"{at_four_years:.2f}, where {coherency.critical_value:.2f} is significant")
+    0.87, where 0.31 is significant
     """
     record = read_record([x, other], keywords, method)
     source = FromSeries(record, method, shift, scaling, confidence)

@@ -143,8 +143,8 @@ def red_noise_test(
     Examples
     --------
     >>> test = u.sel(lat=15, lon=150).tsa.red_noise_test(fit="robust")
-    >>> bool(test.p_value_global < 0.05), round(float(test.p_value.idxmin()))
-    (True, 1)
+    >>> print(f"a peak at {test.tsa.peaks().period[0]:.1f} year, p = {test.p_value_global:.3f}")
+    a peak at 1.0 year, p = 0.000
     """
     record = read_record([x], keywords, method, without=["prewhiten="])
     warn_if_filtered(x, "red_noise_test")

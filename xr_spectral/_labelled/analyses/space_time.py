@@ -207,8 +207,8 @@ def wheeler_kiladis(
     --------
     >>> diagram = tropics.tsa.wheeler_kiladis()
     >>> kelvin = diagram.sel(symmetry="symmetric", wavenumber=5, frequency=1 / 6)
-    >>> bool(kelvin.p_value < 0.001)
-    True
+    >>> print(f"{kelvin.ratio:.0f} times the background, p = {kelvin.p_value:.3f}")
+    27 times the background, p = 0.000
     """
     record = read_record([x], keywords, every_sample_for="wheeler_kiladis")
     fields = Fields(record, lon)

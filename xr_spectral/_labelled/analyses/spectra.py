@@ -168,8 +168,8 @@ def mean_spectrum(
     Examples
     --------
     >>> mean = u.tsa.mean_spectrum(["lat", "lon"], deseason=True)
-    >>> bool(18 < mean.dof.sel(frequency=3) < 18 * 286 / 10)  # far from independent
-    True
+    >>> round(float(mean.dof.sel(frequency=3)))  # far below 18 for each of 286 cells
+    157
     """
     record = read_record([x], keywords, method, every_sample_for="mean_spectrum")
     if record.n < 8:

@@ -56,8 +56,8 @@ def mean(
     Examples
     --------
     >>> mean = u.sel(lat=0, lon=[150, 210, 270]).tsa.spectrum().tsa.mean("lon")
-    >>> bool((mean.dof >= 18).all())
-    True
+    >>> print(f"{mean.dof.median():.0f} degrees of freedom")
+    40 degrees of freedom
     """
     attrs = attributes.spectral_attrs(spectrum, "mean", ["spectrum"])
     along = spectrum["frequency"].dims[0] if spectrum["frequency"].ndim else "frequency"
