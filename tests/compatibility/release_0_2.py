@@ -59,7 +59,9 @@ CALLS = {
     "multiple_coherency": lambda: THREE.tsa.multiple_coherency(["a", "b"], "c", PARZEN),
     "space_time_spectrum": lambda: TROPICS.tsa.space_time_spectrum(SEGMENTS),
     "wheeler_kiladis": lambda: TROPICS.tsa.wheeler_kiladis(SEGMENTS),
-    "space_time_coherency": lambda: TROPICS.tsa.space_time_coherency(TROPICS**2, SEGMENTS),
+    "space_time_coherency": lambda: TROPICS.tsa.space_time_coherency(
+        TROPICS.copy(data=TROPICS.values**2), SEGMENTS
+    ),
     "wave_filter": lambda: TROPICS.tsa.wave_filter("kelvin"),
     "dispersion": lambda: xrs.dispersion("er", np.arange(-4, 0), [12, 50]),
 }

@@ -113,6 +113,8 @@ def test_levels_fill_contours_except_of_a_phase(sample):
         close(filled.levels, [0.1, 0.5, 0.9])
     cells = band.tsa.plot(variable="phase", levels=5, ax=plt.figure().gca())
     close(cells.norm.boundaries, np.linspace(-np.pi, np.pi, 5))
+    cells = band.tsa.plot(levels=[0, 0.5, 1], shading="auto", ax=plt.figure().gca())
+    close(cells.get_array().data, band.squared_coherency)
 
 
 def test_a_few_cells_do_not_take_over_a_map():

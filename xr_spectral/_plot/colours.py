@@ -22,6 +22,9 @@ _DIVERGING, _CYCLIC = "RdBu_r", "twilight_shifted"
 
 _SHARES = ("squared_coherency", "multiple_coherency", "partial_coherency", "stability", "p_value")
 
+# With these keywords of a mesh, `levels` gives cells in so many colours.
+_OF_CELLS = {"shading", "edgecolors", "edgecolor", "snap"}
+
 #: The opacity of a phase or a lag that means nothing.
 FADED = 0.18
 
@@ -144,8 +147,9 @@ def colour_scale(result: Result, options: Options, is_map: bool = False) -> dict
             "norm": (colors.LogNorm if scale.log else colors.Normalize)(scale.low, scale.high)
         }
     levels = _contour_levels(style["levels"], scale)
-    if scale.cmap == _CYCLIC:  # contours would run through every colour where the values wrap
-        shades = pyplot().get_cmap(style["cmap"]).N
+    # Contours would run through every colour where a phase wraps.
+    if scale.cmap == _CYCLIC or _OF_CELLS & style.keys():
+        shades = pyplot().get_cmap(style.get("cmap")).N
         return {k: v for k, v in style.items() if k != "levels"} | {
             "norm": colors.BoundaryNorm(levels, shades)
         }

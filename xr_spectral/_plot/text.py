@@ -9,12 +9,21 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._labelled.analyses.waves import WAVE_TITLES
 from .._labelled.results.attributes import series_named
 from .._labelled.results.needs import describes_estimate
 from .._labelled.units import TIME_UNITS
 
 _SIGNS = {"degC": "°C", "(1e-3)": "‰", "degrees_east": "°E", "degrees_north": "°N"}
+
+_WAVES = {
+    "kelvin": "Kelvin waves",
+    "equatorial_rossby": "equatorial Rossby waves",
+    "mixed_rossby_gravity": "mixed Rossby-gravity waves",
+    "eastward_inertio_gravity": "eastward inertio-gravity waves",
+    "westward_inertio_gravity": "westward inertio-gravity waves",
+    "mjo": "Madden-Julian oscillation",
+    "tropical_depression": "tropical depressions",
+}
 
 
 def plain(text: Any) -> str:
@@ -40,7 +49,7 @@ def label_of(data: xr.DataArray) -> str:
     if kind not in (None, "limit", "standard_error", "surrogates", "dof", "kurtosis"):
         name = name.partition(" of ")[0]
     if kind == "wave_filter":
-        name = WAVE_TITLES.get(attrs.get("wave", ""), "filtered field")
+        name = _WAVES.get(attrs.get("wave", ""), "filtered field")
     elif kind == "reconstruction":
         name = re.sub(" part$", " component", name)
     elif kind == "peak_day":
@@ -104,7 +113,10 @@ def place(name: Any, selection: xr.DataArray | xr.Dataset) -> str:
 
 def subject(result: xr.DataArray | xr.Dataset) -> str:
     """Return the names of a result's series."""
-    return plain(series_named(result.attrs).get("tsa_series", ""))
+    names = series_named(result.attrs).get("tsa_series", "")
+    for wave, title in _WAVES.items():  # of a field that was filtered first
+        names = names.replace(f"{wave.replace('_', ' ')} part", title)
+    return plain(names)
 
 
 def places(result: xr.DataArray | xr.Dataset) -> str:

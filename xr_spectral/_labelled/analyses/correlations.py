@@ -208,8 +208,8 @@ def ccf_test(
     Examples
     --------
     >>> test = soi.tsa.ccf_test(u.sel(lat=0, lon=180), 12, deseason=True)
-    >>> print(f"r = {test.correlation.sel(lag=0):.2f} from {test.effective_sample_size:.0f} samples")
-    r = -0.75 from 59 samples
+    >>> print(f"r = {test.correlation.sel(lag=0):.2f} from {test.effective_sample_size:.0f} pairs")
+    r = -0.75 from 59 pairs
     """
     record = read_record([x, other], keywords)
     lags = checked_lags("lags", lags, record.n, 0)

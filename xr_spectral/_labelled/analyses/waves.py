@@ -24,16 +24,6 @@ from .zonal import Fields
 
 _ROUNDING = 1e-9
 
-WAVE_TITLES = {
-    "kelvin": "Kelvin waves",
-    "equatorial_rossby": "equatorial Rossby waves",
-    "mixed_rossby_gravity": "mixed Rossby-gravity waves",
-    "eastward_inertio_gravity": "eastward inertio-gravity waves",
-    "westward_inertio_gravity": "westward inertio-gravity waves",
-    "mjo": "Madden-Julian oscillation",
-    "tropical_depression": "tropical depressions",
-}
-
 
 def _labelled(name: str, values: Any, attrs: Attrs) -> xr.DataArray:
     if not isinstance(values, xr.DataArray):
@@ -243,7 +233,8 @@ def wave_filter(
         attrs |= {
             f"{name}_{k}": v for k, v in zip(("min", "max"), ends, strict=True) if np.isfinite(v)
         }
-    title = (WAVE_TITLES[region.wave.name] if region.wave else "filtered field") + record.subject
+    name = region.wave.name.replace("_", " ") if region.wave else "filtered"
+    title = f"{name} part{record.subject}"
     units = "1" if record.options.get("cycle") == "standardize" else field.attrs.get("units")
     values = values.isel({circle.dim: circle.as_given}).transpose(*field.dims)
     result = xr.DataArray(values, field.coords, name=field.name)

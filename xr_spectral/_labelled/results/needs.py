@@ -82,6 +82,8 @@ def _is_of_two_spectra(spectrum: xr.DataArray) -> bool:
         return True
     if own is None or "frequency" not in spectrum.dims:
         return False
+    if not attrs:  # as in versions of xarray that drop them all
+        return own.attrs.get("long_name") == _TITLES["dof"]
     if "frequency" in own.dims:
         return "ci_lower" in attrs
     return "dof" not in attrs and bool({"pool", "season"} & attrs.keys())
