@@ -48,6 +48,11 @@ def test_white_noise_has_no_peak():
     assert "no peak stands above red noise" in said("--red-noise", x=daily(noise(3000)))
 
 
+def test_a_peak_is_named_although_noise_rises_above_it_at_the_shortest_periods():
+    text = said(x=daily(noise(3000) + 0.5 * wave(40)))
+    close(number("peaks at a period of # days, and rises again", text), 40, 0.05)
+
+
 def test_a_peak_above_red_noise():
     text = said("--red-noise", x=daily(noise(3000, ar=0.5) + wave(43)))
     close(number(r"a peak at # days stands above red noise \(p < 0.001, allowing", text), 43, 0.04)

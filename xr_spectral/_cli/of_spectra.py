@@ -10,6 +10,7 @@ import xarray as xr
 from .._plot.significance import NULL_NAMES
 from .._plot.text import duration, probability
 from ..core._base.messages import listed
+from ..core._statistics.bands import summits
 from . import words
 from .answer import LEVEL, Answer, at_greatest, cells, first_map, how_many_pass, mean_of
 
@@ -18,6 +19,9 @@ _AS_VARIANCE = {"x": "period", "variance_preserving": True}
 # So many peaks are named.
 _MOST_PEAKS = 5
 
+# A density this many times its median is more than the scatter of white noise.
+_ABOVE_FLAT = 3
+
 
 def _shape(spectrum: xr.DataArray) -> str:
     """Describe frequency times density, which is what the figure shows."""
@@ -25,19 +29,20 @@ def _shape(spectrum: xr.DataArray) -> str:
         spectrum.isel(frequency=spectrum["frequency"].values > 0).fillna(0).sortby("frequency")
     )
     density, frequency = spectrum.values, spectrum["frequency"].values
-    top, highest = int(np.argmax(density * frequency)), int(np.argmax(density))
-    if not density[top] > 0:
+    height = density * frequency
+    top = int(np.argmax(height))
+    if not height[top] > 0:
         return "is zero"
     if top == 0:
         return "is highest at the longest periods"
     # A flat density rises to the right in that figure, and its top there is no peak.
-    usual = 3 * np.median(density)
-    if frequency[top] < frequency[-1] / 2 or density[top] > usual:
+    strong = density > _ABOVE_FLAT * np.median(density)
+    if frequency[top] < frequency[-1] / 2 or strong[top]:
         return f"peaks at a period of {words.period(1 / frequency[top], spectrum)}"
-    said = "has most variance at the shortest periods, as white noise has"
-    if highest > 1 and density[highest] > usual:
-        said += f", and its greatest density at {words.period(1 / frequency[highest], spectrum)}"
-    return said
+    if (peaks := summits(height, 1) & strong)[1:].any():
+        period = words.period(1 / frequency[1 + np.argmax((height * peaks)[1:])], spectrum)
+        return f"peaks at a period of {period}, and rises again at the shortest periods"
+    return "has most variance at the shortest periods, as white noise has"
 
 
 def spectrum(result: xr.DataArray) -> Answer:
