@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import inspect
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import xarray as xr
 
+from .._accessor.methods import DataArrayAccessor
 from .._labelled.results.collect import Result
 from .._labelled.units import TIME_UNITS
 from ..core._base.messages import listed
@@ -63,15 +65,6 @@ _CALLS: dict[str | None, dict[tuple[str, ...], Call]] = {
 
 ANALYSES = [name for name in _CALLS if name not in (None, "red-noise")]
 _FLAGS = {flag for calls in _CALLS.values() for call in calls.values() for flag in call.flags}
-# The methods that take gap_limits.
-_WITH_GAP_LIMITS = (
-    "spectrum",
-    "band_power",
-    "cross_analysis",
-    "band_coherency",
-    "red_noise_test",
-    "rotary_spectrum",
-)
 _METAVARS = {"with": "--with NAME", "band": "--band SHORT LONG"}
 
 
@@ -125,7 +118,7 @@ def _keywords(call: Call, options: argparse.Namespace) -> dict[str, Any]:
         given["periods"] = [_period(word) for word in given["periods"].split(",")]
     if options.band and call.then != "slope":
         given["period"] = tuple(options.band)
-    if call.method in _WITH_GAP_LIMITS:
+    if "gap_limits" in inspect.signature(getattr(DataArrayAccessor, call.method)).parameters:
         given["gap_limits"] = True
     return given
 

@@ -17,6 +17,9 @@ from .._plot.kinds import main_variable
 #: The level of the tests that the command reports.
 LEVEL = 0.05
 
+#: The remark on a figure of `mean_of`.
+MEAN_OF_ALL = "mean of all series"
+
 
 class Answer(NamedTuple):
     """A few sentences on a result, and the figure that bears them out."""
@@ -48,6 +51,11 @@ def at_greatest(result: xr.Dataset, measure: xr.DataArray) -> xr.Dataset:
     values = measure.fillna(-np.inf).values
     index = np.unravel_index(values.argmax(), values.shape)
     return result.isel(dict(zip(measure.dims, index, strict=True))).compute()
+
+
+def greatest(data: xr.DataArray) -> xr.DataArray:
+    """Return the greatest of some values, with its coordinates."""
+    return at_greatest(data.to_dataset(name="value"), data)["value"]
 
 
 def mean_of(data: xr.DataArray, dims: Sequence[Hashable]) -> xr.DataArray:

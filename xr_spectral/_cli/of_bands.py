@@ -9,24 +9,31 @@ import numpy as np
 import xarray as xr
 
 from .._labelled.results.bands import band_title
-from .._plot.text import probability
+from .._plot.text import probability, rounded
 from . import words
-from .answer import LEVEL, Answer, at_greatest, cells, first_map, how_many_pass, mean_of
+from .answer import (
+    LEVEL,
+    MEAN_OF_ALL,
+    Answer,
+    at_greatest,
+    cells,
+    first_map,
+    greatest,
+    how_many_pass,
+    mean_of,
+)
 
 
 def band_power(result: xr.Dataset) -> Answer:
     """Give the variance in a band and its share, or for a grid the mean and the greatest."""
     result, dims = result.compute(), cells(result)
-    name, top = (
-        result["variance"].attrs["long_name"].partition(" of ")[0],
-        at_greatest(result, result["variance"]),
-    )
+    name, top = words.quantity(result["variance"]), at_greatest(result, result["variance"])
     value = (
         f"{words.with_limits(top, 'variance')}, which is {float(top['fraction']):.0%} of the total"
     )
     if not dims:
         return Answer([f"the {name} is {value}"], result)
-    mean = f"{words.number(result['variance'].mean())}{words.units_of(result['variance'])}"
+    mean = f"{rounded(result['variance'].mean())}{words.units_of(result['variance'])}"
     lines = [
         f"the mean {name} is {mean}, and its mean share {float(result['fraction'].mean()):.0%}",
         f"it is greatest{words.where(top, dims)}: {value}",
@@ -65,10 +72,10 @@ def cross_analysis(result: xr.Dataset) -> Answer:
     positive = {"frequency": result["frequency"].values > 0}
     if dims := cells(result):
         mean = mean_of(result["squared_coherency"], dims)
-        top = at_greatest(mean.to_dataset(name="mean").isel(positive), mean.isel(positive))
-        period, value = words.period(top["period"], result), words.number(top["mean"])
+        most = greatest(mean.isel(positive))
+        period, value = words.period(most["period"], result), rounded(most)
         line = f"the mean squared coherency is greatest at {period}: {value}"
-        return Answer([line], mean, {"x": "period", "limits": False}, "mean of all series")
+        return Answer([line], mean, {"x": "period", "limits": False}, MEAN_OF_ALL)
     result = result.compute()
     above = result.isel(positive)
     top = at_greatest(

@@ -13,13 +13,12 @@ from .._labelled.results.collect import Result
 from .._labelled.results.fdr import fdr
 from .._labelled.units import seconds_in
 from .._plot.kinds import main_variable
-from .._plot.text import probability
+from .._plot.text import probability, rounded
 from .._plot.waves import HIGHEST_DRAWN
 from ..core._base.messages import listed
 from . import words
-from .answer import LEVEL, Answer, at_greatest, cells, first_map, mean_of
+from .answer import LEVEL, MEAN_OF_ALL, Answer, at_greatest, cells, first_map, greatest, mean_of
 
-_ALL = "mean of all series"
 _WAVES = {
     "symmetric": {"Kelvin": "kelvin", "equatorial Rossby": "er", "the MJO": "mjo"},
     "antisymmetric": {"mixed Rossby-gravity": "mrg", "eastward inertio-gravity": "eig"},
@@ -43,12 +42,12 @@ def wavelet(result: xr.Dataset) -> Answer:
         said = f"is greatest at {words.period(top['period'], result)}, around {_when(top, result)}"
     else:  # at one time, unrelated series come close to 1 too
         mean = inside.mean(result.attrs["tsa_time"])
-        top = at_greatest(mean.to_dataset(name="mean"), mean)
-        period = words.period(top["period"], result)
-        said = f"averages {words.number(top['mean'])} at {period}, and less at other periods"
+        most = greatest(mean)
+        period = words.period(most["period"], result)
+        said = f"averages {rounded(most)} at {period}, and less at other periods"
     lines = [f"away from the ends, the {name} {said}"]
     if dims:
-        return Answer(lines, shown, {"limits": False}, _ALL)
+        return Answer(lines, shown, {"limits": False}, MEAN_OF_ALL)
     share = float((plane["p_value"] < LEVEL).where(clear).mean())
     lines.append(f"{share:.0%} of that area is significant, where chance would give {LEVEL:.0%}")
     return Answer(lines, shown)
@@ -56,13 +55,11 @@ def wavelet(result: xr.Dataset) -> Answer:
 
 def wavelet_band_power(result: xr.Dataset) -> Answer:
     """Say when a band was strongest."""
-    dims, name = cells(result), result["variance"].attrs["long_name"].partition(" of ")[0]
+    dims, name = cells(result), words.quantity(result["variance"])
     if dims:
         mean = mean_of(result["variance"], dims)
-        top = at_greatest(mean.to_dataset(name="mean"), mean)
-        return Answer(
-            [f"the mean {name} is greatest around {_when(top, result)}"], mean, remark=_ALL
-        )
+        line = f"the mean {name} is greatest around {_when(greatest(mean), result)}"
+        return Answer([line], mean, remark=MEAN_OF_ALL)
     result = result.compute()
     top, share = at_greatest(result, result["variance"]), float((result["p_value"] < LEVEL).mean())
     lines = [
@@ -75,9 +72,9 @@ def wavelet_band_power(result: xr.Dataset) -> Answer:
 def filtered(series: xr.DataArray) -> Answer:
     """Say how large the filtered series is, and map that for a grid."""
     time, dims = series.attrs["tsa_time"], cells(series)
-    name = series.attrs["long_name"].partition(" of ")[0]
+    name = words.quantity(series)
     spread = series.std(time).compute()
-    size = f"{words.number(spread.mean())}{words.units_of(series)}"
+    size = f"{rounded(spread.mean())}{words.units_of(series)}"
     lines = [
         f"the {name} by {series.attrs['tsa_filter']} has a {'mean ' if dims else ''}standard "
         f"deviation of {size}"
@@ -100,7 +97,7 @@ def _strongest(part: xr.Dataset, name: Hashable) -> str:
     if not passed.any():
         return f"no {symmetry} wave passes the false-discovery rule"
     top = at_greatest(part, part[name].where(passed))
-    k, value = int(top["wavenumber"]), words.number(top[name])
+    k, value = int(top["wavenumber"]), rounded(top[name])
     way = " eastward" if k > 0 else " westward" if k < 0 else ""
     size = f"{value} times the background" if name == "ratio" else f"a squared coherency of {value}"
     return (

@@ -8,11 +8,20 @@ import numpy as np
 import xarray as xr
 
 from .._plot.significance import NULL_NAMES
-from .._plot.text import duration, probability
+from .._plot.text import duration, probability, rounded
 from ..core._base.messages import listed
 from ..core._statistics.bands import summits
 from . import words
-from .answer import LEVEL, Answer, at_greatest, cells, first_map, how_many_pass, mean_of
+from .answer import (
+    LEVEL,
+    MEAN_OF_ALL,
+    Answer,
+    at_greatest,
+    cells,
+    first_map,
+    how_many_pass,
+    mean_of,
+)
 
 _BY_PERIOD = {"x": "period"}
 _AS_VARIANCE = {"x": "period", "variance_preserving": True}
@@ -49,9 +58,7 @@ def spectrum(result: xr.DataArray) -> Answer:
     """Say where a spectrum, or the mean of many, has most variance."""
     if dims := cells(result):
         mean = mean_of(result, dims)
-        return Answer(
-            [f"the mean spectrum {_shape(mean)}"], mean, _AS_VARIANCE, "mean of all series"
-        )
+        return Answer([f"the mean spectrum {_shape(mean)}"], mean, _AS_VARIANCE, MEAN_OF_ALL)
     result = result.compute()
     return Answer([f"the spectrum {_shape(result)}"], result, _AS_VARIANCE)
 
@@ -126,7 +133,7 @@ def line_test(test: xr.Dataset) -> Answer:
     )
     lines = [
         f"a line at {duration(float(line['period']), test.attrs['time_unit'])} has an amplitude of "
-        f"{words.number(line['amplitude'])}{words.units_of(line['amplitude'])} "
+        f"{rounded(line['amplitude'])}{words.units_of(line['amplitude'])} "
         f"({probability(tests * float(line['p_value']))}, allowing for the search)"
         for line in (peaks.isel(peak=i) for i in range(min(peaks.sizes["peak"], _MOST_PEAKS)))
     ]
@@ -141,7 +148,7 @@ def slope(fit: xr.Dataset) -> Answer:
     """Give the slope with its limits, or its range over a grid."""
     if dims := cells(fit):
         fit = fit.drop_dims("frequency").compute()
-        low, middle, high = map(words.number, np.nanpercentile(fit["slope"], [5, 50, 95]))
+        low, middle, high = map(rounded, np.nanpercentile(fit["slope"], [5, 50, 95]))
         return Answer(
             [f"the median slope is {middle}, and nine tenths lie from {low} to {high}"],
             first_map(fit, dims),
@@ -173,9 +180,7 @@ def rotary_spectrum(result: xr.Dataset) -> Answer:
     if not dims:
         return Answer(lines, result.compute(), _AS_VARIANCE)
     both = xr.concat(list(means.values()), "sense").assign_coords(sense=list(senses))
-    return Answer(
-        lines, both.assign_attrs(long_name="spectral density"), _AS_VARIANCE, "mean of all series"
-    )
+    return Answer(lines, both.assign_attrs(long_name="spectral density"), _AS_VARIANCE, MEAN_OF_ALL)
 
 
 def compare(result: xr.Dataset) -> Answer:

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._labelled.results.collect import Result
 from .._plot.kinds import main_variable
-from .._plot.text import duration
+from .._plot.text import duration, rounded
 from . import of_bands, of_planes, of_spectra, words
 from .analyses import Series
 from .answer import Answer, cells
@@ -46,7 +46,7 @@ class Summary(NamedTuple):
 def _estimator(attrs: Mapping[Any, Any]) -> str:
     text = re.sub(r"\d+\.\d{5,}", lambda number: f"{float(number[0]):.4g}", attrs["estimator"])
     if "dof" in attrs:
-        text += f": {words.number(attrs['dof'])} degrees of freedom"
+        text += f": {rounded(attrs['dof'])} degrees of freedom"
         if "ci_lower" in attrs:
             text += f", 95% limits x{attrs['ci_lower']:.2f} to x{attrs['ci_upper']:.2f}"
         if attrs.get("missing") in ("skip", "interpolate"):

@@ -10,12 +10,12 @@ import numpy as np
 import xarray as xr
 
 from .._labelled.results.collect import Result
-from .._plot.text import duration, percent, place
+from .._plot.text import duration, percent, place, rounded
 
 
-def number(value: Any) -> str:
-    """Return a value to three digits."""
-    return f"{float(f'{float(value):.3g}'):g}"
+def quantity(data: xr.DataArray) -> str:
+    """Return what a variable is, without the series that it is of."""
+    return str(data.attrs["long_name"]).partition(" of ")[0]
 
 
 def period(value: Any, result: Result) -> str:
@@ -30,7 +30,7 @@ def units_of(data: xr.DataArray) -> str:
 
 def with_limits(result: xr.Dataset, name: str) -> str:
     """Return one value of a result with its units and its confidence limits."""
-    value, lower, upper = (number(result[name + end]) for end in ("", "_lower", "_upper"))
+    value, lower, upper = (rounded(result[name + end]) for end in ("", "_lower", "_upper"))
     limits = f" ({percent(result.attrs['confidence'])} limits {lower} to {upper})"
     return f"{value}{units_of(result[name])}{'' if lower == 'nan' else limits}"
 
@@ -54,7 +54,7 @@ def stamp(value: Any, result: Result) -> str:
     """Return a date, to the month if the steps are that long, or another time."""
     if isinstance(value, numbers.Real):
         return f"{value:g}"
-    return str(value).replace("T", " ")[: 7 if result.attrs.get("time_unit") == "year" else 10]
+    return str(value)[: 7 if result.attrs.get("time_unit") == "year" else 10]
 
 
 def where(cell: Result, dims: Sequence[Hashable]) -> str:

@@ -13,7 +13,7 @@ from ..core._base import checks
 from ..core._base.tiles import Array
 from . import text
 from .axes import plain_log_ticks, pyplot
-from .kinds import TIMINGS, Result, main_variable
+from .kinds import TIMINGS, Result, main_variable, own_p_value
 from .options import Options
 from .spectra import preserving_variance
 
@@ -217,8 +217,5 @@ def colour_bar(mesh: Any, axes: Any, result: Result, options: Options) -> None:
 
 def fades(result: Result) -> bool:
     """Whether the colours are of a phase or a time, beside a p-value that says where it counts."""
-    data = main_variable(result)
-    timing = data.attrs.get("tsa_result") in TIMINGS
-    if not timing or not isinstance(result, xr.Dataset) or "p_value" not in result:
-        return False
-    return set(result["p_value"].dims) == set(data.dims)
+    timing = main_variable(result).attrs.get("tsa_result") in TIMINGS
+    return timing and own_p_value(result) is not None

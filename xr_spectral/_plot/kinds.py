@@ -6,7 +6,7 @@ from collections.abc import Hashable
 
 import xarray as xr
 
-from .._labelled.results.collect import Result, each_variable
+from .._labelled.results.collect import Result, variable_of
 
 # For the kinds of result that do not name their main variable in the attribute tsa_main.
 _MAIN = {
@@ -60,6 +60,13 @@ def main_variable(result: Result) -> xr.DataArray:
     return result[name]
 
 
+def own_p_value(result: Result) -> xr.DataArray | None:
+    """Return the p-value of a result, if it has one for each value of the main variable."""
+    if isinstance(result, xr.DataArray) or "p_value" not in result:
+        return None
+    return result["p_value"] if {*result["p_value"].dims} == {*main_variable(result).dims} else None
+
+
 def with_main(result: Result, name: Hashable) -> Result:
     """Return a Dataset whose figure is about the variable that the user named."""
     if not isinstance(result, xr.Dataset) or name not in result.data_vars:
@@ -70,7 +77,7 @@ def with_main(result: Result, name: Hashable) -> Result:
         )
         raise ValueError(f"variable={name!r} is not a variable of this result. Pass {choices}.")
     if "tsa_result" not in result.attrs:  # the results of several variables
-        return next(each for each in each_variable(result) if each.name == name)
+        return variable_of(result, name)
     if "harmonic" in result.dims and (wave := _WAVE_OF.get(str(name))):
         result = result.sel(harmonic=wave)
     spare = [dim for dim in result.dims if dim not in result[name].dims]

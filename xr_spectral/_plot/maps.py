@@ -14,7 +14,7 @@ from .._labelled.results.fdr import fdr
 from . import text
 from .axes import current, ink, mark_steps, positions
 from .colours import FADED, colour_bar, colour_scale, coloured, fades
-from .kinds import Result, main_variable
+from .kinds import Result, main_variable, own_p_value
 from .options import Options
 
 
@@ -86,15 +86,14 @@ def stippled_map(result: Result, options: Options) -> Any:
 
         style.setdefault("transform", cartopy.crs.PlateCarree())
     placed = {"transform": style["transform"]} if "transform" in style else {}
-    style |= {key: value for key in ("xscale", "yscale") if (value := getattr(options, key))}
+    style |= options.scales
     with_bar = style.pop("add_colorbar", True)
     style = {key: value for key, value in style.items() if key not in ("cbar_kwargs", "cbar_ax")}
     draw = data.plot.contourf if "levels" in style else data.plot.pcolormesh
     mesh = draw(**where, **style, add_colorbar=False)
     if with_bar:
         colour_bar(mesh, ax, result, options)
-    p_value = result.get("p_value") if isinstance(result, xr.Dataset) and options.limits else None
-    if p_value is not None and set(p_value.dims) == set(data.dims):
+    if options.limits and (p_value := own_p_value(result)) is not None:
         alpha = 1 - options.confidences(result)[0]
         passed = data.copy(data=fdr(p_value, alpha).transpose(*data.dims).values)
         if fades(result):

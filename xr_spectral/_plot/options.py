@@ -54,6 +54,11 @@ class Options:
         """Whether each line gets its confidence band."""
         return self.limits and not self.many
 
+    @property
+    def scales(self) -> dict[str, str]:
+        """The `xscale` and `yscale` that the user gave."""
+        return {key: value for key in ("xscale", "yscale") if (value := getattr(self, key))}
+
     def confidences(self, result: xr.DataArray | xr.Dataset) -> list[float]:
         """Return the confidence levels in rising order, by default the result's own."""
         given = result.attrs.get("confidence", 0.95) if self.confidence is None else self.confidence

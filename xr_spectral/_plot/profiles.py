@@ -57,9 +57,8 @@ def _add_context(ax: Any, series: xr.Dataset, options: Options, line: Any) -> No
         wave = (data * np.cos(series["phase"])).values
         ax.plot(line.get_xdata(), wave, color="0.5", lw=0.6, zorder=1, label="filtered series")
     if kind == "wavelet_band_power" and data.name == "variance" and options.limits:
-        own = series["threshold"].ndim == 0 and not options.many
-        label = f"{text.percent(series.attrs['confidence'])} red-noise threshold"
-        if own:
+        if series["threshold"].ndim == 0 and not options.many:
+            label = f"{text.percent(series.attrs['confidence'])} red-noise threshold"
             colour = ink() if options.hue is None else line.get_color()
             ax.axhline(float(series["threshold"]), color=colour, lw=1, ls="--", label=label)
         start_at_zero(line)
@@ -89,7 +88,7 @@ def profile(result: Result, options: Options) -> Any:
     _shade_ends(ax, data)
     if lines[0].get_linestyle() != "None":
         ax.margins(x=0)
-    ax.set(**{key: value for key in ("xscale", "yscale") if (value := getattr(options, key))})
+    ax.set(**options.scales)
     mark_steps(ax.xaxis, data, data.dims[0])
     text.set_ylabel(ax, text.label_of(data), text.sign_of(data))
     return lines

@@ -13,7 +13,7 @@ from . import text
 from .axes import current, halo, mark_steps, positions
 from .colours import FADED, colour_bar, colour_scale, coloured, fades
 from .frequency import FrequencyAxis
-from .kinds import Result, main_variable
+from .kinds import Result, main_variable, own_p_value
 from .lag import lag_axis
 from .options import Options
 from .pairs import critical_value
@@ -33,11 +33,9 @@ def cell_edges(centres: Array, log: bool) -> Array:
 def _excess(result: Result, level: float) -> xr.DataArray | None:
     """Return what is above zero where a result is significant, if it has a test."""
     data = main_variable(result)
-    if isinstance(result, xr.Dataset) and "p_value" in result and data.name != "rotary_coefficient":
-        if set(result["p_value"].dims) != set(data.dims):
-            return None
+    if (p_value := own_p_value(result)) is not None and data.name != "rotary_coefficient":
         with np.errstate(divide="ignore"):
-            return np.log((1 - level) / result["p_value"].clip(min=1e-30))  # type: ignore[return-value]
+            return np.log((1 - level) / p_value.clip(min=1e-30))  # type: ignore[return-value]
     if data.attrs.get("tsa_result") == "squared_coherency":
         return data - critical_value(data, level)
     return None
@@ -130,7 +128,7 @@ def section(result: Result, options: Options) -> Any:
     else:
         plane = Plane(result, options, along, other, places, steps)
     ax, mesh = plane.ax, plane.mesh(log and not vertical, log and vertical)
-    ax.set(**{key: value for key in ("xscale", "yscale") if (value := getattr(options, key))})
+    ax.set(**options.scales)
     (ax.yaxis if vertical else ax.xaxis).set_label_text(label)
     if axis is not None:
         axis.finish(ax)

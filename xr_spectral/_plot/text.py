@@ -81,9 +81,14 @@ def phase_ticks(signed: bool) -> dict[float, str]:
     return {0: "0", np.pi: r"$\pi$", 2 * np.pi: r"$2\pi$"}
 
 
+def rounded(value: Any, digits: int = 3) -> str:
+    """Return a value to so many digits, without an exponent unless it is very large or small."""
+    return f"{float(f'{float(value):.{digits}g}'):g}"
+
+
 def duration(value: float, unit: Any, digits: int = 4) -> str:
     """Return a length of time, such as "43 days"."""
-    number = f"{float(f'{value:.{digits}g}'):g}"
+    number = rounded(value, digits)
     if unit in (None, "1"):
         return number
     return f"{number} {unit}{'s' if unit in TIME_UNITS and number.lstrip('-') != '1' else ''}"

@@ -18,6 +18,7 @@ from ..keywords import Band, CycleKeywords, TrendKeywords
 from ..reading import read_record
 from ..record import Record
 from ..results.attributes import Attrs, label
+from ..results.bands import band_as_given
 from ..results.response import pass_band
 
 
@@ -26,11 +27,7 @@ def _checked_band(
 ) -> tuple[PassBand, Attrs]:
     step, unit = record.step
     band, attrs = pass_band(period, frequency, checks.flag("stop", stop), step)
-    asked = (
-        f"frequency={frequency!r}"
-        if period is None and frequency is not None
-        else f"`period={period!r}`"
-    )
+    asked = band_as_given(period, frequency)
     periods = f"This record has periods from {2 * step:g} to {record.n * step:g} {unit}"
     if not band.cut_offs:
         raise refusal(
@@ -195,7 +192,7 @@ def envelope(
     if len(band.cut_offs) < 2:
         raise refusal(
             "an envelope needs two cut-offs, and "
-            f"{f'`period={period!r}`' if frequency is None else f'frequency={frequency!r}'} has "
+            f"{band_as_given(period, frequency)} has "
             f"one. Pass two periods that are both over two steps, {2 * record.step[0]:g} "
             f"{record.step[1]}."
         )

@@ -21,7 +21,6 @@ from ...core._estimators import (
     require,
 )
 from ...core._estimators.base import Ability
-from ...core._estimators.welch import WelchPlan
 from ..apply import Output
 from ..grid import checked_weights
 from ..keywords import CrossKeywords, MeanKeywords, SeriesKeywords, SpectrumKeywords
@@ -71,10 +70,10 @@ def _spectrum(
     units = scale.density_units(record.product_units)
     limits = limit_attrs(shared.get("dof"), confidence, log)
     own = own_coordinates(record, plan, "")
-    by_segment = isinstance(plan, WelchPlan) and record.preparation.missing != "interpolate"
+    filled = record.preparation.missing == "interpolate"  # its squares are of single samples
     conclusion = functools.partial(
         core_spectra.spectrum,
-        samples_in_a_variance=plan.samples_in_a_variance if by_segment else 1,  # type: ignore[attr-defined]
+        samples_in_a_variance=1 if filled else plan.samples_in_a_variance,
         log=log,
         definite=plan.definite and not record.skip,
         gap_limits=record.gap_limits,

@@ -15,7 +15,7 @@ from ...core._base.tiles import Array
 from ...core._estimators import Morlet, Welch, make_plan, of_kind
 from ...core._estimators.morlet import MorletPlan, cone_of_influence
 from ...core._estimators.welch import WelchPlan
-from ...core._statistics.coherency import critical_coherency
+from ...core._statistics.coherency import coherency_probability, critical_coherency
 from ...core._statistics.wavelets import coherency_dof, coherency_dof_in_time
 from ..apply import Output
 from ..keywords import Band, PairKeywords, SeriesKeywords
@@ -48,10 +48,6 @@ class _Wavelet:
 def _power_p_value(power: Array, background: Array) -> Array:
     with np.errstate(all="ignore"):
         return np.asarray(np.exp(-power / background))
-
-
-def _coherency_p_value(squared: Array, dof: Array) -> Array:
-    return np.asarray((1 - squared) ** ((dof - 2) / 2))
 
 
 def _with_p_value(
@@ -278,7 +274,7 @@ def wavelet_coherency(
             wavelets.WaveletCoherency(plan, record.dtype, None), outputs, source.axes
         )
         result = _with_p_value(
-            result, test, _coherency_p_value, result["squared_coherency"].variable, local
+            result, test, coherency_probability, result["squared_coherency"].variable, local
         )
     else:
         analysis = wavelets.WaveletCoherency(plan, record.dtype, local.values)

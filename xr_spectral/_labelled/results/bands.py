@@ -58,6 +58,15 @@ def parsed_band(period: Any, frequency: Any, turn: float = 1.0) -> tuple[float, 
     return low, high, record
 
 
+def band_as_given(period: Any, frequency: Any) -> str:
+    """Return the argument that named a band, for a `refusal`."""
+    return (
+        f"frequency={frequency!r}"
+        if period is None and frequency is not None
+        else f"`period={period!r}`"
+    )
+
+
 def band_within(data: xr.DataArray, period: Any, frequency: Any) -> tuple[float, float, Attrs]:
     """Return a band's edges in the unit of the frequency coordinate, and a record of it."""
     low, high, record = parsed_band(period, frequency, attributes.turn(data))

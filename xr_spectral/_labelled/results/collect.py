@@ -84,3 +84,8 @@ def each_variable(data: xr.Dataset) -> Iterator[xr.DataArray]:
         yield grid.assign({name: variable})[name].assign_coords(
             own[variable.attrs.get("tsa_prefix")]
         )
+
+
+def variable_of(data: xr.Dataset, name: Hashable) -> xr.DataArray:
+    """Return one variable of a collection, as `each_variable` yields it."""
+    return next(each for each in each_variable(data) if each.name == name)

@@ -15,7 +15,6 @@ from ...core._base import checks
 from ...core._base.messages import refusal
 from ...core._base.tiles import Array
 from ...core._engine.row_job import RowJob
-from ...core._estimators.lag_window import LagWindowPlan
 from ...core._statistics.neighbours import independent_estimates
 from .. import units as udunits
 from ..apply import Output, apply
@@ -24,7 +23,7 @@ from ..keywords import Band
 from . import attributes, needs
 from .attributes import Attrs, bounded, label
 from .bands import band_title, band_within
-from .collect import Result, each_variable
+from .collect import Result, variable_of
 from .estimate import Finished
 from .limits import left_by_detrending
 
@@ -78,9 +77,8 @@ def _shared_frequencies(wide: Finished, narrow: Finished, low: float, high: floa
 
 def _averaged(own: Finished, frequency: Array, width: float) -> core.Averaged:
     windows = core.boxes(frequency / own.spacing, max(width / own.spacing, 1))
-    # A lag window's degrees of freedom are those of an endless record, which are about one too few.
-    extra = 1 if isinstance(own.plan, LagWindowPlan) else 0
-    return core.Averaged(windows, own.steps, own.rho, left_by_detrending(own.density), extra)
+    left = left_by_detrending(own.density)
+    return core.Averaged(windows, own.steps, own.rho, left, own.plan.dof_shortfall)
 
 
 def _of_spectra(
@@ -202,6 +200,6 @@ def compare(
         raise ValueError("only one of the two is a result of band_power. Pass two, or two spectra.")
     if isinstance(other, xr.Dataset):
         named_variable(other, "the name", spectrum.name)
-        other = next(each for each in each_variable(other) if each.name == spectrum.name)
+        other = variable_of(other, spectrum.name)
     pair = Finished.of(spectrum, "compare"), Finished.of(other, "compare")
     return _of_spectra(*pair, period, frequency, confidence)

@@ -122,8 +122,7 @@ class Finished:
     @property
     def bare(self) -> xr.DataArray:
         """The density without the coordinates that describe the estimate."""
-        density = self.density
-        return density.drop_vars([k for k in density.coords if needs.describes_estimate(k)])
+        return needs.without_own_coordinates(self.density)
 
     @property
     def axis(self) -> dict[Hashable, xr.Variable]:

@@ -46,6 +46,11 @@ def describes_estimate(name: Hashable) -> bool:
     return prefix_of(name) is not None
 
 
+def without_own_coordinates(result: xr.DataArray) -> xr.DataArray:
+    """Return a result without the coordinates that describe its estimate."""
+    return result.drop_vars([name for name in result.coords if describes_estimate(name)])
+
+
 def needed(spectrum: xr.DataArray) -> Attrs:
     """Return the attribute that lists what a mean, or a ratio of two cells, would drop."""
     names: list[Any] = []

@@ -65,12 +65,8 @@ def peaks(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
     """
     attrs, lines = attributes.recorded(test), test.attrs["tsa_result"] == "line_test"
     name = "amplitude" if lines else "spectrum"
-    columns = [
-        ascending(test[key], "peaks") for key in (name, "statistic" if lines else name, "p_value")
-    ]
-    columns = [
-        each.drop_vars([k for k in each.coords if needs.describes_estimate(k)]) for each in columns
-    ]
+    keys = name, "statistic" if lines else name, "p_value"
+    columns = [needs.without_own_coordinates(ascending(test[key], "peaks")) for key in keys]
     height, grid = columns[0], columns[0]["frequency"]
     if count is None and (height.size > grid.size or height.chunks is not None):
         raise ValueError(

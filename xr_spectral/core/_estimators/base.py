@@ -79,6 +79,9 @@ class Plan(QuadraticForm):
     #: Whether the estimate of a complete series can never be negative.
     definite: bool = True
 
+    #: By how much `dof` falls short, as it is that of an endless record. A test of a ratio adds it.
+    dof_shortfall: float = 0
+
     def __init__(self, estimator: Estimator, divisions: int) -> None:
         self.estimator, self.divisions = estimator, divisions
         self.size = divisions // 2 + 1
@@ -96,6 +99,11 @@ class Plan(QuadraticForm):
     def frequencies(self) -> Array:
         """The frequencies, in cycles per sample."""
         return self.cycles / self.divisions
+
+    @property
+    def samples_in_a_variance(self) -> float:
+        """How many samples each square amounts to, among those that show heavy tails."""
+        return 1
 
     @property
     def classical(self) -> Plan:

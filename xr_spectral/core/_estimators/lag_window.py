@@ -113,6 +113,8 @@ def _weights(window: str, lags: int) -> Array:
 class LagWindowPlan(Plan):
     """`LagWindow` for one record."""
 
+    dof_shortfall = 1
+
     def __init__(self, estimator: LagWindow, sampling: Sampling) -> None:
         assert estimator.lags
         assert estimator.divisions

@@ -129,7 +129,7 @@ class Preparation:
         fills = self.missing == "interpolate"
         # A line drawn across the cycle would be an anomaly, so the cycle goes before the gaps.
         if fills and cycle is None:
-            count = self.fill(raw)
+            count = self._fill(raw)
         present = raw.present if self.skip or (fills and cycle is not None) else None
         fit = remove_baseline(self.baseline, values, present, count, dtype)
         mean, squares = fit.mean, fit.squares
@@ -137,7 +137,7 @@ class Preparation:
             values *= inverse_size(values, present, cycle.time_of_year(self.n), fit.floor / count)
         if cycle is not None and (cycle.standardize or (fills and present is not None)):
             if fills:
-                count, present = self.fill(raw), None
+                count, present = self._fill(raw), None
             squares = remove_baseline(self._without_cycle, values, present, count, dtype).squares
         unusable = count < self.needed
         values[unusable] = mean[unusable] = squares[unusable] = np.nan
@@ -150,7 +150,7 @@ class Preparation:
             series.filled = _describe_filling(series, raw)
         return self._whitened(series, dtype) if self.prewhiten else series
 
-    def fill(self, raw: Raw) -> Array:
+    def _fill(self, raw: Raw) -> Array:
         """Interpolate in place, and return the samples that each row then has."""
         if raw.present is None:
             return raw.count
