@@ -1,6 +1,6 @@
 """Record the signatures, flags and results of a release.
 
-``PYTHONPATH=tests python -m compatibility.freeze 0_2``, at the commit of that release, wrote its
+``PYTHONPATH=tests python -m compatibility.freeze 0_3``, at the commit of that release, wrote its
 files in ``tests/data``. They stand for users' programs, so it refuses to write them again.
 """
 
@@ -20,6 +20,10 @@ from xr_spectral._cli.arguments import _parser
 
 def calls_of(release):
     return importlib.import_module(f"compatibility.release_{release}").CALLS
+
+
+def kinds_of(release):
+    return importlib.import_module(f"compatibility.release_{release}").KINDS
 
 
 def public_callables():
@@ -87,3 +91,8 @@ if __name__ == "__main__":
     labels = json.dumps({name: own for name, (_, own) in results.items()})
     with (DATA / f"{stem}_results.npz").open("xb") as file:
         np.savez_compressed(file, labels=labels, **arrays)
+    (saved := DATA / f"{stem}_saved").mkdir()
+    for name, call in kinds_of(sys.argv[1]).items():
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", xrs.SpectralWarning)
+            call().to_netcdf(saved / f"{name}.nc", engine="scipy")

@@ -4,10 +4,11 @@ import json
 
 import numpy as np
 import pytest
-from compatibility.freeze import calls_of, flags, parameters, public_callables, result_of
+import xarray as xr
+from compatibility.freeze import calls_of, flags, kinds_of, parameters, public_callables, result_of
 from helpers import DATA, close
 
-RELEASES = ("0_1", "0_2")
+RELEASES = ("0_1", "0_2", "0_3")
 SIGNATURES = {r: json.loads((DATA / f"release_{r}_signatures.json").read_text()) for r in RELEASES}
 FROZEN = {r: dict(np.load(DATA / f"release_{r}_results.npz")) for r in RELEASES}
 LABELS = {r: json.loads(str(FROZEN[r]["labels"])) for r in RELEASES}
@@ -48,9 +49,10 @@ def test_every_released_call_is_still_accepted(release, name):
     assert all(each in before for each in required)
 
 
-def test_every_released_flag_is_still_accepted():
+@pytest.mark.parametrize("release", RELEASES[1:])
+def test_every_released_flag_is_still_accepted(release):
     now = flags()
-    for flag, before in json.loads((DATA / "release_0_2_flags.json").read_text()).items():
+    for flag, before in json.loads((DATA / f"release_{release}_flags.json").read_text()).items():
         assert (now[flag][0], now[flag][2]) == (before[0], before[2]), flag
         assert set(before[1] or ()) <= set(now[flag][1] or ()), flag
 
@@ -78,3 +80,31 @@ def test_every_released_result_is_unchanged(release, name):
             if name in SEARCHED and key != "spectrum":
                 tolerance = 1e-4
             close(values[key], expected, tolerance, tolerance / 100)
+
+
+def saved(kind):
+    path = DATA / "release_0_3_saved" / f"{kind}.nc"
+    data = xr.load_dataset(path, decode_timedelta=False)
+    return data if "tsa_result" in data.attrs else xr.load_dataarray(path, decode_timedelta=False)
+
+
+@pytest.mark.parametrize("kind", kinds_of("0_3"))
+def test_every_saved_kind_opens_whole_and_plots(kind):
+    result = saved(kind)
+    values, labels = result_of(lambda: result)
+    for key, (dims, _) in LABELS["0_3"][kind]["variables"].items():
+        assert labels["variables"][key][0] == dims
+        np.testing.assert_array_equal(values[key], FROZEN["0_3"][f"{kind}/{key}"])
+    one = result.isel(lon=0, missing_dims="ignore")
+    assert one.tsa.plot()
+
+
+def test_the_methods_of_results_read_what_was_saved():
+    time = calls_of("0_3")["anomalies"]().time[:14]
+    fitted = saved("harmonics").tsa.reconstruct(time=time)
+    close(fitted, FROZEN["0_3"]["reconstruct harmonics/result"])
+    close(saved("band_power").tsa.compare(saved("band_power")).ratio, 1)
+    close(saved("filter").tsa.response(), kinds_of("0_3")["filter"]().tsa.response())
+    binned = saved("log_bins").isel(lon=0)
+    assert (binned.tsa.limits().upper > binned)[1:].all()
+    assert saved("red_noise_test").tsa.peaks(1).sizes["peak"] == 1
