@@ -106,6 +106,10 @@ confidence : float
     "own_confidence": """\
 confidence : float, optional
     The level of the limits. By default the one that the spectrum was made with.""",
+    "table_count": """\
+count : int, optional
+    How many to list, with NaN for those that are lacking. By default all, which needs one series
+    in memory.""",
     "lag1": """\
 lag1 : float, optional
     The lag-1 autocorrelation of the red noise, in place of each series' own.""",

@@ -27,7 +27,7 @@ from .._labelled.results import means
 from .._labelled.results import reconstruct as reconstruction
 from .._labelled.results.bins import log_bins
 from .._labelled.results.compare import compare
-from .._labelled.results.peaks import peaks
+from .._labelled.results.peaks import peaks, significant_bands
 from .._labelled.results.response import response
 from .._labelled.results.slope import slope
 from .._plot import figure
@@ -75,6 +75,8 @@ class _OnEveryKind:
     compare = OfResult(compare, ["spectrum"], ["band_power"])
     peak_period = OfResult(result_bands.peak_period)
     reconstruct = OfResult(reconstruction.reconstruct, ["wavelet_transform"], ["harmonics"])
+    peaks = OfResult(peaks, [], ["red_noise_test", "line_test"])
+    significant_bands = OfResult(significant_bands, [], ["red_noise_test"])
     response = OfResult(response, ["filter"], ["envelope"])
 
 
@@ -120,7 +122,6 @@ class DatasetAccessor(_OnEveryKind):
     _kind = xr.Dataset
 
     multiple_coherency = OfDataset(vectors.multiple_coherency)
-    peaks = OfResult(peaks, [], ["red_noise_test", "line_test"])
 
     def plot(self, **options: Any) -> Any:
         """Draw the figure of a result that is a Dataset, such as a test or a wavelet.

@@ -113,7 +113,8 @@ def red_noise_test(
     """Test the spectrum against red noise that is fitted to each series.
 
     The background is what this estimator would give for that noise on average, leakage and
-    gaps included. Remove the annual cycle and any trend first.
+    gaps included. Remove the annual cycle and any trend first. `significant_bands` then says which
+    periods matter. A season's red noise has the correlation of its neighbouring samples.
 
     Parameters
     ----------
@@ -143,8 +144,8 @@ def red_noise_test(
     Examples
     --------
     >>> test = u.sel(lat=15, lon=150).tsa.red_noise_test(fit="robust")
-    >>> print(f"a peak at {test.tsa.peaks().period[0]:.1f} year, p = {test.p_value_global:.3f}")
-    a peak at 1.0 year, p = 0.000
+    >>> test.tsa.significant_bands().period.values
+    array([1. , 0.5], dtype=float32)
     """
     record = read_record([x], keywords, method, without=["prewhiten="])
     warn_if_filtered(x, "red_noise_test")

@@ -1,21 +1,26 @@
-"""The peaks that pass a test, as a short table."""
+"""The verdict of a test, as a short table: the bands or the peaks that pass."""
 
 from __future__ import annotations
 
 import functools
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from ...core._analyses.significant_bands import BandSearch
 from ...core._base import checks
 from ...core._engine.row_job import RowJob
-from ...core._estimators.base import Ability
-from ...core._statistics.bands import ranked_peaks
+from ...core._estimators.base import Ability, Plan
+from ...core._statistics.bands import band_weights, ranked_peaks
+from ...core._statistics.red_noise import global_probability, independent_tests
 from ..apply import Output, apply
 from . import attributes, needs
-from .attributes import label
+from .attributes import Attrs, label
 from .bands import ascending
+from .limits import gap_factor, recorded_dof
 
 #: The chance that a search of noise finds any line.
 LINE_SEARCH = 0.05
@@ -38,61 +43,174 @@ def steps_in_a_peak(test: xr.Dataset) -> int:
     return max(1, math.ceil(width / 2 / np.abs(np.diff(grid)).min(initial=np.inf) - 1e-6))
 
 
+def _checked_test(test: Any, caller: str, kinds: Sequence[str]) -> tuple[Attrs, Plan]:
+    """Return the attributes and the plan of a test, or say which test to call."""
+    attrs = attributes.recorded(test)
+    is_test = isinstance(test, xr.Dataset) and attrs.get("tsa_result") in kinds
+    if not is_test or (plan := attributes.recorded_plan(attrs)) is None:
+        raise ValueError(
+            f"{caller} needs the whole result of a test, and this is "
+            f"{attrs.get('long_name', 'not one')}. Call .tsa.{kinds[0]}().tsa.{caller}() on the "
+            "series."
+        )
+    return attrs, plan
+
+
+def _room(count: int | None, values: xr.DataArray, caller: str) -> int:
+    """Return how many entries the table needs."""
+    if count is None and (values.size > values["frequency"].size or values.chunks is not None):
+        raise ValueError(
+            f"{caller} cannot know how many there are in a grid or a lazy result. Pass count=, "
+            "such as count=3, or select and compute one series."
+        )
+    return values["frequency"].size if count is None else checks.whole("count", count)
+
+
+def _numbered(table: xr.Dataset, dim: str, count: int | None) -> xr.Dataset:
+    table = table.dropna(dim, subset=["period"]) if count is None else table
+    return table.assign_coords({dim: np.arange(1, table.sizes[dim] + 1)})
+
+
+def _columns(test: xr.Dataset, names: Sequence[str], caller: str) -> list[xr.DataArray]:
+    return [needs.without_own_coordinates(ascending(test[name], caller)) for name in names]
+
+
+def _allowing_for_search(p_value: xr.Variable, plan: Plan, lines: bool) -> Any:
+    if lines:
+        return (p_value * (plan.divisions / 2)).clip(max=1)
+    tests = independent_tests(plan.bandwidth, plan.frequencies)
+    return global_probability(p_value.data, tests).astype(p_value.dtype)
+
+
 def peaks(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
     """List the peaks that pass this `red_noise_test` or `line_test`, the most significant first.
 
+    This suits sharp lines. For a broad oscillation, such as El Niño, use `significant_bands`.
+
     A peak is a local maximum that is the highest within half a bandwidth. Against red noise it
-    passes if it is above the threshold, as one in twenty frequencies is by chance: look at the
-    test's `p_value_global` too. A line must pass a search of all frequencies at 5%.
+    passes if it is above the threshold, as one in twenty frequencies is by chance, so judge it by
+    its `p_value_global`. A run of passing frequencies without a maximum gives its greatest ratio to
+    the background. A line must pass a search of all frequencies at 5%. No period is longer than the
+    record.
 
     Parameters
     ----------
-    count : int, optional
-        How many to list, with NaN for those that are lacking. By default all, which needs one
-        series in memory.
+    {table_count}
 
     Returns
     -------
     Dataset
         On `peak`: `period`, `frequency`, the height of the `spectrum` or the line's `amplitude`,
-        and `p_value`, which is for a frequency that was chosen beforehand.
+        `p_value`, which is for a frequency that was chosen beforehand, and `p_value_global`, which
+        allows for the search.
 
     Examples
     --------
-    >>> test = u.sel(lat=15, lon=150).tsa.red_noise_test(fit="robust")
-    >>> test.tsa.peaks().period.values.round(2)
-    array([1.  , 0.5 , 0.33, 0.17], dtype=float32)
+    >>> peaks = u.sel(lat=15, lon=150).tsa.red_noise_test(fit="robust").tsa.peaks()
+    >>> peaks.period[peaks.p_value_global < 0.05].values
+    array([1. , 0.5], dtype=float32)
     """
-    attrs, lines = attributes.recorded(test), test.attrs["tsa_result"] == "line_test"
+    attrs, plan = _checked_test(test, "peaks", ["red_noise_test", "line_test"])
+    lines, turn = attrs["tsa_result"] == "line_test", attributes.turn(test["p_value"])
     name = "amplitude" if lines else "spectrum"
-    keys = name, "statistic" if lines else name, "p_value"
-    columns = [needs.without_own_coordinates(ascending(test[key], "peaks")) for key in keys]
-    height, grid = columns[0], columns[0]["frequency"]
-    if count is None and (height.size > grid.size or height.chunks is not None):
-        raise ValueError(
-            "peaks cannot know how many there are in a grid or a lazy result. Pass count=, such "
-            "as count=3, or select and compute one series."
-        )
+    keys = [name, "statistic", "p_value"] if lines else [name, name, "p_value", "background"]
+    height, *_ = columns = _columns(test, [key for key in keys if key in test], "peaks")
     function = functools.partial(
         ranked_peaks,
-        frequency=grid.values,
+        frequency=height["frequency"].values,
+        lowest=turn / (attrs["n_samples"] * attrs["time_step"]),
         reach=steps_in_a_peak(test),
         level=passing_level(test),
-        count=grid.size if count is None else checks.whole("count", count),
+        count=_room(count, height, "peaks"),
     )
     shared = attributes.series_named(attrs) | {"time_unit": attrs["time_unit"]}
     described = {
-        "frequency": ("peak frequency", grid.attrs.get("units")),
+        "frequency": ("peak frequency", height["frequency"].attrs.get("units")),
         "height": (height.attrs["long_name"], height.attrs.get("units")),
         "p_value": (test["p_value"].attrs["long_name"], "1"),
     }
     outputs = {key: Output("peak", label(key, *text, shared)) for key, text in described.items()}
     job = RowJob(function, checks.working_dtype("the test", height.dtype))
     found = apply(job, columns, "frequency", outputs, {}).rename(height=name)
-    period = attributes.turn(test["p_value"]) / found["frequency"].variable
+    period, p_value = turn / found["frequency"].variable, found["p_value"].variable
     period.attrs = label("peak_period", "peak period", attrs["time_unit"], shared)
-    found = found.assign(period=period)[["period", "frequency", name, "p_value"]]
-    if count is None:
-        found = found.dropna("peak", subset=["period"])
-    found = found.assign_coords(peak=np.arange(1, found.sizes["peak"] + 1))
-    return found.assign_attrs(label("peaks", "peaks", None, shared, {"tsa_main": "period"}))
+    searched = p_value.copy(data=_allowing_for_search(p_value, plan, lines))
+    searched.attrs = label("p_value", "p-value, allowing for the search", "1", shared)
+    found = found.assign(period=period, p_value_global=searched)
+    table = _numbered(found[["period", "frequency", name, "p_value", "p_value_global"]], "peak", count)
+    return table.assign_attrs(label("peaks", "peaks", None, shared, {"tsa_main": "period"}))
+
+
+def _band_search(spectrum: xr.DataArray, attrs: Attrs, plan: Plan, room: int) -> BandSearch:
+    step, grid = attrs["time_step"], spectrum["frequency"].values.astype(float)
+    frequency, span = grid / attributes.turn(spectrum), attrs["n_samples"] * step
+    bandwidth = np.full(len(grid), plan.bandwidth / step)
+    if not plan.can(Ability.EVEN_GRID) and plan.dof_by_frequency is not None:  # a wavelet's grows
+        bandwidth = np.interp(frequency * step, plan.frequencies, plan.dof_by_frequency) / (2 * span)
+    own_dof = attributes.series_coordinate(spectrum, "dof")
+    return BandSearch(
+        frequency,
+        bandwidth,
+        weights=attributes.sides(spectrum) * band_weights(grid, 0, np.inf),
+        lowest=1 / span,
+        level=1 - attrs["confidence"],
+        tests=independent_tests(plan.bandwidth, plan.frequencies),
+        dof=float(attrs["dof"]) if own_dof is None else None,
+        floor=1 / (attrs["simulations"] + 1) if "simulations" in attrs else 0,
+        count=room,
+    )
+
+
+def significant_bands(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
+    """List the bands of period that stand above the noise of this `red_noise_test`.
+
+    Frequencies that pass are joined into a band if they lie within a bandwidth of each other. A
+    band is listed if noise would seldom show one as high, or as broad, anywhere in the spectrum: at
+    the test's `confidence`. No period is longer than the record, or than one run of its season.
+
+    Parameters
+    ----------
+    {table_count}
+
+    Returns
+    -------
+    Dataset
+        On `band`, the greatest `variance` first. That is the spectrum's excess over the background
+        in the band, in the series' units squared, and `fraction` is its share of the variance of
+        the whole spectrum. The band runs from `shortest_period` to `longest_period`. `period` and
+        `frequency` are where frequency times the excess is greatest. `p_value_global` allows for
+        the search.
+
+    Examples
+    --------
+    >>> bands = xrs.load_sample("nino3").nino3.tsa.red_noise_test().tsa.significant_bands()
+    >>> first = bands.sel(band=1)
+    >>> print(f"{first.period:.1f} years ({first.shortest_period:.1f} to {first.longest_period:.1f})")
+    3.6 years (2.2 to 4.0)
+    """
+    attrs, plan = _checked_test(test, "significant_bands", ["red_noise_test"])
+    columns = _columns(test, ["spectrum", "background", "p_value"], "significant_bands")
+    spectrum, unit = ascending(test["spectrum"], "significant_bands"), attrs["time_unit"]
+    search = _band_search(spectrum, attrs, plan, _room(count, spectrum, "significant_bands"))
+    shared = attributes.series_named(attrs)
+    shared |= {key: attrs[key] for key in ("time_unit", "confidence", "null") if key in attrs}
+    described = {
+        "period": ("peak_period", "period with the greatest excess", unit),
+        "shortest_period": ("peak_period", "shortest period in the band", unit),
+        "longest_period": ("peak_period", "longest period in the band", unit),
+        "variance": ("variance", "variance above the noise", attributes.variance_units(spectrum)),
+        "fraction": ("fraction", "variance above the noise, over the total", "1"),
+        "p_value_global": ("p_value", "p-value, allowing for the search", "1"),
+    }
+    outputs = {key: Output("band", label(*text, shared)) for key, text in described.items()}
+    dtype = checks.working_dtype("the test", spectrum.dtype)
+    own = [recorded_dof(spectrum, "significant_bands"), gap_factor(spectrum, "gap_gain")]
+    table = apply(RowJob(search, dtype, dtype), columns, "frequency", outputs, {}, own)
+    table["frequency"] = attributes.turn(spectrum) / table["period"].variable
+    units = spectrum["frequency"].attrs.get("units")
+    table["frequency"].attrs = label("frequency", "frequency with the greatest excess", units, shared)
+    if spectrum["frequency"].size < plan.size - 1:  # a part does not tell the whole variance
+        table["fraction"] = table["fraction"].where(False)
+    return _numbered(table, "band", count).assign_attrs(
+        label("significant_bands", "significant bands", None, shared, {"tsa_main": "period"})
+    )

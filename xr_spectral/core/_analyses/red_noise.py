@@ -40,9 +40,7 @@ class RedNoiseTest(AnalysisOfSums):
         self.redundancy = max(plan.redundancy, 2, 4000 / self.n if null.from_table else 0)
         self.overlap = plan.mirror_overlap()
         self.above_zero = plan.frequencies > 0
-        self.tests = red_noise.independent_tests(
-            plan.bandwidth / max(1, 2 * plan.frequencies[-1]), self.above_zero.sum()
-        )
+        self.tests = red_noise.independent_tests(plan.bandwidth, plan.frequencies)
         #: Whether detrending leaves only rounding at the first frequency.
         self.starts_empty = (
             plan.can(Ability.EVEN_GRID) and share_left(plan, self.n, self.detrend)[0] == 0

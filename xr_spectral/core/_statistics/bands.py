@@ -63,18 +63,38 @@ def summits(height: Array, reach: int) -> Array:
     return np.asarray((height == highest) & (height > before))
 
 
+def greatest_of_bare_runs(passes: Array, marked: Array, size: Array) -> Array:
+    """Return where `size` is greatest in each run of `passes` that holds nothing `marked`."""
+    row, at = np.nonzero(passes)
+    opens = (np.diff(at, prepend=-2) != 1) | (np.diff(row, prepend=-1) != 0)
+    starts, sizes = np.flatnonzero(opens), size[row, at]
+    tops = np.lexsort((-sizes, np.cumsum(opens)))[starts]
+    tops = tops[~np.logical_or.reduceat(marked[row, at], starts)]
+    greatest = np.zeros_like(passes)
+    greatest[row[tops], at[tops]] = True
+    return greatest
+
+
 def ranked_peaks(
     height: Array,
     strength: Array,
     p_value: Array,
+    background: Array | None = None,
     *,
     frequency: Array,
+    lowest: float,
     reach: int,
     level: float,
     count: int,
 ) -> Results:
-    """Return `count` summits of `strength` whose p-value is below `level`, the least first."""
-    passes = summits(strength, reach) & (p_value < level) & (frequency > 0)
+    """Return `count` summits of `strength` whose p-value is below `level`, the least first.
+
+    A run of such p-values without a summit gives its greatest ratio to a `background`.
+    """
+    below = (p_value < level) & (frequency >= lowest * (1 - 1e-9))
+    passes = summits(strength, reach) & below
+    if background is not None:
+        passes |= greatest_of_bare_runs(below, passes, strength / background)
     order = np.lexsort((-strength, np.where(passes, p_value, np.inf)))[:, :count]
     found = {
         "frequency": np.broadcast_to(frequency, height.shape),

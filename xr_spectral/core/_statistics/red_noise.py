@@ -53,9 +53,12 @@ def tail_probability(
     return chi_square_tail(ratio, dof, dtype)
 
 
-def independent_tests(bandwidth: float, frequencies: int) -> float:
-    """Return how many independent tests a whole spectrum amounts to; 1.5 is from simulation."""
-    return min(1.5 / bandwidth, frequencies)
+def independent_tests(bandwidth: float, frequencies: Array) -> float:
+    """Return how many independent tests a spectrum amounts to: 3 f_Nyquist / w, from simulation.
+
+    It is never more than its `frequencies`, which are in cycles per sample.
+    """
+    return min(3 * max(0.5, frequencies[-1]) / bandwidth, int(np.count_nonzero(frequencies > 0)))
 
 
 def global_probability(least: Array, tests: Any) -> Array:
