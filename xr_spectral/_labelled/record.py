@@ -54,6 +54,8 @@ class Record:
     #: The positions of each run of a season, and what is removed before they are cut out.
     runs: Array | None = None
     anomalies: Prepared | None = None
+    #: See `Seasons`.
+    neighbours_about: str | None = None
 
     @property
     def n(self) -> int:
@@ -171,7 +173,7 @@ class Record:
         """Return the `outputs` of an analysis. That of a pool ends with `conclude_pool`."""
         job: Job = Pipeline(analysis, self.preparation, self.dtype)
         if self.runs is not None:
-            job = Seasons(job, self.runs, self.anomalies)
+            job = Seasons(job, self.runs, self.anomalies, self.neighbours_about)
         pool = Pool(self.pool, conclude_pool, self.dtype) if self.pooled and conclude_pool else None
         return with_needs(apply(job, self.inputs, self.dim, outputs, axes, columns, pool))
 

@@ -155,6 +155,8 @@ def red_noise_test(
     noise = _checked_null(record, plan, null, fit, lag1)
     if noise.from_table:
         record = replace(record, gap_limits=True)
+    if noise == Null(pooled=True):
+        record = replace(record, neighbours_about=record.detrend or "mean")
     units = scale.density_units(record.product_units)
     test: Attrs = {"confidence": confidence, "null": noise.model, "fit": noise.fit}
     if simulations := checks.whole("simulations", simulations, 0):

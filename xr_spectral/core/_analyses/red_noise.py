@@ -21,6 +21,10 @@ from .nulls import Null, table_of
 _RUNAWAY = 10
 
 
+def _nearest(rising: Array, values: Array) -> Array:
+    return np.searchsorted((rising[1:] + rising[:-1]) / 2, values)
+
+
 class RedNoiseTest(AnalysisOfSums):
     """The spectrum against the estimate that a `null` process would give, leakage included."""
 
@@ -71,8 +75,9 @@ class RedNoiseTest(AnalysisOfSums):
     def conclude_pool(self, totals: Results) -> Results:
         """Fit the noise to the mean spectrum, and test that."""
         notes: Results = {}
-        spectra = Spectra.pooled(totals)
-        return merged(self._tested(spectra, self._chosen(spectra, notes), float), notes)
+        spectra = Spectra.pooled({k: v for k, v in totals.items() if k != "neighbours"})
+        lag1 = np.divide(*totals["neighbours"].T) if "neighbours" in totals else None
+        return merged(self._tested(spectra, self._chosen(spectra, notes, lag1), float), notes)
 
     def _tested(self, spectra: Spectra, noise: RedNoise, dtype: Any) -> Results:
         """Compare the estimate with the background, one frequency at a time and as a whole."""
@@ -104,8 +109,11 @@ class RedNoiseTest(AnalysisOfSums):
         """Return the least p-value above zero frequency."""
         return np.asarray(np.fmin.reduce(p_value[:, int(not self.above_zero[0]) :], -1))
 
-    def _chosen(self, spectra: Spectra, notes: Results) -> RedNoise:
-        """Return the background that fits best, leaving out the peaks if the fit is robust."""
+    def _chosen(self, spectra: Spectra, notes: Results, lag1: Array | None = None) -> RedNoise:
+        """Return the background that fits best, or that has the `lag1` of a season's samples.
+
+        A robust fit leaves out the peaks.
+        """
         assert spectra.x is not None
         plan, gain = self.plan, 1 if spectra.x_gain is None else spectra.x_gain
         spectrum = spectra.x / gain
@@ -113,6 +121,12 @@ class RedNoiseTest(AnalysisOfSums):
         # Welch takes each segment's mean out, and with it the lowest frequencies.
         fitted = plan.frequencies > (plan.bandwidth / 2 if plan.can(Ability.SEGMENTS) else 0)
         best, level = red_noise.whittle_fit(spectrum, shapes, fitted[None])
+
+        if self.null == Null(pooled=True):
+            if lag1 is None:
+                lag1 = self._lag1_of_pool(spectrum, shapes, parameters["lag1"], best)
+            best = _nearest(parameters["lag1"], lag1)
+            level = (spectrum / shapes[best])[:, fitted].mean(-1, keepdims=True)
 
         def runs_away() -> Array:
             return np.asarray(level[:, 0] * shapes.sum(-1)[best] > _RUNAWAY * spectrum.sum(-1))
@@ -128,6 +142,15 @@ class RedNoiseTest(AnalysisOfSums):
         background = gain * level * shapes[best]
         chosen = {name: values[best] + 0 * level[:, 0] for name, values in parameters.items()}
         return RedNoise(chosen, background, background)
+
+    def _lag1_of_pool(self, spectrum: Array, shapes: Array, lag1: Array, best: Array) -> Array:
+        """Return Whittle's choice, unless it is far more persistent than the members are.
+
+        On an oscillation it follows the short periods alone, and runs off towards 1.
+        """
+        own, models = (red_noise.lag1_of(each, self.plan.frequencies) for each in (spectrum, shapes))
+        matched = np.interp(own, np.maximum.accumulate(models), lag1)
+        return np.where(1 - lag1[best] < (1 - matched) / 2, matched, lag1[best])
 
     def _refit_without_peaks(
         self, spectrum: Array, dof: Array, shapes: Array, fitted: Array, best: Array, level: Array

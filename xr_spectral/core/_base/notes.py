@@ -80,9 +80,11 @@ class Note(enum.Enum):
         "use the p_value of cross_analysis",
     )
     SMOOTHED = (
-        "the shortest periods of {} series have far less power than red noise, as after smoothing "
-        "or interpolation, or beside a strong cycle. The peaks cannot be trusted",
-        "test the series before it was smoothed, with its cycle removed",
+        "at periods under 3 steps, {} series have less than half the power of the fitted red "
+        "noise, as a smoothed series or an oscillation has. That noise is then too low at 4 to 20 "
+        "steps, so a low, broad band there is in doubt, and so is the short edge of any band. A "
+        "peak several times above the background is not",
+        "if the series was smoothed, test it as it was before",
         'pass `null="arma11"`',
     )
     RUNAWAY = (

@@ -43,6 +43,12 @@ def whittle_fit(
     return best, np.take_along_axis(level, best[:, None], -1)
 
 
+def lag1_of(spectrum: Array, frequency: Array) -> Array:
+    """Return the correlation of neighbouring samples that each row implies (Wiener-Khinchin)."""
+    cosine = np.cos(2 * np.pi * frequency)
+    return np.asarray(np.trapezoid(spectrum * cosine, frequency) / np.trapezoid(spectrum, frequency))
+
+
 def tail_probability(
     spectrum: Array, expected: Array, noise: Array, dof: Array, dtype: Any = float
 ) -> Array:
