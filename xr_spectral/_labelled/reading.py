@@ -18,6 +18,7 @@ from ..core._estimators.base import Ability
 from ..core._preparation.baseline import Baseline
 from ..core._preparation.cleaning import Preparation
 from . import units as udunits
+from .doubts import warn_of_two_units, watched_for_north
 from .keywords import Keywords
 from .record import Record
 from .results.attributes import Attrs
@@ -109,9 +110,11 @@ def _matched(given: Sequence[Any], asked: Keywords, uneven: bool, with_dates: bo
         own = dim if dim in data.dims else find_dim(data, None, "other")
         Preparation.checked(data.sizes[own], asked.detrend, asked.missing, asked.max_gap)
         axis = read_axis(data, own, asked.step, time_unit, uneven=uneven, with_dates=with_dates)
-        inputs.append(_in_order(unpacked(data, dtype), axis, dim))
+        inputs.append(watched_for_north(_in_order(unpacked(data, dtype), axis, dim), dim))
         axes.append(axis)
     spans = pairing.common_spans(axes, join) if paired else [slice(0, axes[0].n)]
+    if time_unit is None:
+        warn_of_two_units(axes)
     inputs = [
         data if span.stop - span.start == axis.n else data.isel({dim: span})
         for data, axis, span in zip(inputs, axes, spans, strict=True)

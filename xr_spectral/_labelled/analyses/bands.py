@@ -123,6 +123,8 @@ def band_coherency(
     Dataset
         `squared_coherency`, `gain` (y per x), `phase` (radians) and `lag_time` (in
         `time_unit`), each with `_lower` and `_upper`; the last two are positive when x leads.
+        `opposed` is 1 if the phase is over a quarter of a cycle from zero, and else 0. For such a
+        pair `nearest_lag`, also with limits, is the lag of -y, and otherwise it is `lag_time`.
         Also `p_value`, against no coherency, and `dof`. NaN under 3 degrees of freedom.
 
     Examples
@@ -141,12 +143,14 @@ def band_coherency(
         "gain": ("gain", udunits.multiply((record.units[1], 1), (record.units[0], -1))),
         "phase": ("phase", "rad"),
         "lag_time": ("lag", scale.time_unit),
+        "nearest_lag": ("lag, in step or opposed", scale.time_unit),
     }
     outputs: dict[str, Output] = {}
     for name, (title, units) in described.items():
         outputs |= bounded(
             name, band_title(attrs, attrs, title), units, attrs, None, record.subject
         )
+    outputs["opposed"] = Output(None, label("opposed", "1 where the two are opposed", "1", attrs))
     outputs["p_value"] = Output(None, label("p_value", "p-value against no coherency", "1", attrs))
     outputs["dof"] = Output(None, label("dof", "degrees of freedom", "1", attrs))
     result = _run(record, band, functools.partial(band.coherency, step=scale.step), outputs)

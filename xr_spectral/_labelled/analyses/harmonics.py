@@ -17,6 +17,7 @@ from ...core._base.messages import listed, refusal, warn
 from ...core._preparation.baseline import Baseline
 from .. import units as udunits
 from ..apply import Output
+from ..doubts import warn_if_stamped_at_an_edge
 from ..globe import looks_like
 from ..keywords import SeriesKeywords
 from ..reading import read_record
@@ -179,6 +180,7 @@ def harmonics(
         [x], keywords, uneven=True, with_dates=True, without=['missing="interpolate"']
     )
     confidence = checks.probability("confidence", confidence)
+    warn_if_stamped_at_an_edge(x, record.axis)
     (step, unit), with_trend = record.step, record.detrend == "linear"
     clock = clock_of(record.axis, step, origin)
     waves = _waves(periods, count, clock, record)

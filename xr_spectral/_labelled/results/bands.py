@@ -18,6 +18,7 @@ from ..apply import Output, apply
 from ..keywords import Band
 from . import attributes
 from .attributes import Attrs, label
+from .limits import as_density
 
 
 def ascending(data: xr.DataArray, caller: str) -> xr.DataArray:
@@ -150,7 +151,7 @@ def band_variance(
             "band_variance needs a density, and this spectrum was smoothed with normalize=False. "
             "Estimate it again with normalize=True."
         )
-    spectrum = ascending(spectrum, "band_variance")
+    spectrum = ascending(as_density(spectrum, "band_variance"), "band_variance")
     weights, band = band_weights_of(spectrum, period, frequency)
     first, last = np.flatnonzero(weights)[[0, -1]]
     used = slice(first, last + 1)

@@ -19,7 +19,7 @@ from ...core._statistics.neighbours import correlation_by_step
 from . import attributes, needs
 from .attributes import Attrs
 from .bands import ascending
-from .limits import gap_factor, plan_and_places, recorded_dof
+from .limits import as_density, gap_factor, plan_and_places, recorded_dof
 
 
 def unlogged(spectrum: xr.DataArray) -> xr.DataArray:
@@ -76,7 +76,7 @@ class Finished:
                 "a lag window or Multitaper."
             )
         recorded_dof(spectrum, caller)
-        return cls(unlogged(spectrum), *found)
+        return cls(unlogged(as_density(spectrum, caller)), *found)
 
     @functools.cached_property
     def attrs(self) -> Attrs:

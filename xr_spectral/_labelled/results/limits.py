@@ -15,6 +15,7 @@ from ...core._estimators.base import Ability, Plan
 from ...core._statistics import limits as chi_square
 from ...core._statistics.detrending import share_left
 from ..apply import Output, apply
+from ..doubts import looked_at, refuse_if_no_density
 from . import attributes
 from .attributes import label
 from .needs import warn_if_limits_are_in_doubt
@@ -42,6 +43,17 @@ def recorded_dof(spectrum: xr.DataArray, caller: str, stated: Any = None) -> xr.
             "n_samples=, or state limits(dof=). For a ratio of spectra, call .tsa.compare()."
         )
     return xr.Variable((), float(spectrum.attrs["dof"]))
+
+
+def as_density(spectrum: xr.DataArray, caller: str) -> xr.DataArray:
+    """Return a spectrum that is refused if it has values which its estimator cannot give."""
+    attrs = attributes.recorded(spectrum)
+    if attrs.get("log") or attrs.get("tsa_result") != "spectrum":
+        return spectrum
+    plan = attributes.recorded_plan(attrs)
+    definite = plan is not None and plan.definite and attrs.get("missing") != "skip"
+    check = functools.partial(refuse_if_no_density, definite=definite, caller=caller)
+    return looked_at(spectrum, check)
 
 
 def has_limits(spectrum: xr.DataArray) -> bool:
@@ -153,7 +165,7 @@ def limits(
     axes = {name: c.variable for name, c in spectrum.coords.items() if dim in c.dims}
     result = apply(
         RowJob(function, checks.working_dtype("the spectrum", spectrum.dtype)),
-        [spectrum],
+        [as_density(spectrum, "limits")],
         dim,
         outputs,
         axes,

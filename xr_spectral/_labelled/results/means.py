@@ -13,7 +13,7 @@ from ...core._base import checks
 from ...core._statistics.means import satterthwaite_dof
 from ..grid import checked_dims, checked_weights
 from . import attributes, needs
-from .limits import gap_factor, recorded_dof
+from .limits import as_density, gap_factor, recorded_dof
 
 #: Attributes that hold for one number of degrees of freedom only.
 SINGLE_DOF = (
@@ -73,7 +73,7 @@ def mean(
             f"independent={independent} is not a number of the {count} spectra. "
             f"Pass 1 to {count}, or leave it out if all are independent."
         )
-    dof, values = recorded_dof(spectrum, "mean"), spectrum.variable.astype(float)
+    dof, values = recorded_dof(spectrum, "mean"), as_density(spectrum, "mean").variable.astype(float)
     if "tsa_needs" in attrs:
         needs.warn_if_limits_are_in_doubt(spectrum.assign_attrs(gap_limits=1), False)
     density: Any = np.exp(values) if attrs.get("log") else values

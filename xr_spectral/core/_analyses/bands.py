@@ -87,7 +87,10 @@ class FourierBand:
             np.vecdot(weights, np.arange(len(share)) + near.start) / weights.sum(-1) / self.n
         )
         phases = phase, phase - angle, phase + angle
+        nearest, per_radian = formulas.nearest_phase(phase), step / (2 * np.pi * frequency)
         return {
+            "opposed": np.where(np.isnan(phase), np.nan, nearest != phase),
+            **bounded("nearest_lag", *((nearest + each) * per_radian for each in (0, -angle, angle))),
             **bounded(
                 "squared_coherency",
                 squared,
@@ -95,7 +98,7 @@ class FourierBand:
             ),
             **bounded("gain", gain, gain * np.maximum(1 - error, 0), gain * (1 + error)),
             **bounded("phase", *phases),
-            **bounded("lag_time", *(each * step / (2 * np.pi * frequency) for each in phases)),
+            **bounded("lag_time", *(each * per_radian for each in phases)),
             "p_value": formulas.coherency_probability(
                 squared, spectra.with_shared_variance(dof[:, None])[:, 0]
             ),

@@ -147,6 +147,11 @@ def phase_of(cross: Array, signed: bool, dtype: Any) -> Array:
     return np.asarray(phase)
 
 
+def nearest_phase(phase: Any) -> Array:
+    """Return a signed phase, with half a cycle taken off if it is over a quarter from zero."""
+    return np.where(np.abs(phase) > np.pi / 2, phase - np.pi * np.sign(phase), phase)
+
+
 def response_lags(divisions: int) -> Array:
     """Return the lags of an impulse response found at `divisions` frequencies."""
     return np.arange(divisions) - (divisions - 1) // 2
