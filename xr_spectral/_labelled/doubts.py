@@ -14,6 +14,8 @@ from ..core._base.messages import warn
 from ..core._base.tiles import Array
 from .time.axis import TimeAxis
 from .time.dates import DAY
+from .time.decode import since
+from .units import UNKNOWN
 
 _DIRECTION = re.compile(
     r"direction|bearing|heading|azimuth|(?<![a-z])(w?dir|[mp]?wd|mwd|w(ind)?_?dir|drct|dd)(?![a-z])"
@@ -32,7 +34,9 @@ def looked_at(data: xr.DataArray, check: Callable[[Array], None]) -> xr.DataArra
         _passed_on(data.values, check=check)
         return data
     look = functools.partial(_passed_on, check=check)
-    return data.copy(deep=False, data=data.data.map_blocks(look, meta=np.empty((0,) * data.ndim, data.dtype)))
+    return data.copy(
+        deep=False, data=data.data.map_blocks(look, meta=np.empty((0,) * data.ndim, data.dtype))
+    )
 
 
 def _warn_if_it_wraps(angles: Array, *, axis: int, half_turn: float, name: Any) -> None:
@@ -62,13 +66,19 @@ def watched_for_north(data: xr.DataArray, dim: Hashable) -> xr.DataArray:
     return looked_at(data, check)
 
 
-def warn_of_two_units(axes: Sequence[TimeAxis]) -> None:
-    """Warn if the series of a pair would each choose another unit of time."""
-    first, *others = dict.fromkeys(axis.step_in(None)[1] for axis in axes)
-    if others and "1" not in (first, *others):
+def _own_unit(data: xr.DataArray, axis: TimeAxis) -> str:
+    """Return the unit of a series' results, or "month" if its coordinate counts months."""
+    counted = since(data[axis.dim].attrs.get("units"))
+    return "month" if counted and counted[0].startswith("month") else axis.step_in(None)[1]
+
+
+def warn_of_two_units(series: Sequence[xr.DataArray], axes: Sequence[TimeAxis]) -> None:
+    """Warn if the series of a pair keep their time in different units."""
+    units, used = list(dict.fromkeys(map(_own_unit, series, axes))), axes[0].step_in(None)[1]
+    if len(units) > 1 and UNKNOWN not in units:
         warn(
-            f"periods and lags are in the unit of the first series, {first}, and the other would "
-            f'have chosen {others[0]}. State which you mean, as in `time_unit="{first}"`.'
+            f"one series keeps its time in the unit {units[0]} and the other in {units[1]}, and "
+            f'periods and lags are in {used}. State which you mean, as in `time_unit="{used}"`.'
         )
 
 
@@ -78,7 +88,9 @@ def warn_if_stamped_at_an_edge(data: xr.DataArray, axis: TimeAxis) -> None:
     if time is None or axis.dates is None or "bounds" not in time.attrs | time.encoding:
         return
     methods = str(data.attrs.get("cell_methods"))
-    if not re.search(rf"\b(time|{re.escape(str(axis.dim))}):(\s*\w+:)*\s*(?!point\b)\w+\b(?!:)", methods):
+    if not re.search(
+        rf"\b(time|{re.escape(str(axis.dim))}):(\s*\w+:)*\s*(?!point\b)\w+\b(?!:)", methods
+    ):
         return
     at_an_edge = axis.dates.second % min(axis.seconds or DAY, DAY) == 0
     if axis.months is not None:
@@ -95,7 +107,9 @@ def warn_if_stamped_at_an_edge(data: xr.DataArray, axis: TimeAxis) -> None:
 def refuse_if_no_density(values: Array, *, definite: bool, caller: str) -> None:
     """Refuse negative values, or for an estimate that may have a few, mostly negative ones."""
     least, most = np.fmin.reduce(values, None), np.fmax.reduce(values, None)
-    if least < -1e-4 * abs(most) and (definite or np.count_nonzero(values < 0) > values.size / 2 > 8):
+    if least < -1e-4 * abs(most) and (
+        definite or np.count_nonzero(values < 0) > values.size / 2 > 8
+    ):
         raise ValueError(
             f"{caller} needs a density, and this goes down to {least:.3g}, as a logarithm or a "
             f"difference does. Call {caller} on the spectrum as it came, and transform the answer; "

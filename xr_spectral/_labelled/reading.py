@@ -113,8 +113,8 @@ def _matched(given: Sequence[Any], asked: Keywords, uneven: bool, with_dates: bo
         inputs.append(watched_for_north(_in_order(unpacked(data, dtype), axis, dim), dim))
         axes.append(axis)
     spans = pairing.common_spans(axes, join) if paired else [slice(0, axes[0].n)]
-    if time_unit is None:
-        warn_of_two_units(axes)
+    if paired and time_unit is None and asked.step is None:
+        warn_of_two_units(given, axes)
     inputs = [
         data if span.stop - span.start == axis.n else data.isel({dim: span})
         for data, axis, span in zip(inputs, axes, spans, strict=True)

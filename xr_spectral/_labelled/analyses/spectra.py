@@ -61,7 +61,7 @@ def spectrum_axis(plan: Plan, scale: Scaling) -> dict[Any, xr.Variable]:
 
 
 def _spectrum(
-    record: Record, method: Any, log: bool, scaling: str, confidence: float
+    record: Record, method: Any, log: bool, scaling: str, confidence: float, tails: bool = False
 ) -> tuple[SpectralAnalysis, dict[str, Output], dict[Any, xr.Variable]]:
     """Return the analysis of a spectrum, its outputs and its axes."""
     log, confidence = checks.flag("log", log), checks.probability("confidence", confidence)
@@ -73,16 +73,21 @@ def _spectrum(
     filled = record.preparation.missing == "interpolate"  # its squares are of single samples
     conclusion = functools.partial(
         core_spectra.spectrum,
-        samples_in_a_variance=1 if filled else plan.samples_in_a_variance,
+        samples_in_a_variance=1 if filled or tails else plan.samples_in_a_variance,
         log=log,
         definite=plan.definite and not record.skip,
         gap_limits=record.gap_limits,
+        heavy_tails=tails,
     )
+    if tails:
+        own = {"dof": coordinate("dof", None if plan.uniform else "frequency")} | own
+        own["level_error"] = coordinate("level_error")
     # Series with the same gaps share their plain degrees of freedom, so that their spectra merge.
-    heavy_tails = "dof" in own and (record.gap_limits or not record.skip)
+    heavy_tails = tails or ("dof" in own and (record.gap_limits or not record.skip))
     analysis = SpectralAnalysis(
         plan, [XX], scale.density, conclusion, record.gap_limits, record.pooled, heavy_tails
     )
+    analysis.warns_of_tails, analysis.streams = not heavy_tails, not tails
     output = Output("frequency", spectrum_label(record.subject, units, log, shared, limits))
     outputs = {"spectrum": output, **own}
     return analysis, outputs, spectrum_axis(plan, scale)
@@ -95,6 +100,7 @@ def spectrum(
     log: bool = False,
     scaling: str = "density",
     confidence: float = 0.95,
+    heavy_tails: bool = False,
     **keywords: Unpack[SpectrumKeywords],
 ) -> xr.DataArray:
     """Estimate the spectral density.
@@ -107,6 +113,10 @@ def spectrum(
     {method}
     log : bool
         Whether to return the natural logarithm, which is NaN unless the estimate is positive.
+    heavy_tails : bool
+        Whether to allow for rare, large values, as of rain. It adds the coordinates `dof` and
+        `level_error`, which `limits`, `log_bins` and `compare` then use. Without it such a series
+        gives a warning.
     {scaling}
     {confidence}
     {keywords}
@@ -126,7 +136,8 @@ def spectrum(
     (('frequency', 'lat', 'lon'), 'm^2 s^-2 year', 18.0)
     """
     record = read_record([x], keywords, method)
-    analysis, outputs, axes = _spectrum(record, method, log, scaling, confidence)
+    tails = checks.flag("heavy_tails", heavy_tails)
+    analysis, outputs, axes = _spectrum(record, method, log, scaling, confidence, tails)
     return record.run(analysis, outputs, axes, analysis.conclude_pool)["spectrum"]
 
 

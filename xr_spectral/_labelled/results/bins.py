@@ -107,8 +107,9 @@ def log_bins(spectrum: xr.DataArray, per_decade: float = 10) -> xr.DataArray:
     dof, noise, gain = own.dof_and_gap_factors
     mean = bins.mean(density)
     with np.errstate(all="ignore"):
-        inverse = bins.mean(1 / dof, squared=True) * xr.Variable("frequency", bins.spread)
-        described = {"dof": (1 / inverse).clip(min=1)}
+        shared = own.level_error**2 / 2
+        inverse = bins.mean(1 / dof - shared, squared=True) * xr.Variable("frequency", bins.spread)
+        described = {"dof": (1 / (inverse + shared)).clip(min=1)}
         if noise.ndim:
             described["gap_noise"] = bins.mean(density * noise) / mean
         if gain.ndim:

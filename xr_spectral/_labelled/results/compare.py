@@ -15,6 +15,7 @@ from ...core._base import checks
 from ...core._base.messages import refusal
 from ...core._base.tiles import Array
 from ...core._engine.row_job import RowJob
+from ...core._statistics.bands import band_weights
 from ...core._statistics.neighbours import independent_estimates
 from .. import units as udunits
 from ..apply import Output, apply
@@ -78,7 +79,12 @@ def _shared_frequencies(wide: Finished, narrow: Finished, low: float, high: floa
 def _averaged(own: Finished, frequency: Array, width: float) -> core.Averaged:
     windows = core.boxes(frequency / own.spacing, max(width / own.spacing, 1))
     left = left_by_detrending(own.density)
-    return core.Averaged(windows, own.steps, own.rho, left, own.plan.dof_shortfall)
+    short = (own.frequency >= max(frequency[0], own.per_cycle / 4)) & (
+        own.frequency <= frequency[-1]
+    )
+    variance = attributes.sides(own.density) * band_weights(own.frequency, 0, np.inf)
+    leakage = core.Leakage(short, own.leakage[short].sum() * variance)
+    return core.Averaged(windows, own.steps, own.rho, left, own.plan.dof_shortfall, leakage)
 
 
 def _of_spectra(
@@ -119,7 +125,7 @@ def _of_spectra(
         "frequency",
         outputs,
         {name: variable[used] for name, variable in wide.axis.items()},
-        [*first.dof_and_gap_factors, *second.dof_and_gap_factors],
+        [v for each in (first, second) for v in (*each.dof_and_gap_factors, each.level_error)],
     )
     return result.assign_attrs(
         label("compare", "spectral ratio", None, attrs, {"tsa_main": "ratio"})
@@ -165,8 +171,8 @@ def compare(
     """Test whether this spectrum differs from another, of an independent series.
 
     The two may differ in length, step and estimator: the sharper one is smoothed to match. Their
-    other dimensions broadcast. Two results of `band_power` for one band compare too, and that is
-    the test to use on rain.
+    other dimensions broadcast. Two results of `band_power` for one band compare too. For rain,
+    estimate the spectra with ``heavy_tails=True``.
 
     Parameters
     ----------

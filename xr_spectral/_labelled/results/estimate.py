@@ -12,9 +12,11 @@ import numpy as np
 import xarray as xr
 
 from ...core._base import checks
+from ...core._base.form import Series
 from ...core._base.messages import refusal
 from ...core._base.tiles import Array
 from ...core._estimators.base import Ability, Plan
+from ...core._statistics.leakage import leakage_shape
 from ...core._statistics.neighbours import correlation_by_step
 from . import attributes, needs
 from .attributes import Attrs
@@ -118,6 +120,22 @@ class Finished:
         """The degrees of freedom, `gap_noise` and `gap_gain`."""
         factors = (gap_factor(self.density, name) for name in ("gap_noise", "gap_gain"))
         return [recorded_dof(self.density, "limits"), *factors]
+
+    @property
+    def level_error(self) -> xr.Variable:
+        """The relative error that all its frequencies share, which averaging does not lessen."""
+        own = attributes.series_coordinate(self.density, "level_error")
+        return xr.Variable((), 0.0) if own is None else own.variable
+
+    @functools.cached_property
+    def leakage(self) -> Array:
+        """The density that the ends of a record are expected to leak, for each unit of variance."""
+        n, ones = int(self.attrs["n_samples"]), np.ones((1, 1))
+        plain = "prewhiten" not in self.attrs and self.attrs.get("missing") != "skip"
+        power = self.plan.step_power(Series(np.ones((1, n)), ones, ones, ones)) if plain else None
+        cycles = np.maximum(self.frequency / self.per_cycle, 0.25)
+        per_variance = 2 / attributes.sides(self.density) / self.per_cycle
+        return (0 if power is None else power.item()) * leakage_shape(cycles) * per_variance
 
     @property
     def bare(self) -> xr.DataArray:

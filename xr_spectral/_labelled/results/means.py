@@ -73,7 +73,10 @@ def mean(
             f"independent={independent} is not a number of the {count} spectra. "
             f"Pass 1 to {count}, or leave it out if all are independent."
         )
-    dof, values = recorded_dof(spectrum, "mean"), as_density(spectrum, "mean").variable.astype(float)
+    dof, values = (
+        recorded_dof(spectrum, "mean"),
+        as_density(spectrum, "mean").variable.astype(float),
+    )
     if "tsa_needs" in attrs:
         needs.warn_if_limits_are_in_doubt(spectrum.assign_attrs(gap_limits=1), False)
     density: Any = np.exp(values) if attrs.get("log") else values

@@ -13,12 +13,13 @@ from ..apply import Output
 from .attributes import Attrs, made_by, series_coordinate
 
 #: The coordinates that the limits of a spectrum are worked out from.
-OWN = ("dof", "gap_noise", "gap_gain")
+OWN = ("dof", "gap_noise", "gap_gain", "level_error")
 
 _TITLES = {
     "dof": "degrees of freedom",
     "gap_noise": "noise level of the estimate, over the estimate",
     "gap_gain": "share of the power that interpolation leaves",
+    "level_error": "relative error that heavy tails add at all frequencies",
     "detrend_gain": "share of the power that detrending leaves",
     "critical_value": "critical squared coherency",
     "standard_error": "standard error under white noise",
@@ -92,6 +93,24 @@ def _is_of_two_spectra(spectrum: xr.DataArray) -> bool:
     if "frequency" in own.dims:
         return "ci_lower" in attrs
     return "dof" not in attrs and bool({"pool", "season"} & attrs.keys())
+
+
+def is_derived(result: xr.DataArray) -> bool:
+    """Whether a result has been through arithmetic, as a residual or a ratio has.
+
+    xarray then drops the attributes in which the two differ, and keeps those that only one has.
+    """
+    attrs = result.attrs
+    if (kind := attrs.get("tsa_result")) in (None, "surrogates"):
+        return False
+    is_density = kind == "spectrum" and not attrs.get("log") and result.chunks is None
+    if is_density and (result < 0).sum() > result.count() / 4:
+        return True
+    of_a_series = kind in ("filter", "anomalies", "baseline", "reconstruction", "wave_filter")
+    has_traces = {"standard_name", "cell_methods", "source", "history"} & attrs.keys()
+    if of_a_series and (has_traces or (kind == "reconstruction" and result.name is None)):
+        return True
+    return "long_name" not in attrs or (kind == "spectrum" and _is_of_two_spectra(result))
 
 
 def warn_if_limits_are_in_doubt(spectrum: xr.DataArray, stated_dof: bool) -> None:

@@ -56,6 +56,11 @@ def _checked_test(test: Any, caller: str, kinds: Sequence[str]) -> tuple[Attrs, 
     return attrs, plan
 
 
+def _span(attrs: Attrs) -> float:
+    """Return the length of the record, or of one run of its season."""
+    return float((attrs["n_samples"] - attrs.get("uneven", 0)) * attrs["time_step"])
+
+
 def _room(count: int | None, values: xr.DataArray, caller: str) -> int:
     """Return how many entries the table needs."""
     if count is None and (values.size > values["frequency"].size or values.chunks is not None):
@@ -118,7 +123,7 @@ def peaks(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
     function = functools.partial(
         ranked_peaks,
         frequency=height["frequency"].values,
-        lowest=turn / (attrs["n_samples"] * attrs["time_step"]),
+        lowest=turn / _span(attrs),
         reach=steps_in_a_peak(test),
         level=passing_level(test),
         count=_room(count, height, "peaks"),
@@ -137,16 +142,20 @@ def peaks(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
     searched = p_value.copy(data=_allowing_for_search(p_value, plan, lines))
     searched.attrs = label("p_value", "p-value, allowing for the search", "1", shared)
     found = found.assign(period=period, p_value_global=searched)
-    table = _numbered(found[["period", "frequency", name, "p_value", "p_value_global"]], "peak", count)
+    table = _numbered(
+        found[["period", "frequency", name, "p_value", "p_value_global"]], "peak", count
+    )
     return table.assign_attrs(label("peaks", "peaks", None, shared, {"tsa_main": "period"}))
 
 
 def _band_search(spectrum: xr.DataArray, attrs: Attrs, plan: Plan, room: int) -> BandSearch:
     step, grid = attrs["time_step"], spectrum["frequency"].values.astype(float)
-    frequency, span = grid / attributes.turn(spectrum), attrs["n_samples"] * step
+    frequency, span = grid / attributes.turn(spectrum), _span(attrs)
     bandwidth = np.full(len(grid), plan.bandwidth / step)
     if not plan.can(Ability.EVEN_GRID) and plan.dof_by_frequency is not None:  # a wavelet's grows
-        bandwidth = np.interp(frequency * step, plan.frequencies, plan.dof_by_frequency) / (2 * span)
+        bandwidth = np.interp(frequency * step, plan.frequencies, plan.dof_by_frequency) / (
+            2 * span
+        )
     own_dof = attributes.series_coordinate(spectrum, "dof")
     return BandSearch(
         frequency,
@@ -184,8 +193,8 @@ def significant_bands(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
     Examples
     --------
     >>> bands = xrs.load_sample("nino3").nino3.tsa.red_noise_test().tsa.significant_bands()
-    >>> first = bands.sel(band=1)
-    >>> print(f"{first.period:.1f} years ({first.shortest_period:.1f} to {first.longest_period:.1f})")
+    >>> one = bands.sel(band=1)
+    >>> print(f"{one.period:.1f} years ({one.shortest_period:.1f} to {one.longest_period:.1f})")
     3.6 years (2.2 to 4.0)
     """
     attrs, plan = _checked_test(test, "significant_bands", ["red_noise_test"])
@@ -208,7 +217,9 @@ def significant_bands(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
     table = apply(RowJob(search, dtype, dtype), columns, "frequency", outputs, {}, own)
     table["frequency"] = attributes.turn(spectrum) / table["period"].variable
     units = spectrum["frequency"].attrs.get("units")
-    table["frequency"].attrs = label("frequency", "frequency with the greatest excess", units, shared)
+    table["frequency"].attrs = label(
+        "frequency", "frequency with the greatest excess", units, shared
+    )
     if spectrum["frequency"].size < plan.size - 1:  # a part does not tell the whole variance
         table["fraction"] = table["fraction"].where(False)
     return _numbered(table, "band", count).assign_attrs(

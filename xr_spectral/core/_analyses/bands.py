@@ -90,7 +90,9 @@ class FourierBand:
         nearest, per_radian = formulas.nearest_phase(phase), step / (2 * np.pi * frequency)
         return {
             "opposed": np.where(np.isnan(phase), np.nan, nearest != phase),
-            **bounded("nearest_lag", *((nearest + each) * per_radian for each in (0, -angle, angle))),
+            **bounded(
+                "nearest_lag", *((nearest + each) * per_radian for each in (0, -angle, angle))
+            ),
             **bounded(
                 "squared_coherency",
                 squared,

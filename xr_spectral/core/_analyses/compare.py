@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
+from .._base.notes import Note
 from .._base.tiles import Array, Results
 from .._statistics.correlation import chance_of_any
 from .._statistics.limits import f_point
@@ -31,11 +32,12 @@ def ratio_test(
     return bounded("ratio", ratio, lower, upper) | {"p_value": p_value}, score
 
 
-def any_difference(score: Array, neighbours: Array, independent: float) -> Array:
+def any_difference(score: Array, neighbours: Array, independent: float, shared: Array) -> Array:
     """Return the chance of a difference as strong anywhere, whether narrow or broad.
 
     The narrow test is of the least p-value, in a chain whose `neighbours` are so correlated (Hunter
-    1976). The broad one is of the mean squared normal score (Satterthwaite 1946).
+    1976). The broad one is of the mean squared normal score (Satterthwaite 1946). Heavy tails
+    give all the scores a part in common, which has the share `shared` of their variance.
     """
     known = ~np.isnan(score)
     count, largest = known.sum(-1), np.fmax.reduce(np.abs(score), -1).astype(float)
@@ -43,6 +45,7 @@ def any_difference(score: Array, neighbours: Array, independent: float) -> Array
     narrow = -np.expm1(np.log1p(-least) - chance_of_any(least, count - 1, neighbours))
     squares = np.sum(score**2, -1, float, where=known)
     dof = np.maximum(independent * count / score.shape[-1], 1)
+    dof = 1 / ((1 - shared**2) / dof + shared**2)
     broad = scipy.special.chdtrc(dof, dof * squares / count)
     return global_probability(np.minimum(narrow, broad), _TWO_TESTS)
 
@@ -55,6 +58,18 @@ def boxes(centres: Array, width: float) -> Windows:
     return Windows(start, np.where(overlap > 1e-7, overlap, 0))
 
 
+class Leakage(NamedTuple):
+    """What the ends of a record are expected to add at the `short` periods that are compared."""
+
+    short: Array
+    #: Their sum with a spectrum is the sum of its leakage there.
+    weights: Array
+
+    def rules(self, spectrum: Array) -> Array:
+        """Return for each row whether that is over a fifth of the estimate."""
+        return np.asarray(np.vecdot(spectrum, self.weights) > spectrum[:, self.short].sum(-1) / 5)
+
+
 class Averaged:
     """One spectrum of the two, as means over some `windows` of its frequencies.
 
@@ -62,7 +77,13 @@ class Averaged:
     """
 
     def __init__(
-        self, windows: Windows, steps: Array, rho: Array, left: Array, extra_dof: float
+        self,
+        windows: Windows,
+        steps: Array,
+        rho: Array,
+        left: Array,
+        extra_dof: float,
+        leakage: Leakage,
     ) -> None:
         wanted = (windows.start[:, None] + np.arange(windows.weights.shape[-1])) % len(rho)
         wanted = np.minimum(wanted, len(rho) - wanted)
@@ -74,7 +95,7 @@ class Averaged:
         self.mean = scipy.sparse.csr_array((weights[used], (row[used], column[used])), shape)
         squares = self.mean.multiply(self.mean)
         self.mean_by_squares = squares.multiply(1 / squares.sum(1)[:, None]).tocsr()
-        self.left, self.extra_dof = self.mean @ left, extra_dof
+        self.left, self.extra_dof, self.leakage = self.mean @ left, extra_dof, leakage
 
         windows = Windows(windows.start, weights)
         self.spread = covariance_of_sums(rho, windows, windows)
@@ -82,14 +103,18 @@ class Averaged:
         correlation = shared / np.sqrt(self.spread[1:] * self.spread[:-1])
         self.neighbours = float(correlation.sum() / max(len(correlation), 1))
 
-    def __call__(self, spectrum: Array, dof: Array, gap_noise: Array, gap_gain: Array) -> Results:
+    def __call__(
+        self, spectrum: Array, dof: Array, gap_noise: Array, gap_gain: Array, level_error: Array
+    ) -> Results:
         """Return the means, with the power restored that was lost, and their degrees of freedom."""
         mean = (self.mean @ (spectrum / gap_gain).T).T / self.left
-        inverse = gap_noise**2 / dof
+        shared = level_error**2 / 2
+        inverse = gap_noise**2 * np.maximum(1 / dof - shared, 1e-12)
         if inverse.shape[-1] > 1:
             inverse = (self.mean_by_squares @ inverse.T).T
         own = np.maximum(self.left / (inverse * self.spread), 1) + self.extra_dof
-        return {"mean": np.where(mean > 0, mean, np.nan), "dof": own}
+        own = np.maximum(1 / (1 / own + shared), 1)
+        return {"mean": np.where(mean > 0, mean, np.nan), "dof": own, "shared": shared[:, 0]}
 
 
 def _shared_if_equal(dof: Array) -> Array:
@@ -104,14 +129,18 @@ def comparison(
     confidence: float,
     dtype: Any,
 ) -> Results:
-    """Compare two spectra. Each comes with its degrees of freedom and its two gap factors."""
-    x, y = first(rows[0], *rows[2:5]), second(rows[1], *rows[5:])
+    """Compare two spectra. Each comes with its degrees of freedom, gap factors and level error."""
+    x, y = first(rows[0], *rows[2:6]), second(rows[1], *rows[6:])
     x_dof, y_dof = _shared_if_equal(x["dof"]), _shared_if_equal(y["dof"])
     results, score = ratio_test(x["mean"] / y["mean"], x_dof, y_dof, confidence, dtype)
     x_share, y_share = np.fmax(1 / x_dof, 0).mean(-1), np.fmax(1 / y_dof, 0).mean(-1)
     neighbours = (first.neighbours * x_share + second.neighbours * y_share) / (x_share + y_share)
-    chance = any_difference(score, np.clip(neighbours, 0, 0.999), independent)
-    return results | {"p_value_global": chance}
+    shared = np.minimum((x["shared"] + y["shared"]) / (x_share + y_share), 1)
+    return results | {
+        "p_value_global": any_difference(score, np.clip(neighbours, 0, 0.999), independent, shared),
+        Note.LEAKY: first.leakage.rules(rows[0]) | second.leakage.rules(rows[1]),
+        Note.TESTED: np.asarray(~np.isnan(score).all(-1)),
+    }
 
 
 def band_comparison(

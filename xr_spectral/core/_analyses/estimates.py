@@ -71,6 +71,11 @@ class Spectra:
             dof, kurtosis, self.observed * (1 if self.members is None else self.members)
         )
 
+    def level_error(self, samples_in_a_variance: float) -> Array:
+        """Return sqrt(kappa / N), the relative error that heavy tails add at all frequencies."""
+        inverse = 1 / self.with_heavy_tails(np.full((1, 1), 1e12), samples_in_a_variance)
+        return np.asarray(np.sqrt(2 * inverse))
+
     def with_shared_variance(self, dof: Array) -> Array:
         """Return those for a test of a pair, lowered where its variances rise and fall together."""
         if self.variances is None:
@@ -101,6 +106,8 @@ class Spectra:
         return cls(**(means | {"members": members, "count": totals["count"]}))
 
 
+# Above this excess kurtosis, `compare` and `log_bins` miss their level.
+_HEAVY = 4
 _NAMES = {XX: "x", YY: "y", XY: "cross"}
 
 
@@ -229,8 +236,12 @@ class SpectralAnalysis(AnalysisOfSums):
         """Return the spectra, and note those that leakage rules."""
         spectra = estimate_spectra(self.plan, sums, series, self.scale, notes, self.gap_limits)
         _note_leakage(spectra, self.plan, series, self.scale, notes)
+        if self.warns_of_tails and sums.variances is not None:
+            notes[Note.HEAVY_TAILS] = excess_kurtosis(sums.variances)[:, 0] > _HEAVY
+            notes[Note.TESTED] = sums.variances[:, 0] > 0
+            return spectra
         spectra.variances = sums.variances
-        if self.uneven_variance and sums.variances is None:
+        if self.uneven_variance and (sums.variances is None or not self.streams):
             x, *y = (each.transformed(self) for each in series)
             spectra.variances = shared_sums(x, y[0], self.bandwidth) if y else own_sums(x)
         return spectra

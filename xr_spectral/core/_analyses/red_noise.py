@@ -148,7 +148,9 @@ class RedNoiseTest(AnalysisOfSums):
 
         On an oscillation it follows the short periods alone, and runs off towards 1.
         """
-        own, models = (red_noise.lag1_of(each, self.plan.frequencies) for each in (spectrum, shapes))
+        own, models = (
+            red_noise.lag1_of(each, self.plan.frequencies) for each in (spectrum, shapes)
+        )
         matched = np.interp(own, np.maximum.accumulate(models), lag1)
         return np.where(1 - lag1[best] < (1 - matched) / 2, matched, lag1[best])
 

@@ -11,6 +11,7 @@ from .._base.form import Series, product
 from .._base.tiles import Array, Results, dot, row_counts
 from .._engine.analysis import Analysis
 from .._statistics.coherency import student_point
+from .._statistics.uneven_variance import variance_cycle
 from .pairs import bounded
 
 
@@ -34,6 +35,7 @@ class _Input(NamedTuple):
     autocovariance: Array
     #: Weights of the residuals' periodogram, whose sum with it is that of g(j) c(j).
     weights: Array
+    cycle: Array | None
 
 
 def _centred(values: Array, present: Array | None, count: Array) -> Array:
@@ -65,7 +67,7 @@ class Regression(Analysis):
             g /= np.rint(self._lagged_products(series.present)) + np.arange(self.n)
         weights = (2 * scipy.fft.rfft(g, self.length).real - g[:, :1]) * (2 / self.length)
         weights[:, [0, -1]] /= 2
-        return _Input(g, weights)
+        return _Input(g, weights, variance_cycle(series))
 
     def _at_lag(self, x: Series, y: Series, lag: int) -> tuple[Array, Array, Array]:
         """Return the slope, its variance and their degrees of freedom."""
@@ -79,8 +81,13 @@ class Regression(Analysis):
         squares = dot(a, a)
         slope = np.where(pairs >= 3, dot(a, b) / squares, np.nan)
 
-        fourier = scipy.fft.rfft(b - slope[:, None].astype(b.dtype) * a, self.length)
-        g, weights = x.transformed(self)
+        residual = b - slope[:, None].astype(b.dtype) * a
+        fourier = scipy.fft.rfft(residual, self.length)
+        g, weights, cycle = x.transformed(self)
+        if cycle is not None:  # the mean product of the two seasonal variances
+            w = cycle[:, early] * (1 if both is None else both)
+            both_stormy = dot(w, residual**2) / w.sum(-1) * pairs / dot(residual, residual)
+            weights = weights * np.fmax(both_stormy, 1)[:, None]
         dof = np.where(np.isnan(slope), np.nan, slope_dof(pairs, g))
         return (
             slope,

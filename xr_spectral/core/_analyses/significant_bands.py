@@ -85,7 +85,7 @@ class BandSearch:
     def __call__(
         self, spectrum: Array, background: Array, p_value: Array, dof: Array, gap_gain: Array
     ) -> Results:
-        """Join the frequencies that pass into bands, and list those that a search would not find."""
+        """Join the frequencies that pass into bands, and list those that are significant."""
         row, first, last = self._joined(p_value)
         lengths = last - first + 1
         starts, band = np.cumsum(lengths) - lengths, np.repeat(np.arange(len(row)), lengths)

@@ -37,12 +37,15 @@ def spectrum(
     definite: bool = False,
     gap_limits: bool = False,
     samples_in_a_variance: float = 1,
+    heavy_tails: bool = False,
 ) -> Results:
     """Return the spectrum, or its natural logarithm. A `definite` one is never negative."""
     assert spectra.x is not None
     results = {"spectrum": logged(spectra.x) if log else spectra.x}
     if not definite:
         mark(results, Note.NEGATIVE, spectra.x < 0)
+    if heavy_tails:
+        results["level_error"] = spectra.level_error(samples_in_a_variance)[:, 0]
     dof = spectra.with_heavy_tails(
         spectra.dof if gap_limits else spectra.plain_dof, samples_in_a_variance
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +11,9 @@ import numpy as np
 import scipy
 
 from .._base.ar1 import ar1_series
+from .._base.notes import Note, Outcome
 from .._base.tiles import TILE_BYTES, Array, even_slices
+from .._engine.driver import reported
 from .._preparation.baseline import Baseline
 from .._preparation.cycle import inverse_size
 from .._preparation.gaps import Raw, screen
@@ -46,13 +49,16 @@ class Surrogates:
         n, shape = values.shape[-1], values.shape[:-1]
         rows, cells = values.reshape(-1, n), np.broadcast_to(cells, shape).ravel()
         result = np.full((len(numbers), *rows.shape), np.nan, self.dtype)
+        notes: Counter[Note] = Counter()
         with np.errstate(all="ignore"):
             for part in even_slices(len(rows), max(1, TILE_BYTES // (32 * n))) if len(rows) else ():
                 raw = screen(rows[part].astype(float, order="C"))
                 if len(used := np.flatnonzero(raw.count > 2)):
                     own = np.arange(len(rows))[part][used]
-                    for index, each in enumerate(self._drawn(raw.take(used), cells[own], numbers)):
+                    drawn = self._drawn(raw.take(used), cells[own], numbers, notes)
+                    for index, each in enumerate(drawn):
                         result[index, own] = each
+        reported(Outcome({}, notes))
         return result.reshape(len(numbers), *values.shape)
 
     def _split(self, raw: Raw) -> tuple[Array, Any, Array]:
@@ -68,11 +74,16 @@ class Surrogates:
         mean = rest.sum(-1, keepdims=True) / raw.count[:, None]
         return np.where(present, level + size * mean, np.nan), size, (rest - mean) * present
 
-    def _drawn(self, raw: Raw, cells: Array, numbers: Array) -> Iterator[Array]:
+    def _drawn(
+        self, raw: Raw, cells: Array, numbers: Array, notes: Counter[Note]
+    ) -> Iterator[Array]:
         (level, size, rest), present, n = self._split(raw), raw.mask(), self.baseline.n
         count = raw.count[:, None]
         variance = np.vecdot(rest, rest)[:, None] / count
         lag1 = formulas.unbiased_lag1(np.nan_to_num(lag1_correlation(rest, raw.present)), count)
+        if self.method == "ar1" and 0 in numbers:
+            notes[Note.NOT_RED] += int(formulas.is_not_red(rest, present, lag1).sum())
+            notes[Note.TESTED] += len(rest)
         filled = rest if raw.present is None else formulas.filled_as_red_noise(rest, present, lag1)
         # Ranks hang on the last digit, so they are found in double precision.
         plain = self.method == "phase" and raw.present is None

@@ -87,13 +87,29 @@ class Note(enum.Enum):
         "if the series was smoothed, test it as it was before",
         'pass `null="arma11"`',
     )
+    HEAVY_TAILS = (
+        "{} series have rare, large values, as rain has. Then the limits of this spectrum are too "
+        "narrow, most of all after log_bins, and compare finds false differences",
+        "pass `heavy_tails=True`",
+    )
+    LEAKY = (
+        "{} spectra are so steep that leakage from the ends of the record may rule their short "
+        "periods, where they then differ by chance far more than this test allows",
+        "estimate both with `prewhiten=True`",
+        'with `method="welch"`',
+    )
+    NOT_RED = (
+        "{} series are not red noise: what an AR(1) model leaves of them is still correlated. "
+        "These surrogates then make chance look significant",
+        'pass `method="phase"`',
+    )
     RUNAWAY = (
         "the background that was fitted to {} series holds over ten times their variance, as "
         "happens beside a strong line",
         'pass `fit="robust"`',
         "remove the line first",
     )
-    #: Counts the series that might have been found smoothed, and is no warning.
+    #: Counts the series that were looked at for what is `_BY_CHANCE`, and is no warning.
     TESTED = ("{} series were tested",)
     RANGE = (
         "the result for {} series does not fit in float32",
@@ -116,6 +132,9 @@ class Note(enum.Enum):
         advice = ", or ".join(remedies)
         sentences = [problem.format(count), advice[:1].upper() + advice[1:]]
         return ". ".join(filter(None, sentences)) + "."
+
+
+_BY_CHANCE = (Note.SMOOTHED, Note.HEAVY_TAILS, Note.LEAKY, Note.NOT_RED)
 
 
 def mark(results: Results, note: Note, condition: Array) -> None:
@@ -147,8 +166,7 @@ class Outcome(NamedTuple):
         """Return what to warn of, or raise if missing values were refused."""
         if self.notes[Note.REFUSED]:
             raise refusal(Note.REFUSED.text(self.notes[Note.REFUSED], self.ruled_out))
-        silent = {Note.TESTED}
-        if self.notes[Note.SMOOTHED] < 0.01 * self.notes[Note.TESTED]:  # as on any map, by chance
-            silent.add(Note.SMOOTHED)
+        rare = 0.01 * self.notes[Note.TESTED]  # so many are found on any map, by chance
+        silent = {Note.TESTED, *(note for note in _BY_CHANCE if self.notes[note] < rare)}
         told = (note for note in Note if self.notes[note] and note not in silent)
         return [note.text(self.notes[note], self.ruled_out) for note in told]

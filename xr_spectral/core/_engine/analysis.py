@@ -13,6 +13,7 @@ from .._base.form import Coverage, QuadraticForm, Series
 from .._base.notes import Note, mark
 from .._base.tiles import Array, Results
 from .._estimators.welch import WelchPlan
+from .._statistics.uneven_variance import sums_if_heavy
 
 #: Which two inputs a sum of products combines.
 Pair = tuple[int, int]
@@ -47,7 +48,7 @@ class Sums:
     count: Array
     #: None unless gaps are skipped.
     coverage: Coverage | None
-    #: `WelchPlan.variance_sums`, if they were asked for.
+    #: `WelchPlan.variance_sums` or `sums_if_heavy`, if they were asked for.
     variances: Array | None = None
 
     @classmethod
@@ -57,6 +58,7 @@ class Sums:
         series: Sequence[Series],
         pairs: Sequence[Pair],
         variances: bool = False,
+        tails: bool = False,
     ) -> Sums:
         """Transform each series once, and combine the transforms."""
         transforms = [each.transformed(form) for each in series]
@@ -66,6 +68,8 @@ class Sums:
             sums.coverage = form.coverage(present[:1] if present.all() else present)
         if variances and isinstance(form, WelchPlan) and series[0].filled is None:
             sums.variances = form.variance_sums(transforms)
+        if tails:
+            sums.variances = sums_if_heavy(series[0])
         return sums
 
     def estimates(self, notes: Results, scale: float = 1.0) -> list[Array]:
@@ -87,6 +91,8 @@ class AnalysisOfSums(Analysis):
 
     #: Whether it allows for heavy tails, or for a variance that changes with time.
     uneven_variance = False
+    #: Whether it only warns of heavy tails.
+    warns_of_tails = False
     #: Whether the sums are all that it needs.
     streams = True
 
@@ -95,7 +101,8 @@ class AnalysisOfSums(Analysis):
 
     def __call__(self, *series: Series) -> Results:
         """Sum the products, and conclude."""
-        return self.conclude(Sums.of(self.form, series, self.pairs, self.uneven_variance), series)
+        sums = Sums.of(self.form, series, self.pairs, self.uneven_variance, self.warns_of_tails)
+        return self.conclude(sums, series)
 
     @abstractmethod
     def conclude(self, sums: Sums, series: Sequence[Series]) -> Results:

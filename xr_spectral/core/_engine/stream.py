@@ -78,6 +78,10 @@ class Stream:
             return None
         return cls(job, job.analysis, job.analysis.form)
 
+    @property
+    def _variances(self) -> tuple[bool, bool]:
+        return self.analysis.uneven_variance, self.analysis.warns_of_tails
+
     def stretches(self, segments: int) -> list[Stretch]:
         """Cut the record into stretches that each own a number of `segments`."""
         plan, n = self.plan, self.pipeline.preparation.n
@@ -106,9 +110,7 @@ class Stream:
         def tile(*views: Array) -> Results:
             raw = pipeline.gathered(indices, views)
             counts = index_counts | {i: rows.count_within(own) for i, rows in raw.items()}
-            sums = Sums.of(
-                plan, pipeline.prepared(indices, raw), pairs, self.analysis.uneven_variance
-            )
+            sums = Sums.of(plan, pipeline.prepared(indices, raw), pairs, *self._variances)
             segments = [] if sums.coverage is None else [sums.coverage.pairs]
             if sums.variances is not None:
                 segments.append(sums.variances)
@@ -132,7 +134,7 @@ class Stream:
             rows = [gather(view, leading_shape(views), view.dtype) for view in views]
             own = Totals.from_arrays(rows, len(pairs), len(totals.counts))
             coverage = Coverage(own.segments[0]) if preparation.skip else None
-            variances = own.segments[-1] if self.analysis.uneven_variance else None
+            variances = own.segments[-1] if any(self._variances) else None
             sums = Sums(self.plan, pairs, own.products, own.counts[0], coverage, variances)
             results = merged(self.analysis.conclude(sums, ()), preparation.notes(own.counts))
             return results if sum_over else narrowed_with_care(results, self.pipeline.dtype)

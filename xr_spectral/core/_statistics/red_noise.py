@@ -46,7 +46,9 @@ def whittle_fit(
 def lag1_of(spectrum: Array, frequency: Array) -> Array:
     """Return the correlation of neighbouring samples that each row implies (Wiener-Khinchin)."""
     cosine = np.cos(2 * np.pi * frequency)
-    return np.asarray(np.trapezoid(spectrum * cosine, frequency) / np.trapezoid(spectrum, frequency))
+    return np.asarray(
+        np.trapezoid(spectrum * cosine, frequency) / np.trapezoid(spectrum, frequency)
+    )
 
 
 def tail_probability(

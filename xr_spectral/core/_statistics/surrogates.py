@@ -16,6 +16,21 @@ def unbiased_lag1(lag1: Array, n: Array) -> Array:
     return np.asarray(np.clip(lag1 + (1 + 4 * lag1) / n, -_LARGEST_LAG1, _LARGEST_LAG1))
 
 
+def is_not_red(values: Array, present: Array, lag1: Array) -> Array:
+    """Return for each row whether the residuals of AR(1) are correlated, at lags up to 10.
+
+    They must fail the test of Box and Pierce (1970) at 0.1%, and be large enough to matter.
+    """
+    both = present[:, 1:] & present[:, :-1]
+    e, lags = (values[:, 1:] - lag1 * values[:, :-1]) * both, min(10, values.shape[-1] // 4 + 1)
+    squares = sum(
+        (np.vecdot(e[:, k:], e[:, :-k]) / np.vecdot(e, e)) ** 2 for k in range(1, lags + 1)
+    )
+    return np.asarray(
+        (squares > 0.03) & (both.sum(-1) * squares > scipy.special.chdtri(lags, 1e-3))
+    )
+
+
 def filled_as_red_noise(values: Array, present: Array, r: Array) -> Array:
     """Return rows whose gaps hold the mean of AR(1) noise, given the neighbours A and B.
 

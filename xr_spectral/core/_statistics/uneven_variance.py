@@ -56,6 +56,29 @@ def own_sums(e: Innovations) -> Array:
     return columns(e.number, e.number * e.variance, dot(squares, squares)[:, None] * e.variance**2)
 
 
+def sums_if_heavy(series: Series) -> Array:
+    """Return `own_sums` at unit variance, and those of a Gaussian where no value stands out.
+
+    A kurtosis needs a square at least that many times the variance, and to look for one is quick.
+    """
+    values, n = series.values, series.values.shape[-1]
+    reach = np.maximum(
+        values.max(-1, keepdims=True) - series.level, series.level - values.min(-1, keepdims=True)
+    )
+    variance = series.variance - series.level**2
+    if series.whitening is not None:
+        reach, variance = np.abs(values).max(-1, keepdims=True), dot(values, values)[:, None] / n
+    rare = 2 * math.log(n) + 6  # one Gaussian series in a hundred has such a square
+    (odd,) = np.nonzero((reach**2 > rare * variance)[:, 0])
+    kurtosis = np.zeros((len(values), 1))
+    if len(odd):
+        some = Series(values[odd], series.count, series.mean, series.variance)
+        some.present = None if series.present is None else series.present[odd]
+        kurtosis[odd] = excess_kurtosis(own_sums(innovations(some)))
+    count = series.count + 0 * series.variance
+    return columns(count, count, count * (kurtosis + 3))
+
+
 def excess_kurtosis(sums: Array, samples: float = 1) -> Array:
     """Return mean(e^4) / mean(e^2)^2 - 3 from `own_sums`, as a column, and at least 0.
 
@@ -68,6 +91,23 @@ def excess_kurtosis(sums: Array, samples: float = 1) -> Array:
 def dof_with_kurtosis(dof: Array, kurtosis: Array, samples: Array) -> Array:
     """Return 1 / (1/d + kappa / (2 N)), and at least 1 (Bartlett; Brillinger)."""
     return np.asarray(np.maximum(dof / (1 + dof * kurtosis / (2 * np.maximum(samples, 1))), 1))
+
+
+def variance_cycle(series: Series) -> Array | None:
+    """Return how each series' variance follows a cycle, as weights about 1, or None if none does.
+
+    It keeps the Fourier coefficients of the squared innovations that chance would give in one
+    series of a thousand. So it finds a stormy season, or time of day, without dates.
+    """
+    e, n = innovations(series), series.values.shape[-1]
+    squares = np.square(e.values, dtype=float) - (1 if e.present is None else e.present)
+    squares = np.pad(squares, ((0, 0), (n - squares.shape[-1], 0)))
+    fourier = scipy.fft.rfft(squares)
+    lines = np.abs(fourier) ** 2 > math.log(500 * n) * dot(squares, squares)[:, None]
+    if not lines.any():
+        return None
+    cycle = scipy.fft.irfft(np.where(lines, fourier, 0), n) * n / e.number
+    return np.asarray(np.maximum(1 + np.nan_to_num(cycle), 0))
 
 
 def _lagged_sums(x: Array, y: Array, lags: int) -> Array:
