@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from .._labelled.results.collect import Result
-from .kinds import main_variable, with_main
+from .kinds import LAGS, main_variable, with_main
 from .options import Options
 
 # Up to so many series that are named by words get a line or a panel each.
@@ -74,7 +74,9 @@ def _filled_in(result: Result, options: Options) -> Options:
         return options
     panels: list[Hashable] = [dim for dim in spare if dim == "symmetry"]
     if len(spare) == 3 and not {"frequency", "lag"} & set(spare):
-        panels += [d for d in spare if d in ("harmonic", "peak") and result.sizes[d] <= _MOST_NAMED]
+        panels += [
+            d for d in spare if d in ("harmonic", "peak", "band") and result.sizes[d] <= _MOST_NAMED
+        ]
     if panels and options.col is None:
         wrap = 3 if options.row is None and result.sizes[panels[0]] > 3 else None
         return replace(options, col=panels[0], col_wrap=options.col_wrap or wrap)
@@ -105,7 +107,7 @@ def arranged(result: Result, options: Options, variable: Hashable | None) -> tup
     spare = _spare(result, options)
     lone = [dim for dim in spare if result.sizes[dim] == 1]
     if len(lone) == len(spare):  # one point on an axis of its own says more than one without
-        lone = [dim for dim in lone if dim not in ("frequency", "lag", "harmonic", "peak")]
+        lone = [dim for dim in lone if dim not in ("frequency", "lag", "harmonic", "peak", "band")]
     result = result.squeeze(lone)
     options = _filled_in(result, options)
     numbered = {options.hue, options.col, options.row} - {None, *result.coords}
@@ -117,7 +119,7 @@ def arranged(result: Result, options: Options, variable: Hashable | None) -> tup
 def lags_in_months(result: Result) -> Result:
     """Return a result whose main variable, if it is a lag of a few years at most, is in months."""
     data = main_variable(result)
-    if data.attrs.get("tsa_result") != "lag_time" or data.attrs.get("units") != "year":
+    if data.attrs.get("tsa_result") not in LAGS or data.attrs.get("units") != "year":
         return result
     if (
         data.attrs.get("time_step", 0) >= 1

@@ -102,7 +102,9 @@ def say_empty(ax: Any, result: xr.DataArray | xr.Dataset) -> None:
     if ax.has_data():
         return
     why = "All values are NaN: the series\nis masked, is constant,\nor has gaps (see missing=)."
-    if result.attrs.get("tsa_result") == "peaks":
-        why = "No peak passes the test."
+    if what := {"peaks": "peak", "significant_bands": "band"}.get(
+        result.attrs.get("tsa_result", "")
+    ):
+        why = f"No {what} passes the test."
     ax.tick_params(which="both", bottom=False, left=False, labelbottom=False, labelleft=False)
     ax.text(0.5, 0.5, why, ha="center", va="center", transform=ax.transAxes, fontsize="small")

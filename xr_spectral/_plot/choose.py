@@ -84,6 +84,8 @@ def figure_for(result: Result, options: Options) -> Draw:
                 f"plot needs a result of .tsa, and these data are on {data.dims}. "
                 "Call .tsa.spectrum() first, or use .plot() for the series itself."
             )
+        if others == ["band"] and isinstance(result, xr.Dataset) and options.hue is None:
+            return significance.bands_against_period
         if others == ["harmonic"] or (
             others == ["peak"] and data.name in ("spectrum", "amplitude")
         ):
@@ -99,7 +101,9 @@ def figure_for(result: Result, options: Options) -> Draw:
 def check_options(draw: Draw, result: Result, options: Options) -> None:
     """Refuse the options that this figure has no use for."""
     drawn = {*main_variable(result).dims} - {options.hue, options.col, options.row}
-    periodic = draw is points.against_period or "frequency" in drawn
+    periodic = (
+        draw in (points.against_period, significance.bands_against_period) or "frequency" in drawn
+    )
     if options.marks and not periodic:
         raise ValueError(
             "mark= draws lines at periods, and this figure has no axis of them. Leave it out."

@@ -13,7 +13,7 @@ from ..core._base import checks
 from ..core._base.tiles import Array
 from . import text
 from .axes import plain_log_ticks, pyplot
-from .kinds import TIMINGS, Result, main_variable, own_p_value
+from .kinds import LAGS, TIMINGS, Result, main_variable, own_p_value
 from .options import Options
 from .spectra import preserving_variance
 
@@ -93,7 +93,7 @@ def _default_scale(data: xr.DataArray, options: Options, is_map: bool) -> _Scale
         return _Scale(least, values.max(), log=True)
     guarded = is_map and options.style.get("robust") is None
     least, most = _typical_range(values) if guarded else (values.min(), values.max())
-    if (least < 0 < most and not logged) or kind == "lag_time":
+    if (least < 0 < most and not logged) or kind in LAGS:
         return _Scale(min(least, -most), max(-least, most), _DIVERGING)
     return _Scale(least, most)
 
@@ -210,6 +210,9 @@ def colour_bar(mesh: Any, axes: Any, result: Result, options: Options) -> None:
     )
     if "cax" in where:
         del style["pad"]
+    elif hasattr(first, "projection") and np.size(axes) == 1 and not own:
+        # A map keeps its shape, so the bar is hung on it and not on the room that it was given.
+        where, _ = {"cax": first.inset_axes([1.03, 0, 0.03, 1])}, style.pop("pad")
     bar = first.figure.colorbar(mesh, **(where | style | own))
     if not {"ticks", "format"} & own.keys():
         _tick(bar, data)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -65,6 +66,9 @@ def _own_axes(draw: Draw, options: Options) -> Any:
     size = style.pop("figsize", None)
     if options.ax is not None and size is not None:
         raise ValueError(f"figsize={size} makes a new figure. Leave it or ax out.")
+    if options.ax is None and count == 1 and "subplot_kws" in style:
+        where = {"subplot_kw": style.pop("subplot_kws"), "figsize": size}
+        return axes.pyplot().subplots(**where, **axes.layout())[1]
     if count == 1 and size is None:
         return axes.current(options)
     if options.ax is not None:
@@ -105,6 +109,14 @@ def _grid(draw: Draw, result: Result, options: Options) -> Any:
             if "figsize" in settings
             else {"size": 4 if draw is waves.by_wavenumber else 3.2, "aspect": 1.1}
         )
+        projection = settings.get("subplot_kws", {}).get("projection")
+        if shape and draw is maps.stippled_map and hasattr(projection, "transform_points"):
+            aspect = maps.shape_on(projection, main_variable(result.isel(cells[0])), options)
+            shape = {
+                "size": 0.9 + 3 / max(aspect, 1),
+                "aspect": 3 * min(aspect, 1.2) / (0.9 + 3 / max(aspect, 1)),
+            }
+            settings = {"sharex": False, "sharey": False} | settings
         grid = xr.plot.FacetGrid(result, **where, **(shape | settings))  # type: ignore[arg-type,type-var]
         grid.fig.set_layout_engine(axes.layout().get("layout", "tight"))
         for spare in grid.axs.flat[len(cells) :]:
@@ -142,7 +154,9 @@ def _grid(draw: Draw, result: Result, options: Options) -> Any:
         else:
             ax.tick_params(labelbottom=True)
     heading = ", ".join(filter(None, [text.subject(result), text.places(result)]))
-    grid.fig.suptitle(heading, fontsize="medium", wrap=True)
+    room = int(grid.fig.get_figwidth() * 12)
+    heading = textwrap.fill(heading, room, max_lines=2, placeholder="…")
+    grid.fig.suptitle(heading, fontsize="medium")
     if options.add_legend and not own_legends and (found := legends.entries(*panels)):
         place = "outside lower center" if axes.layout() else "lower center"
         legends.legend_within(grid.fig, found, grid.fig.bbox.width, loc=place)

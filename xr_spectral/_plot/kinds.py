@@ -35,8 +35,9 @@ _NAMED = {"compare": "ratio", "regression": "slope", "slope": "spectrum"}
 # The harmonic that each peak of the calendar belongs to.
 _WAVE_OF = {"peak_day": "annual", "peak_hour": "daily", "peak_solar_hour": "daily"}
 
+LAGS = ("lag_time", "nearest_lag")
 #: The kinds of variable that mean nothing where their test fails.
-TIMINGS = ("phase", "lag_time", "orientation", "peak_time", "peak_period", *_WAVE_OF)
+TIMINGS = ("phase", *LAGS, "orientation", "peak_time", "peak_period", *_WAVE_OF)
 
 
 def usual_main(result: xr.Dataset) -> str | None:

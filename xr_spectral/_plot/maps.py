@@ -11,6 +11,7 @@ import xarray as xr
 
 from .._labelled.globe import find_axis
 from .._labelled.results.fdr import fdr
+from ..core._base.tiles import Array
 from . import text
 from .axes import current, ink, mark_steps, positions
 from .colours import FADED, colour_bar, colour_scale, coloured, fades
@@ -49,7 +50,8 @@ def _stipple(
     size = np.clip(0.22 * points, 0.4, 2.5) ** 2
     limits = ax.get_xlim(), ax.get_ylim()
     ax.scatter(x, y, size, np.where(lightness > 0.45, "k", "w").tolist(), linewidths=0, **style)
-    ax.set(xlim=limits[0], ylim=limits[1])
+    ax.set_xlim(limits[0], auto=None)
+    ax.set_ylim(limits[1], auto=None)
 
 
 def _drawable(data: xr.DataArray) -> xr.DataArray:
@@ -74,12 +76,56 @@ def _fade(ax: Any, mesh: Any, weak: Any, where: dict[str, Any]) -> None:
     weak.where(weak).plot.pcolormesh(**where, **veil)
 
 
+def _hatch(ax: Any, opposed: xr.DataArray, where: dict[str, Any]) -> None:
+    """Hatch the cells in which a pair is opposed."""
+    if opposed.any() and min(opposed.shape) > 1:
+        style: Any = {
+            "levels": [0.5, 1.5],
+            "colors": "none",
+            "hatches": ["///"],
+            "extend": "neither",
+        }
+        opposed.astype(float).plot.contourf(**where, **style, add_colorbar=False)
+        ax.fill_between([], [], facecolor="none", hatch="///", edgecolor=ink(), label="opposed")
+
+
+def _show_region(ax: Any, x: Array, y: Array, crs: Any) -> None:
+    """Fit cartopy's axes to a regional map, unless the user has set their extent."""
+    x, y = np.meshgrid(x, y) if x.ndim == 1 else (x, y)
+    points = ax.projection.transform_points(crs, x.ravel(), y.ravel())[:, :2]
+    points = points[np.isfinite(points).all(-1)]
+    if not len(points) or min(x.shape) < 2:
+        return
+    low, high = points.min(0), points.max(0)
+    half_cell = (high - low) / (2 * (np.array(x.shape[::-1]) - 1))
+    (left, bottom), (right, top) = low - half_cell, high + half_cell
+    (west, east), (south, north) = ax.projection.x_limits, ax.projection.y_limits
+    ax.set(xlim=(max(left, west), min(right, east)), ylim=(max(bottom, south), min(top, north)))
+
+
+def shape_on(projection: Any, data: xr.DataArray, options: Options) -> float:
+    """Return a map's width over its height on a cartopy projection, within sensible bounds."""
+    import cartopy.crs
+
+    x, y = (
+        each.values for each in xr.broadcast(*(data[k] for k in _map_axes(data, options, True)))
+    )
+    points = projection.transform_points(
+        options.style.get("transform") or cartopy.crs.PlateCarree(), x, y
+    )
+    width, height = (
+        np.ptp(each[np.isfinite(each)]) for each in np.moveaxis(points[..., :2], -1, 0)
+    )
+    return float(np.clip(width / height, 0.5, 4)) if height else 1.1
+
+
 def stippled_map(result: Result, options: Options) -> Any:
     """Draw a map, stippled where `p_value` passes `fdr`. Elsewhere a phase or a lag fades."""
     ax, given = current(options), coloured(result, options)
     data, style = _drawable(given), colour_scale(result, options, is_map=True)
     geographic = hasattr(ax, "projection") and hasattr(ax, "coastlines")
     across, up = _map_axes(data, options, geographic)
+    fits = ax.get_autoscale_on()
     where = {"ax": ax, "x": across, "y": up}
     if geographic:
         import cartopy.crs
@@ -101,7 +147,11 @@ def stippled_map(result: Result, options: Options) -> Any:
         rate = f"significant at a false discovery rate of {text.percent(round(alpha, 9))}"
         ax.plot([], [], ".", color=ink(), markersize=4, label=rate)
         _stipple(ax, mesh, data, passed, (across, up), **placed)
-    if not geographic:
+        if "opposed" in result and data.name != "opposed":
+            _hatch(ax, passed & (_drawable(result["opposed"]) == 1), where | placed)
+    if geographic and fits:
+        _show_region(ax, data[across].values, data[up].values, style["transform"])
+    elif not geographic:
         for axis, name in ((ax.xaxis, across), (ax.yaxis, up)):
             if name in given.dims:
                 mark_steps(axis, given, name)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._labelled.globe import looks_like
 from ..core._base.tiles import Array
 from . import text
 from .axes import current, halo, mark_steps, positions
@@ -117,7 +118,9 @@ def section(result: Result, options: Options) -> Any:
     steps, axis = positions(main_variable(result), other)[0], None
     if along == "lag":
         at, label = lag_axis(data)
-        vertical, places, log = options.y in ("lag", "lag_time"), at.values, False
+        of_longitudes = looks_like("lon", other, data[other].attrs) and options.x == "frequency"
+        vertical = options.y in ("lag", "lag_time") or (of_longitudes and options.y is None)
+        places, log = at.values, False
     else:
         spectral = data.attrs.get("tsa_result") in ("spectrum", "comparison")
         axis = FrequencyAxis.asked_for(data, options, spectral)

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import itertools
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from .._labelled.results import limits as result_limits
-from .._labelled.results.peaks import LINE_SEARCH, passing_level, steps_in_a_peak
+from .._labelled.results.peaks import LINE_SEARCH, passing_level, significant_bands, steps_in_a_peak
 from ..core._statistics.bands import summits
 from ..core._statistics.limits import chi_square_point, local_dof
 from . import text
-from .axes import LEVEL_DASHES, ink
+from .axes import LEVEL_DASHES, halo, ink
 from .frequency import Panel
 from .lines import each_series
 from .options import Options
+from .ranges import start_at_zero
 from .spectra import Density
 
+_MOST_NAMED = 5
 NULL_NAMES = {"ar1": "red noise", "arma11": "ARMA(1,1) noise", "power-law": "power-law noise"}
 
 
@@ -44,8 +48,34 @@ def _null_named(test: xr.Dataset, with_value: bool) -> str:
     return f"{name} ({', '.join(details)})" if details else name
 
 
+def _shade_bands(panel: Density, test: xr.Dataset, level: float, colour: Any) -> None:
+    """Shade the bands that pass a search at a `level`, and name the periods of the greatest."""
+    if not {"estimator", "n_samples"} <= test.attrs.keys() or "p_value" not in test:
+        return
+    bands, ax, axis = significant_bands(test.assign_attrs(confidence=level)), panel.ax, panel.axis
+    if not bands.sizes["band"]:
+        ax.plot([], [], " ", label="no significant band")
+        return
+    span = ax.axhspan if panel.sideways else ax.axvspan
+    where = ax.get_yaxis_transform() if panel.sideways else ax.get_xaxis_transform()
+    word = {"fontsize": "small", "ha": "center", "va": "center", "path_effects": halo(2.5)}
+    style = {"color": colour, "alpha": 0.15, "lw": 1, "zorder": 0, "label": "significant band"}
+    named: list[float] = []
+    for band in (bands.sel(band=number) for number in bands["band"].values):
+        periods = np.array([band[f"{end}period"] for end in ("shortest_", "longest_", "")])
+        *edges, top = axis.place(axis.turn / periods)
+        span(*edges, **style)
+        apart = np.abs(np.log(top / np.array(named))) > 0.05 * np.ptp(
+            np.log(axis.values[axis.values > 0])
+        )
+        if apart.all() and len(named) < _MOST_NAMED:
+            named.append(top)
+            place = panel.xy(top, 0.05)
+            ax.annotate(text.rounded(periods[2], 2), place, xycoords=where, in_layout=False, **word)
+
+
 def red_noise_test(tests: xr.Dataset, options: Options) -> Any:
-    """Draw a spectrum under its background and threshold, which a dense one would hide."""
+    """Draw a spectrum under its background and threshold, with its significant bands."""
     panel, levels = Density(tests["spectrum"], options), options.drawn_levels(tests)
     lines, alone = [], options.hue is None
     width = {"linewidth": 0.6} if tests.sizes["frequency"] > 1000 else {}
@@ -65,7 +95,7 @@ def red_noise_test(tests: xr.Dataset, options: Options) -> Any:
         for level, dashes in zip(levels, itertools.cycle(LEVEL_DASHES)):
             threshold = panel.height(_threshold(test, level))
             panel.line(threshold, ls=dashes, label=f"{text.percent(level)} threshold", **reference)
-            if options.bands:
+            if options.bands and not alone:
                 panel.shade(
                     threshold,
                     spectrum,
@@ -74,6 +104,8 @@ def red_noise_test(tests: xr.Dataset, options: Options) -> Any:
                     interpolate=True,
                     alpha=0.3,
                 )
+    if alone and options.limits:
+        _shade_bands(panel, tests, levels[0], lines[0].get_color())
     return panel.close(lines)
 
 
@@ -98,3 +130,18 @@ def line_test(results: xr.Dataset, options: Options) -> Any:
             )
     panel.finish(text.label_of(results["amplitude"]))
     return lines
+
+
+def bands_against_period(bands: xr.Dataset, options: Options) -> Any:
+    """Draw each significant band as a bar between its edges, at the height of its variance."""
+    bands = bands.dropna("band", subset=["period"]).set_coords("frequency")
+    panel = Panel(bands["variance"], options if options.y else replace(options, x="period"))
+    heights = bands["variance"].values
+    line = panel.line(heights, **({"marker": "o", "linestyle": "none"} | options.style))
+    edges = (panel.axis.turn / bands[f"{end}_period"].values for end in ("shortest", "longest"))
+    bars = panel.ax.vlines if panel.sideways else panel.ax.hlines
+    bars(heights, *map(panel.axis.place, edges), color=line.get_color(), lw=4, alpha=0.35)
+    panel.finish(text.label_of(bands["variance"]))
+    panel.ax.margins(0.12)
+    start_at_zero(line, panel.sideways)
+    return [line]

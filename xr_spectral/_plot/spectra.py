@@ -9,6 +9,7 @@ import xarray as xr
 
 from .._labelled.results import attributes
 from .._labelled.results import limits as result_limits
+from .._labelled.results.needs import is_derived
 from ..core._base.tiles import Array
 from . import text
 from .axes import halo, ink
@@ -46,7 +47,8 @@ class Density(Panel):
     def with_limits(self, spectrum: xr.DataArray, style: dict[str, Any]) -> Any:
         """Draw a spectrum, and a band for each level."""
         line, levels = self.line(self.height(spectrum), **style), self.options.confidences(spectrum)
-        for level in levels if self.options.bands and result_limits.has_limits(spectrum) else ():
+        known = result_limits.has_limits(spectrum) and not is_derived(spectrum)
+        for level in levels if self.options.bands and known else ():
             limits = result_limits.limits(spectrum, level)
             named = len(levels) > 1 and level == levels[0] and self.options.hue is None
             label = f"{', '.join(map(text.percent, levels))} limits" if named else None
@@ -107,7 +109,12 @@ class Density(Panel):
     def close(self, lines: list[Any]) -> list[Any]:
         """Scale and label the axes, and return the main `lines`."""
         data, preserving = self.data, self.options.variance_preserving
-        linear = data.attrs.get("log") or preserving or not (data > 0).any()
+        linear = (
+            data.attrs.get("log")
+            or preserving
+            or not (data > 0).any()
+            or (is_derived(data) and (data < 0).any())
+        )
         self.finish(
             text.label_of(preserving_variance(data) if preserving else data),
             "linear" if linear else "log",

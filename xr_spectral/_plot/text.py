@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._labelled.results.attributes import series_named
-from .._labelled.results.needs import describes_estimate
+from .._labelled.results.attributes import DENSITIES, series_named
+from .._labelled.results.needs import describes_estimate, is_derived
 from .._labelled.units import TIME_UNITS
+from .kinds import LAGS
 
 _SIGNS = {"degC": "°C", "(1e-3)": "‰", "degrees_east": "°E", "degrees_north": "°N"}
 
@@ -48,7 +49,9 @@ def label_of(data: xr.DataArray) -> str:
     name, units = str(attrs.get("long_name", data.name or "")), attrs.get("units")
     if kind not in (None, "limit", "standard_error", "surrogates", "dof", "kurtosis"):
         name = name.partition(" of ")[0]
-    if kind == "wave_filter":
+    if is_derived(data):
+        name, units = "derived values", None if kind in DENSITIES else units
+    elif kind == "wave_filter":
         name = _WAVES.get(attrs.get("wave", ""), "filtered field")
     elif kind == "reconstruction":
         name = re.sub(" part$", " component", name)
@@ -119,6 +122,8 @@ def place(name: Any, selection: xr.DataArray | xr.Dataset) -> str:
 def subject(result: xr.DataArray | xr.Dataset) -> str:
     """Return the names of a result's series."""
     names = series_named(result.attrs).get("tsa_series", "")
+    if names and isinstance(result, xr.DataArray) and is_derived(result):
+        names = f"computed from {names}"
     for wave, title in _WAVES.items():  # of a field that was filtered first
         names = names.replace(f"{wave.replace('_', ' ')} part", title)
     return plain(names)
@@ -153,7 +158,7 @@ def leader(result: xr.DataArray | xr.Dataset) -> str:
 def sign_of(data: xr.DataArray) -> str:
     """Return what a positive value means, if the data are the phase or the lag of a pair."""
     of_one = str(data.attrs.get("long_name")).startswith("phase at")
-    if of_one or data.attrs.get("tsa_result") not in ("phase", "lag_time"):
+    if of_one or data.attrs.get("tsa_result") not in ("phase", *LAGS):
         return ""
     return f"> 0: {leader(data)}"
 
@@ -184,7 +189,11 @@ def set_ylabel(ax: Any, label: str, second_line: str = "") -> None:
     )
 
 
-def set_title(ax: Any, *lines: str) -> None:
-    """Title the axes, within their width."""
-    wrapped = (textwrap.wrap(line, letters(ax, "width"), max_lines=3) for line in lines)
-    ax.set_title("\n".join(part for parts in wrapped for part in parts), fontsize="medium")
+def set_title(ax: Any, *parts: str) -> None:
+    """Title the axes in at most two lines. If room is short, the first part is cut."""
+    room = letters(ax, "width")
+    first, *rest = [part for part in parts if part] or [""]
+    lines = textwrap.wrap(", ".join(rest), room, max_lines=2, placeholder="…")
+    if len(lines) < 2:
+        lines[:0] = textwrap.wrap(first, room, max_lines=2 - len(lines), placeholder="…")
+    ax.set_title("\n".join(lines), fontsize="medium")
