@@ -13,11 +13,12 @@ from .._accessor.methods import DataArrayAccessor
 from .._labelled.results.collect import Result
 from .._labelled.units import TIME_UNITS
 from ..core._base.messages import listed
-from ..core._estimators import parsed_estimator
+from ..core._estimators import LagWindow, parsed_estimator
 from ..core._estimators.multitaper import Multitaper
 from ..core._filters import parsed_filter
 
 _PREPARATION = ("detrend", "deseason", "missing", "max_gap", "time_unit", "step")
+_AMPLE_DOF = 100
 _POOLED = ("pool", "season")
 _SPECTRAL = ("method", "prewhiten", *_POOLED)
 
@@ -34,7 +35,7 @@ class Call(NamedTuple):
 #: For each analysis, the call with neither ``--with`` nor ``--band``, or with some of them.
 _CALLS: dict[str | None, dict[tuple[str, ...], Call]] = {
     None: {
-        (): Call("spectrum", _SPECTRAL),
+        (): Call("spectrum", (*_SPECTRAL, "heavy_tails")),
         ("band",): Call("band_power", ("prewhiten", *_POOLED)),
         ("with",): Call("cross_analysis", _SPECTRAL),
         ("with", "band"): Call("band_coherency", ("prewhiten", *_POOLED)),
@@ -133,12 +134,20 @@ class Series(NamedTuple):
 def analysed(call: Call, options: argparse.Namespace, x: Series, other: Series | None) -> Result:
     """Return the lazy result for one variable."""
     keywords = _keywords(call, options)
+    if call.method == "spectrum" and call.then == "compare":
+        keywords["heavy_tails"] = True
     if call.method == "line_test":  # a line between two Fourier frequencies would be missed
         keywords.setdefault("method", Multitaper(fft_length=4 * x.data.sizes[x.dim]))
 
     def run(series: Series, *more: xr.DataArray, **own: Any) -> Any:
         return getattr(series.data.tsa, call.method)(*more, dim=series.dim, **(keywords | own))
 
+    if call.method == "red_noise_test" and options.season and not options.method:
+        # The default window is for one run. Many runs can afford to resolve all that they hold.
+        first = run(x)
+        if first.attrs["dof"] > _AMPLE_DOF:
+            return run(x, method=LagWindow("parzen", first.attrs["n_samples"]))
+        return first
     if call.then == "slope":
         return run(x).tsa.slope(period=options.band and tuple(options.band))
     if other is None:

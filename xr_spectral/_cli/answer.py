@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from .._labelled.globe import looks_like
 from .._labelled.results.collect import Result
 from .._labelled.results.fdr import fdr
 from .._labelled.results.needs import describes_estimate
@@ -16,9 +17,6 @@ from .._plot.kinds import main_variable
 
 #: The level of the tests that the command reports.
 LEVEL = 0.05
-
-#: The remark on a figure of `mean_of`.
-MEAN_OF_ALL = "mean of all series"
 
 
 class Answer(NamedTuple):
@@ -30,6 +28,8 @@ class Answer(NamedTuple):
     options: Mapping[str, Any] = MappingProxyType({})
     #: A last line for the title.
     remark: str = ""
+    #: Whether it gives a mean over the series.
+    averages: bool = False
 
 
 def cells(result: Result) -> list[Hashable]:
@@ -39,11 +39,44 @@ def cells(result: Result) -> list[Hashable]:
     return [dim for dim in data.dims if dim not in own]
 
 
+def _named(kind: str, result: Result, dims: Sequence[Hashable]) -> list[Hashable]:
+    """Return those of some dimensions that hold a "lat" or a "lon"."""
+    numeric = (dim for dim in dims if dim in result.coords and result[dim].dtype.kind in "fiu")
+    return [dim for dim in numeric if looks_like(kind, dim, result[dim].attrs)]
+
+
+def first_steps(result: Any, dims: Sequence[Hashable]) -> Any:
+    """Return a result in memory at the start of some dimensions, which stay as labels."""
+    numbers = {dim: np.arange(result.sizes[dim]) for dim in dims if dim not in result.coords}
+    return result.assign_coords(numbers).isel(dict.fromkeys(dims, 0)).compute()
+
+
 def first_map(result: Any, dims: Sequence[Hashable]) -> Any:
-    """Return a result in memory, on the last two of some dimensions and the start of the rest."""
+    """Return a result on latitude and longitude, or else its last two `dims`, for a figure."""
     if len(dims) == 1 and result[dims[0]].dtype.kind in "iu":  # the numbers of stations or members
         result = result.assign_coords({dims[0]: result[dims[0]].astype(str)})
-    return result.isel(dict.fromkeys(dims[:-2], 0)).compute()
+    globe = _named("lat", result, dims) + _named("lon", result, dims)
+    return first_steps(result, sorted(dims, key=globe.__contains__)[:-2])
+
+
+def area_weights(result: Result, dims: Sequence[Hashable]) -> xr.DataArray | None:
+    """Return the area of the zone round each latitude, if that is one of some dimensions."""
+    if not (found := _named("lat", result, dims)) or result.sizes[found[0]] < 2:
+        return None
+    latitude = np.sort(result[found[0]].values.astype(float))
+    half = np.diff(latitude) / 2
+    edges = np.r_[latitude[0] - half[0], latitude[1:] - half, latitude[-1] + half[-1]]
+    zones = np.diff(np.sin(np.deg2rad(edges.clip(-90, 90))))
+    return xr.DataArray(zones[result[found[0]].values.argsort().argsort()], dims=found[:1])
+
+
+def mean_remark(result: Result) -> str:
+    """Return what a figure of `mean_of` shows."""
+    return (
+        "mean of all series"
+        if area_weights(result, cells(result)) is None
+        else "area-weighted mean"
+    )
 
 
 def at_greatest(result: xr.Dataset, measure: xr.DataArray) -> xr.Dataset:
@@ -59,7 +92,7 @@ def greatest(data: xr.DataArray) -> xr.DataArray:
 
 
 def mean_of(data: xr.DataArray, dims: Sequence[Hashable]) -> xr.DataArray:
-    """Return an unweighted mean over some dimensions, without the limits of one series."""
+    """Return a mean over some dimensions, by area on a globe, without the limits of one series."""
     lost = ("dof", "tsa_needs", "critical_value", "ci_lower", "ci_upper")
     coords = {
         k: c.variable
@@ -67,7 +100,9 @@ def mean_of(data: xr.DataArray, dims: Sequence[Hashable]) -> xr.DataArray:
         if not ({*c.dims} & {*dims} or describes_estimate(k))
     }
     attrs = {key: value for key, value in data.attrs.items() if key not in lost}
-    return xr.DataArray(data.variable.mean(dims).compute(), coords, attrs=attrs)
+    bare, weights = xr.DataArray(data.variable), area_weights(data, dims)
+    mean = (bare if weights is None else bare.weighted(weights)).mean(dims)
+    return xr.DataArray(mean.variable.compute(), coords, attrs=attrs)
 
 
 def how_many_pass(p_value: xr.DataArray, what: str) -> str:

@@ -104,6 +104,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--max-gap", type=int, metavar="STEPS", help="the longest gap that is interpolated")
     add("--prewhiten", action="store_true", help="guard against leakage on a steep spectrum")
+    add("--heavy-tails", action="store_true", help="allow for rare, large values, as of rain")
     add("--pool", metavar="NAME", help="a dimension of like members, for one spectrum of them all")
     add("--season", metavar="MONTHS", help="analyse these months of each year, such as DJF")
     add("--time-unit", choices=(*TIME_UNITS, "sample"), help="the unit of periods")

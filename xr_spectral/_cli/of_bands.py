@@ -10,10 +10,10 @@ import xarray as xr
 
 from .._labelled.results.bands import band_title
 from .._plot.text import probability, rounded
+from ..core._statistics.coherency import nearest_phase
 from . import words
 from .answer import (
     LEVEL,
-    MEAN_OF_ALL,
     Answer,
     at_greatest,
     cells,
@@ -21,6 +21,7 @@ from .answer import (
     greatest,
     how_many_pass,
     mean_of,
+    mean_remark,
 )
 
 
@@ -33,12 +34,13 @@ def band_power(result: xr.Dataset) -> Answer:
     )
     if not dims:
         return Answer([f"the {name} is {value}"], result)
-    mean = f"{rounded(result['variance'].mean())}{words.units_of(result['variance'])}"
+    mean = f"{rounded(mean_of(result['variance'], dims))}{words.units_of(result['variance'])}"
+    share = mean_of(result["fraction"], dims)
     lines = [
-        f"the mean {name} is {mean}, and its mean share {float(result['fraction'].mean()):.0%}",
+        f"the mean {name} is {mean}, and its mean share {float(share):.0%}",
         f"it is greatest{words.where(top, dims)}: {value}",
     ]
-    return Answer(lines, first_map(result, dims))
+    return Answer(lines, first_map(result, dims), averages=True)
 
 
 def _relation(point: xr.Dataset, lags: Sequence[Any]) -> list[str]:
@@ -57,7 +59,7 @@ def band_coherency(result: xr.Dataset) -> Answer:
     """Give the coherency, lag and gain in a band, for a grid where it is most coherent."""
     result, dims = result.compute(), cells(result)
     top = at_greatest(result, result["squared_coherency"])
-    first, *rest = _relation(top, [top[f"lag_time{end}"] for end in ("", "_lower", "_upper")])
+    first, *rest = _relation(top, [top[f"nearest_lag{end}"] for end in ("", "_lower", "_upper")])
     band = band_title(result.attrs, result.attrs, "band")
     if not dims:
         return Answer([f"in the {band}, {first}", *rest], result)
@@ -75,15 +77,15 @@ def cross_analysis(result: xr.Dataset) -> Answer:
         most = greatest(mean.isel(positive))
         period, value = words.period(most["period"], result), rounded(most)
         line = f"the mean squared coherency is greatest at {period}: {value}"
-        return Answer([line], mean, {"x": "period", "limits": False}, MEAN_OF_ALL)
+        return Answer([line], mean, {"x": "period", "limits": False}, mean_remark(result), True)
     result = result.compute()
     above = result.isel(positive)
     top = at_greatest(
         above, above["squared_coherency"].where(above["p_value"] == above["p_value"].min())
     )
-    first, *rest = _relation(
-        top, [top[f"phase{end}"] * top["period"] / (2 * np.pi) for end in ("", "_lower", "_upper")]
-    )
+    turned = float(top["phase"] - nearest_phase(top["phase"].values))
+    phases = [top[f"phase{end}"] - turned for end in ("", "_lower", "_upper")]
+    first, *rest = _relation(top, [each * top["period"] / (2 * np.pi) for each in phases])
     share = float((above["p_value"] < LEVEL).mean())
     lines = [
         f"{share:.0%} of the frequencies are coherent, where chance would give {LEVEL:.0%}",

@@ -17,7 +17,17 @@ from .._plot.text import probability, rounded
 from .._plot.waves import HIGHEST_DRAWN
 from ..core._base.messages import listed
 from . import words
-from .answer import LEVEL, MEAN_OF_ALL, Answer, at_greatest, cells, first_map, greatest, mean_of
+from .answer import (
+    LEVEL,
+    Answer,
+    at_greatest,
+    cells,
+    first_map,
+    first_steps,
+    greatest,
+    mean_of,
+    mean_remark,
+)
 
 _WAVES = {
     "symmetric": {"Kelvin": "kelvin", "equatorial Rossby": "er", "the MJO": "mjo"},
@@ -47,7 +57,7 @@ def wavelet(result: xr.Dataset) -> Answer:
         said = f"averages {rounded(most)} at {period}, and less at other periods"
     lines = [f"away from the ends, the {name} {said}"]
     if dims:
-        return Answer(lines, shown, {"limits": False}, MEAN_OF_ALL)
+        return Answer(lines, shown, {"limits": False}, mean_remark(result), True)
     share = float((plane["p_value"] < LEVEL).where(clear).mean())
     lines.append(f"{share:.0%} of that area is significant, where chance would give {LEVEL:.0%}")
     return Answer(lines, shown)
@@ -59,7 +69,7 @@ def wavelet_band_power(result: xr.Dataset) -> Answer:
     if dims:
         mean = mean_of(result["variance"], dims)
         line = f"the mean {name} is greatest around {_when(greatest(mean), result)}"
-        return Answer([line], mean, remark=MEAN_OF_ALL)
+        return Answer([line], mean, remark=mean_remark(result), averages=True)
     result = result.compute()
     top, share = at_greatest(result, result["variance"]), float((result["p_value"] < LEVEL).mean())
     lines = [
@@ -74,7 +84,7 @@ def filtered(series: xr.DataArray) -> Answer:
     time, dims = series.attrs["tsa_time"], cells(series)
     name = words.quantity(series)
     spread = series.std(time).compute()
-    size = f"{rounded(spread.mean())}{words.units_of(series)}"
+    size = f"{rounded(mean_of(spread, dims))}{words.units_of(series)}"
     lines = [
         f"the {name} by {series.attrs['tsa_filter']} has a {'mean ' if dims else ''}standard "
         f"deviation of {size}"
@@ -89,7 +99,7 @@ def filtered(series: xr.DataArray) -> Answer:
         series.attrs.get("units"),
         series_named(series.attrs),
     )
-    return Answer(lines, first_map(spread, dims))
+    return Answer(lines, first_map(spread, dims), averages=True)
 
 
 def _strongest(part: xr.Dataset, name: Hashable) -> str:
@@ -108,7 +118,7 @@ def _strongest(part: xr.Dataset, name: Hashable) -> str:
 
 def by_wavenumber(result: xr.Dataset) -> Answer:
     """Name the strongest wave that is drawn of each symmetry, and say how each kind fares."""
-    result = result.isel(dict.fromkeys(cells(result), 0)).compute()
+    result = first_steps(result, cells(result))
     per_day = (
         result["frequency"].values
         * 86400

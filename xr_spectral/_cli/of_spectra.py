@@ -9,23 +9,22 @@ import xarray as xr
 
 from .._plot.significance import NULL_NAMES
 from .._plot.text import duration, probability, rounded
-from ..core._base.messages import listed
 from ..core._statistics.bands import summits
 from . import words
 from .answer import (
     LEVEL,
-    MEAN_OF_ALL,
     Answer,
     at_greatest,
     cells,
     first_map,
     how_many_pass,
     mean_of,
+    mean_remark,
 )
 
 _BY_PERIOD = {"x": "period"}
 _AS_VARIANCE = {"x": "period", "variance_preserving": True}
-# So many peaks are named.
+# So many bands or lines are named.
 _MOST_PEAKS = 5
 
 # A density this many times its median is more than the scatter of white noise.
@@ -58,83 +57,66 @@ def spectrum(result: xr.DataArray) -> Answer:
     """Say where a spectrum, or the mean of many, has most variance."""
     if dims := cells(result):
         mean = mean_of(result, dims)
-        return Answer([f"the mean spectrum {_shape(mean)}"], mean, _AS_VARIANCE, MEAN_OF_ALL)
+        return Answer(
+            [f"the mean spectrum {_shape(mean)}"], mean, _AS_VARIANCE, mean_remark(result), True
+        )
     result = result.compute()
     return Answer([f"the spectrum {_shape(result)}"], result, _AS_VARIANCE)
 
 
-def _periods(peaks: xr.Dataset) -> str:
-    return listed(
-        [words.period(each, peaks) for each in peaks["period"].values[:_MOST_PEAKS]], "and"
-    )
-
-
-def _map_of_peaks(test: xr.Dataset, what: str) -> Answer:
-    """Say how many series have a peak, and map its period where they do."""
-    first = test.tsa.peaks(1).isel(peak=0, drop=True)
-    found = xr.Dataset(
-        {"period": first["period"], "p_value": test["p_value_global"]}, attrs=first.attrs
-    ).compute()
-    lines = [how_many_pass(found["p_value"], f"have {what}")]
-    periods = found["period"].where(found["p_value"] < LEVEL).values
-    if (periods := periods[np.isfinite(periods)]).size:
-        low, middle, high = (
-            words.period(each, test)
-            for each in np.percentile(periods, [25, 50, 75], method="nearest")
-        )
+def _map_of_periods(test: xr.Dataset, first: xr.Dataset, what: str) -> Answer:
+    """Say how many series have a band or a line, and map the period of the `first`."""
+    found = first[["period"]].compute()
+    tested, passed = int(test["p_value_global"].count()), int(found["period"].count())
+    lines = [
+        f"{passed} of {tested} have {what}, where chance would give at most {LEVEL * tested:.0f}"
+    ]
+    if passed:
+        quartiles = np.nanpercentile(found["period"], [25, 50, 75], method="nearest")
+        low, middle, high = (words.period(each, test) for each in quartiles)
         spread = f"and half lie from {low} to {high}" if low != high else "as are most"
         lines.append(f"their median period is {middle}, {spread}")
-    # Where nothing passes the threshold, the figure still shows that the series was tested.
-    if not found["period"].notnull().any():
-        found = found.assign_attrs(tsa_main="p_value")
+    else:  # the figure still shows which series were tested
+        found = test[["p_value_global"]].compute().assign_attrs(tsa_main="p_value_global")
     return Answer(lines, first_map(found, cells(test)))
 
 
+def _band(band: xr.Dataset, noise: str) -> str:
+    short, long, top = (rounded(band[f"{end}period"], 2) for end in ("shortest_", "longest_", ""))
+    where = duration(float(long), band.attrs["time_unit"])
+    if short != long:
+        where = f"{short} to {where}, greatest at {top},"
+    return (
+        f"variance at {where} stands above {noise} "
+        f"({probability(float(band['p_value_global']))}, allowing for the search)"
+    )
+
+
 def red_noise_test(test: xr.Dataset) -> Answer:
-    """Say which peak stands above the noise, if any."""
+    """Say which bands stand above the noise, if any."""
     noise = NULL_NAMES[test.attrs["null"]]
     if cells(test):
-        return _map_of_peaks(test, f"a peak above {noise}")
+        first = test.tsa.significant_bands(1).isel(band=0, drop=True)
+        return _map_of_periods(test, first, f"a band above {noise}")
     test = test.compute()
-    peaks, chance = test.tsa.peaks(), float(test["p_value_global"])
-    search = f"({probability(chance)}, allowing for the search)"
-    lines = [f"no peak stands above {noise} {search}"]
-    if chance < LEVEL:
-        above = test.isel(frequency=test["frequency"].values > 0)
-        least = above["p_value"] == above["p_value"].min()
-        best = at_greatest(above, (above["spectrum"] / above["background"]).where(least))
-        width = test.attrs.get("bandwidth", 0.2 * float(best["frequency"]))
-        if (near := np.flatnonzero(abs(peaks["frequency"] - best["frequency"]) <= width)).size:
-            lines = [
-                f"a peak at {_periods(peaks.isel(peak=near[:1]))} stands above {noise} {search}"
-            ]
-            peaks = peaks.drop_isel(peak=near[0])
-        else:
-            lines = [
-                f"the spectrum stands above {noise} near {words.period(best['period'], test)} "
-                f"{search}"
-            ]
-    if peaks.sizes["peak"]:
-        lines.append(
-            "the threshold, which one frequency in twenty passes by chance, is "
-            f"{'also ' if chance < LEVEL else ''}passed at {_periods(peaks)}"
-        )
-    return Answer(lines, test, _BY_PERIOD)
+    bands = test.tsa.significant_bands()
+    lines = [_band(bands.sel(band=number), noise) for number in bands["band"].values[:_MOST_PEAKS]]
+    if rest := bands["fraction"].values[_MOST_PEAKS:].tolist():
+        lines.append(f"smaller bands: {len(rest)}, whose excess is {sum(rest):.1%} of the variance")
+    none = f"no band of periods stands above {noise}, allowing for the search"
+    return Answer(lines or [none], test, _BY_PERIOD)
 
 
 def line_test(test: xr.Dataset) -> Answer:
     """List the largest lines."""
     if cells(test):
-        return _map_of_peaks(test, "a line")
+        return _map_of_periods(test, test.tsa.peaks(1).isel(peak=0, drop=True), "a line")
     test = test.compute()
-    peaks, tests = (
-        test.tsa.peaks().sortby("amplitude", ascending=False),
-        test.attrs["divisions"] / 2,
-    )
+    peaks = test.tsa.peaks().sortby("amplitude", ascending=False)
     lines = [
         f"a line at {duration(float(line['period']), test.attrs['time_unit'])} has an amplitude of "
         f"{rounded(line['amplitude'])}{words.units_of(line['amplitude'])} "
-        f"({probability(tests * float(line['p_value']))}, allowing for the search)"
+        f"({probability(float(line['p_value_global']))}, allowing for the search)"
         for line in (peaks.isel(peak=i) for i in range(min(peaks.sizes["peak"], _MOST_PEAKS)))
     ]
     if peaks.sizes["peak"] > _MOST_PEAKS:
@@ -180,7 +162,13 @@ def rotary_spectrum(result: xr.Dataset) -> Answer:
     if not dims:
         return Answer(lines, result.compute(), _AS_VARIANCE)
     both = xr.concat(list(means.values()), "sense").assign_coords(sense=list(senses))
-    return Answer(lines, both.assign_attrs(long_name="spectral density"), _AS_VARIANCE, MEAN_OF_ALL)
+    return Answer(
+        lines,
+        both.assign_attrs(long_name="spectral density"),
+        _AS_VARIANCE,
+        mean_remark(result),
+        True,
+    )
 
 
 def compare(result: xr.Dataset) -> Answer:

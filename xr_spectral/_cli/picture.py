@@ -37,5 +37,7 @@ def draw(summaries: Sequence[Summary], path: Path) -> None:
         )
         answer.shown.tsa.plot(ax=axes if len(axes) > 1 else axes[0], **answer.options)
         if answer.remark:
-            axes[0].title.set_text("\n".join(filter(None, [axes[0].get_title(), answer.remark])))
+            first, *rest = axes[0].get_title().split("\n")
+            second = ", ".join([*rest, answer.remark])
+            axes[0].title.set_text("\n".join(filter(None, [first, second])))
     figure.savefig(path, dpi=130)

@@ -11,10 +11,11 @@ import numpy as np
 
 from .._labelled.results.collect import Result
 from .._plot.kinds import main_variable
-from .._plot.text import duration, rounded
+from .._plot.text import duration, place, rounded
+from ..core._base.messages import listed
 from . import of_bands, of_planes, of_spectra, words
 from .analyses import Series
-from .answer import Answer, cells
+from .answer import Answer, area_weights, cells
 
 _ANSWERS: dict[str, Callable[[Any], Answer]] = {
     "spectrum": of_spectra.spectrum,
@@ -72,8 +73,37 @@ def _overlap(result: Result, x: Series, other: Series) -> list[str]:
     return [f"only the overlap of {shared} samples is used: {'; '.join(spans)}"]
 
 
+def _every(attrs: Mapping[Any, Any]) -> str:
+    """Return a record's step, as in "every minute" or "every 3 hours"."""
+    step, unit = attrs["time_step"], attrs["time_unit"]
+    for longer, shorter, count in (
+        ("year", "month", 12),
+        ("day", "hour", 24),
+        ("hour", "minute", 60),
+    ):
+        if unit == longer and step < 1 and (unit != "year" or abs(12 * step % 1 - 0.5) > 0.499):
+            step, unit = step * count, shorter
+    every = f"every {duration(step, unit).removeprefix('1 ')}"
+    return f"{every} on average" if attrs.get("uneven") else every
+
+
+def _scope(result: Result, answer: Answer) -> list[str]:
+    """Say what a mean is taken over, and which step of a further dimension is shown."""
+    dims, lines = cells(result), []
+    if answer.averages:
+        weights = "without weights" if area_weights(result, dims) is None else "weighted by area"
+        lines.append(f"means are over {listed(list(map(str, dims)), 'and')}, {weights}")
+    what = "this and the figure show" if "wavenumber" in result.dims else "the figure shows"
+    for dim in dims:
+        if dim in answer.shown.coords and not answer.shown[dim].ndim:
+            lines.append(
+                f"{what} only {place(dim, answer.shown)}, the first of {result.sizes[dim]}"
+            )
+    return lines
+
+
 def summary(result: Result, x: Series, other: Series | None) -> Summary:
-    """Summarise a result. Means over a grid have no weights."""
+    """Summarise a result."""
     result = result.squeeze([dim for dim in cells(result) if result.sizes[dim] == 1])
     main, dims = main_variable(result), cells(result)
     attrs, count = main.attrs, math.prod(main.sizes[dim] for dim in dims)
@@ -86,10 +116,9 @@ def summary(result: Result, x: Series, other: Series | None) -> Summary:
     else:
         head += ": a band round the equator"
     if "n_samples" in attrs:
-        step = duration(attrs["time_step"], attrs["time_unit"])
-        head += f", {attrs['n_samples']} samples every {step}"
-        if attrs["time_unit"] == "year" and math.isclose(attrs["time_step"], 1 / 12):
-            head += " (monthly)"
+        head += f", {attrs['n_samples']} samples {_every(attrs)}"
+        if "season" in attrs:
+            head += f" in each {attrs['season']}"
     lines = [] if other is None else _overlap(result, x, other)
     if "estimator" in attrs:
         lines.append(_estimator(attrs))
@@ -100,4 +129,4 @@ def summary(result: Result, x: Series, other: Series | None) -> Summary:
             ["there is no result: see the warning, or --missing"],
             main.isel(dict.fromkeys(dims, 0)).compute(),
         )
-    return Summary("\n  ".join([head, *lines, *answer.lines]), answer)
+    return Summary("\n  ".join([head, *lines, *answer.lines, *_scope(result, answer)]), answer)

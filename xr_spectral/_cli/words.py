@@ -36,18 +36,17 @@ def with_limits(result: xr.Dataset, name: str) -> str:
 
 
 def lead(result: xr.Dataset, lags: Sequence[Any]) -> str:
-    """Return who leads by how much, from a lag and its limits."""
+    """Return who leads by how much, from the nearest lag and its limits."""
     (lag, lower, upper), unit = map(float, lags), result.attrs["time_unit"]
     if unit == "year" and result.attrs["time_step"] < 1 and abs(lag) < 2:
         lag, lower, upper, unit = 12 * lag, 12 * lower, 12 * upper, "month"
     verb = "leads"
     if lag < 0:
         verb, lag, lower, upper = "lags", -lag, -upper, -lower
+    lag = round(lag, 1 - int(np.floor(np.log10(upper - lower)))) if upper > lower else lag
     name = result.attrs.get("tsa_input", "the first")
     said = f"{name} {verb} by {duration(lag, unit, 2)} ({lower:.2g} to {upper:.2g})"
-    if abs(float(result["phase"])) > 0.75 * np.pi:
-        said += ", which is about half a cycle: the two vary in opposite directions"
-    return said
+    return f"they are opposed, and {said}" if abs(float(result["phase"])) > np.pi / 2 else said
 
 
 def stamp(value: Any, result: Result) -> str:
