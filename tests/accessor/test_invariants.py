@@ -88,7 +88,7 @@ def assert_near(single, double):
         assert found.dtype.itemsize * 2 == expected.dtype.itemsize, key
         size = abs(expected.where(np.isfinite(expected))).fillna(0)
         floor = 1e-3 * size.mean([dim for dim in size.dims if dim not in ("lat", "lon")])
-        if key.startswith(("phase", "lag_time")):  # these have no natural zero
+        if key.startswith(("phase", "lag_time", "nearest_lag")):  # these have no natural zero
             floor = 1e-3 * size.median()
         if key.startswith("orientation"):  # an axis has no sense
             found = found - np.pi * np.round((found - expected) / np.pi)

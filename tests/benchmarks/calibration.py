@@ -289,6 +289,7 @@ def main(count=2000):
     both = {"Coverage": COVERAGE, "False alarms": ALARMS}
     table(["Call", "Process"], both, beyond.long_period_rows(count))
     table(["Call", "Process"], both, [*other_rows(count), *method_rows(count)])
+    table(["Test", "Process"], {"A band": ALARMS}, beyond.band_rows(count))
     table(["Call", "Process"], both, beyond.fit_rows(count))
     goals = dict.fromkeys(["One frequency", "Any difference", "A band"], ALARMS)
     table(["Estimators", "Process", "Samples"], goals, beyond.comparison_rows(count))

@@ -65,7 +65,9 @@ def hard_rates(name, count):
         return ar_density(r, f)
 
     rates = {
-        "spectrum": coverage(x.tsa.spectrum(gap_limits=bool(missing), **gaps), density),
+        "spectrum": coverage(
+            x.tsa.spectrum(gap_limits=bool(missing), heavy_tails=True, **gaps), density
+        ),
         "red noise": alarms(x.tsa.red_noise_test(**gaps).p_value.sel(INNER)),
         "coherency": alarms(x.tsa.cross_analysis(y, **gaps).p_value.sel(INNER)),
         "`ccf_test`": alarms(x.tsa.ccf_test(y, 6, **gaps).p_value),
@@ -106,6 +108,32 @@ def long_period_rows(count):
         yield "The same, any peak", process, None, alarms(test.p_value_global)
 
 
+def band_rows(count):
+    """Yield the options of a red-noise test, and how often noise shows a significant band."""
+    for method in ("parzen", "welch", "multitaper", "periodogram", "morlet", "lombscargle"):
+        for r, n in [(0, 200), (0.95, 1440)]:
+            yield f'`"{method}"`', f"AR {r}, {n} samples", _any_band(ar(r, (count, n), 1), method)
+    x = ar(0.7, (count, 600), 1)
+    gappy = x.where(present(0.2, 3, x.shape, 1))
+    for series, process, name, value in [
+        (gappy, "AR 0.7, 20% gaps", "missing", "skip"),
+        (gappy, "AR 0.7, 20% gaps", "missing", "interpolate"),
+        (x, "AR 0.7", "simulations", 1000),
+        (x[:, :50], "AR 0.7, 50 samples", "simulations", 1000),
+        (x, "AR 0.7", "null", "arma11"),
+        (x, "AR 0.7", "fit", "robust"),
+        (power_law(1, x.shape, 1), "1/f", "null", "power-law"),
+        (rain(0.3, 0.7, x.shape, 1), "Rain", "null", "ar1"),
+        (dated(ar(0.97, (count // 2, 7300), 1), "D"), "AR 0.97, 20 years", "season", "NDJFMA"),
+    ]:
+        yield f"`{name}={value!r}`".replace("'", '"'), process, _any_band(series, **{name: value})
+
+
+def _any_band(x, *method, **options):
+    bands = x.tsa.red_noise_test(*method, **options).tsa.significant_bands(1)
+    return share(bands.period.notnull())
+
+
 def fit_rows(count):
     """Yield the same for harmonics, regression, slopes and bins."""
     wave = np.cos(2 * np.pi * np.arange(600) / 12)
@@ -125,7 +153,11 @@ def fit_rows(count):
             holds(fit, "amplitude", 2),
             alarms(x.tsa.harmonics(12, missing="skip").p_value),
         )
-    for process, draw in (noises | {"AR 0.98": lambda seed: ar(0.98, (count, 600), seed)}).items():
+    more = {
+        "AR 0.98": lambda seed: ar(0.98, (count, 600), seed),
+        "Stormy winters": lambda seed: WINTERS * ar(0.7, (count, 1825), seed),
+    }
+    for process, draw in (noises | more).items():
         x, e = draw(1), draw(2)
         fit = x.tsa.regression(2 * x + e, missing="skip")
         yield (
@@ -151,9 +183,9 @@ def fit_rows(count):
                 holds(noises[process](4).tsa.spectrum().tsa.slope(), "slope", 0),
                 None,
             )
-        binned = noises[process](4).tsa.spectrum().tsa.log_bins()
+        binned = noises[process](4).tsa.spectrum(heavy_tails=not r).tsa.log_bins()
         yield (
-            "`log_bins`",
+            "`log_bins`" + ("" if r else ", `heavy_tails=True`"),
             process,
             coverage(binned, lambda f, r=r: ar_density(r, f), {"frequency": slice(0.005, None)}),
             None,
@@ -176,7 +208,8 @@ def comparison_rows(count):
     cases += [("welch", "multitaper", name, 600, 900) for name in ("AR 0.8", "1/f")]
     for first, second, name, *lengths in cases:
         x, y = (processes[name]((count, n), seed) for seed, n in enumerate(lengths))
-        found = x.tsa.spectrum(first).tsa.compare(y.tsa.spectrum(second))
+        own = {"heavy_tails": name in ("Heavy tails", "Rain")}
+        found = x.tsa.spectrum(first, **own).tsa.compare(y.tsa.spectrum(second, **own))
         band = x.tsa.band_power(period=(4, 20)).tsa.compare(y.tsa.band_power(period=(4, 20)))
         methods = " and ".join(dict.fromkeys([first.capitalize(), second.capitalize()]))
         rates = map(alarms, (found.p_value, found.p_value_global, band.p_value))

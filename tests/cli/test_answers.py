@@ -45,7 +45,7 @@ def test_the_peak_is_that_of_the_figure_even_if_the_density_is_highest_at_zero()
 
 def test_white_noise_has_no_peak():
     assert "as white noise" in said(x=daily(noise(3000)))
-    assert "no peak stands above red noise" in said("--red-noise", x=daily(noise(3000)))
+    assert "no band of periods stands above red noise" in said("--red-noise", x=daily(noise(3000)))
 
 
 def test_a_peak_is_named_although_noise_rises_above_it_at_the_shortest_periods():
@@ -55,7 +55,14 @@ def test_a_peak_is_named_although_noise_rises_above_it_at_the_shortest_periods()
 
 def test_a_peak_above_red_noise():
     text = said("--red-noise", x=daily(noise(3000, ar=0.5) + wave(43)))
-    close(number(r"a peak at # days stands above red noise \(p < 0.001, allowing", text), 43, 0.04)
+    close(
+        number(
+            r"variance at .* days, greatest at #, stands above red noise \(p < 0.001, allowing",
+            text,
+        ),
+        43,
+        0.04,
+    )
 
 
 def test_the_test_of_a_grid_is_counted_and_mapped():
@@ -64,7 +71,10 @@ def test_the_test_of_a_grid_is_counted_and_mapped():
     said(x=field)
     plain = plt.imread("out.png")
     text = said("--red-noise", x=field)
-    assert (number("; # pass", text), round(number("median period is # days", text))) == (4, 20)
+    assert (
+        number("# of 12 have a band", text),
+        round(number("median period is # days", text)),
+    ) == (4, 20)
     assert not np.array_equal(plt.imread("out.png"), plain)
 
 

@@ -60,7 +60,7 @@ def test_times_that_xarray_cannot_decode_and_gaps(capsys):
     x.to_dataset(name="x").to_netcdf("in.nc")
     assert main(["in.nc"]) == 0
     output = capsys.readouterr()
-    assert "1 of 2 series, 48 samples every 0.08333 year" in output.out
+    assert "1 of 2 series, 48 samples every month" in output.out
     assert output.err.startswith("warning: missing values")
 
 

@@ -32,6 +32,7 @@ CORRECTED = {
     ("0_2", "rotary_spectrum"): [
         f"{way}clockwise_{side}" for way in ("", "counter") for side in LIMITS
     ],
+    ("0_3", "red_noise_test season"): (*TEST, "p_value_global"),
     ("0_2", "wheeler_kiladis"): ("p_value",),
 }
 

@@ -144,11 +144,11 @@ def stippled_map(result: Result, options: Options) -> Any:
         passed = data.copy(data=fdr(p_value, alpha).transpose(*data.dims).values)
         if fades(result):
             _fade(ax, mesh, ~passed & data.notnull(), where | placed)
+        if isinstance(result, xr.Dataset) and "opposed" in result and data.name != "opposed":
+            _hatch(ax, passed & (_drawable(result["opposed"]) == 1), where | placed)
         rate = f"significant at a false discovery rate of {text.percent(round(alpha, 9))}"
         ax.plot([], [], ".", color=ink(), markersize=4, label=rate)
         _stipple(ax, mesh, data, passed, (across, up), **placed)
-        if "opposed" in result and data.name != "opposed":
-            _hatch(ax, passed & (_drawable(result["opposed"]) == 1), where | placed)
     if geographic and fits:
         _show_region(ax, data[across].values, data[up].values, style["transform"])
     elif not geographic:

@@ -54,7 +54,7 @@ def _shade_bands(panel: Density, test: xr.Dataset, level: float, colour: Any) ->
         return
     bands, ax, axis = significant_bands(test.assign_attrs(confidence=level)), panel.ax, panel.axis
     if not bands.sizes["band"]:
-        ax.plot([], [], " ", label="no significant band")
+        ax.fill_between([], [], alpha=0, label="no significant band")
         return
     span = ax.axhspan if panel.sideways else ax.axvspan
     where = ax.get_yaxis_transform() if panel.sideways else ax.get_xaxis_transform()

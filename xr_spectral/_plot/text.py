@@ -191,7 +191,7 @@ def set_ylabel(ax: Any, label: str, second_line: str = "") -> None:
 
 def set_title(ax: Any, *parts: str) -> None:
     """Title the axes in at most two lines. If room is short, the first part is cut."""
-    room = letters(ax, "width")
+    room = int(0.93 * letters(ax, "width"))  # the layout may still narrow the axes
     first, *rest = [part for part in parts if part] or [""]
     lines = textwrap.wrap(", ".join(rest), room, max_lines=2, placeholder="…")
     if len(lines) < 2:

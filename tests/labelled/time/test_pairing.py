@@ -89,4 +89,6 @@ def test_an_origin_in_the_long_name_counts():
     )
     assert darwin.tsa.spectrum().time_unit == "month"
     for other in (later, series(MONTHS)):
-        assert float(darwin.tsa.ccf(other, 1, join="inner").sel(lag=0)) == pytest.approx(1)
+        assert float(
+            darwin.tsa.ccf(other, 1, join="inner", time_unit="month").sel(lag=0)
+        ) == pytest.approx(1)

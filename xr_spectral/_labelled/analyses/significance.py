@@ -144,8 +144,8 @@ def red_noise_test(
     Examples
     --------
     >>> test = u.sel(lat=15, lon=150).tsa.red_noise_test(fit="robust")
-    >>> test.tsa.significant_bands().period.values
-    array([1. , 0.5], dtype=float32)
+    >>> test.tsa.significant_bands().period.values.round(2)
+    array([1.  , 0.5 , 0.33], dtype=float32)
     """
     record = read_record([x], keywords, method, without=["prewhiten="])
     warn_if_filtered(x, "red_noise_test")

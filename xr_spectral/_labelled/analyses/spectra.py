@@ -87,7 +87,8 @@ def _spectrum(
     analysis = SpectralAnalysis(
         plan, [XX], scale.density, conclusion, record.gap_limits, record.pooled, heavy_tails
     )
-    analysis.warns_of_tails, analysis.streams = not heavy_tails, not tails
+    analysis.warns_of_tails = not heavy_tails and plan.can(Ability.CLASSICAL)
+    analysis.streams = not tails
     output = Output("frequency", spectrum_label(record.subject, units, log, shared, limits))
     outputs = {"spectrum": output, **own}
     return analysis, outputs, spectrum_axis(plan, scale)

@@ -15,7 +15,7 @@ from ...core._base import checks
 from ...core._engine.row_job import RowJob
 from ...core._estimators.base import Ability, Plan
 from ...core._statistics.bands import band_weights, ranked_peaks
-from ...core._statistics.red_noise import global_probability, independent_tests
+from ...core._statistics.red_noise import independent_tests
 from ..apply import Output, apply
 from . import attributes, needs
 from .attributes import Attrs, label
@@ -84,7 +84,7 @@ def _allowing_for_search(p_value: xr.Variable, plan: Plan, lines: bool) -> Any:
     if lines:
         return (p_value * (plan.divisions / 2)).clip(max=1)
     tests = independent_tests(plan.bandwidth, plan.frequencies)
-    return global_probability(p_value.data, tests).astype(p_value.dtype)
+    return (1 - (1 - p_value.astype(float)) ** tests).clip(min=p_value).astype(p_value.dtype)
 
 
 def peaks(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
@@ -112,8 +112,8 @@ def peaks(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
     Examples
     --------
     >>> peaks = u.sel(lat=15, lon=150).tsa.red_noise_test(fit="robust").tsa.peaks()
-    >>> peaks.period[peaks.p_value_global < 0.05].values
-    array([1. , 0.5], dtype=float32)
+    >>> peaks.period[peaks.p_value_global < 0.05].values.round(2)
+    array([1.  , 0.5 , 0.33], dtype=float32)
     """
     attrs, plan = _checked_test(test, "peaks", ["red_noise_test", "line_test"])
     lines, turn = attrs["tsa_result"] == "line_test", attributes.turn(test["p_value"])
@@ -139,7 +139,7 @@ def peaks(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
     found = apply(job, columns, "frequency", outputs, {}).rename(height=name)
     period, p_value = turn / found["frequency"].variable, found["p_value"].variable
     period.attrs = label("peak_period", "peak period", attrs["time_unit"], shared)
-    searched = p_value.copy(data=_allowing_for_search(p_value, plan, lines))
+    searched = _allowing_for_search(p_value, plan, lines)
     searched.attrs = label("p_value", "p-value, allowing for the search", "1", shared)
     found = found.assign(period=period, p_value_global=searched)
     table = _numbered(

@@ -107,7 +107,7 @@ class Spectra:
 
 
 # Above this excess kurtosis, `compare` and `log_bins` miss their level.
-_HEAVY = 4
+_HEAVY = 5
 _NAMES = {XX: "x", YY: "y", XY: "cross"}
 
 

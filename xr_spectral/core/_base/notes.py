@@ -80,10 +80,10 @@ class Note(enum.Enum):
         "use the p_value of cross_analysis",
     )
     SMOOTHED = (
-        "at periods under 3 steps, {} series have less than half the power of the fitted red "
-        "noise, as a smoothed series or an oscillation has. That noise is then too low at 4 to 20 "
-        "steps, so a low, broad band there is in doubt, and so is the short edge of any band. A "
-        "peak several times above the background is not",
+        "the shortest periods of {} series, under 3 steps, have less than half the power of the "
+        "fitted red noise, as after smoothing, or beside a strong cycle or oscillation. That noise "
+        "is then too low at periods of 4 to 20 steps, so a low, broad band there is in doubt, and "
+        "so is the short edge of any band. A peak several times above the background is not",
         "if the series was smoothed, test it as it was before",
         'pass `null="arma11"`',
     )
