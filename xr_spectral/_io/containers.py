@@ -17,8 +17,10 @@ from .._labelled.time.find import data_variables, series_variables, with_dates_a
 from ..core._base.messages import refusal
 from .files import File
 from .inflate import inflating
+from .sizes import refuse_if_cut_short
 
 _CACHE_BYTES = 2**20
+_GRIB_GROUPS = ("typeOfLevel", "shortName")
 _UNDECODED: dict[str, Any] = {"decode_times": False, "decode_timedelta": False}
 
 
@@ -44,23 +46,57 @@ def _engine(file: File, storage_options: Mapping[str, Any] | None) -> dict[str, 
         )
     if file.head(4) == b"GRIB":
         require("cfgrib", "grib", "GRIB files")
-        return {"engine": "cfgrib", "indexpath": ""}
+        # By default cfgrib leaves out, with no error, each message that does not fit the first.
+        return {"engine": "cfgrib", "indexpath": "", "errors": "raise"}
     if file.head(4) == b"\x89HDF" and not importlib.util.find_spec("h5netcdf"):
         require("netCDF4", "io", "netCDF-4 files")
     return {}
 
 
 def _group(file: File, group: str | None, options: dict[str, Any]) -> xr.Dataset:
-    if file.head(4) != b"\x89HDF" or not importlib.util.find_spec("netCDF4"):
-        where: dict[str, Any] = {"group": group} if group else {}
-        return xr.open_dataset(file.url or file.path, **options, **where, **_UNDECODED)
-    # xarray closes files when many are open, and opens them again through this.
-    files = xr.backends.CachingFileManager(_with_small_cache, str(file.path.absolute()), mode="r")
-    store = xr.backends.NetCDF4DataStore(files, group, "r")
-    raw = xr.open_dataset(store, decode_cf=False, cache=False)
+    source: Any = file.url or file.path
+    where: dict[str, Any] = {"group": group} if group else {}
+    if options or file.url:
+        return xr.open_dataset(source, **options, **where, **_UNDECODED)
+    if file.head(4) == b"\x89HDF" and importlib.util.find_spec("netCDF4"):
+        # xarray closes files when many are open, and opens them again through this.
+        files = xr.backends.CachingFileManager(_with_small_cache, str(source.absolute()), mode="r")
+        source, where = xr.backends.NetCDF4DataStore(files, group, "r"), {}
+    raw = xr.open_dataset(source, decode_cf=False, cache=False, **where)
     data = xr.decode_cf(inflating(raw, file, group), **_UNDECODED)
     data.set_close(raw.close)
     return data
+
+
+def _grib(file: File, group: str | None, options: dict[str, Any]) -> xr.Dataset:
+    """Open a GRIB file. Its `group` is a kind of level, or the short name of one variable."""
+    import cfgrib
+    import eccodes
+
+    try:
+        if group is None:
+            return _group(file, None, options)
+        for key in _GRIB_GROUPS:
+            data = _group(file, None, options | {"filter_by_keys": {key: group}})
+            if data.data_vars:
+                return data
+        fault = f"no fields in `group={group!r}`"
+    except cfgrib.DatasetBuildError:
+        fault = (
+            "fields that make no one grid, as they differ in their levels, steps or kind of level"
+        )
+    except (eccodes.CodesInternalError, EOFError) as error:
+        raise ValueError(f"{file} is a truncated or damaged GRIB file. Fetch it again.") from error
+    found = set()
+    with file.path.open("rb") as stream:
+        while (message := eccodes.codes_grib_new_from_file(stream, headers_only=True)) is not None:
+            found.add(tuple(eccodes.codes_get(message, key) for key in _GRIB_GROUPS))
+            eccodes.codes_release(message)
+    levels, names = (sorted(set(each)) for each in zip(*found, strict=True))
+    raise refusal(
+        f"{file} has {fault}. With `group=`, choose a kind of level, of {levels}, or a variable, "
+        f"of {names}."
+    )
 
 
 def _has_series(data: xr.Dataset) -> bool:
@@ -87,12 +123,20 @@ def opened(
 ) -> tuple[xr.Dataset, str | None]:
     """Return the series of a file, with the coordinates of the groups above, and their group."""
     options = _engine(file, storage_options)
+    refuse_if_cut_short(file)
+    if options.get("engine") == "cfgrib":
+        return stack.enter_context(_grib(file, group, options)), group
     with warnings.catch_warnings():
         # The advice in it is for arguments of xarray's that our caller cannot pass.
         warnings.filterwarnings("ignore", "Failed to open Zarr store with consolidated")
         try:
             data = stack.enter_context(_group(file, None, options))
         except (ValueError, OSError, KeyError, TypeError, IndexError, EOFError) as error:
+            if re.search("codec|filter", f"{type(error).__name__} {error}", re.I):
+                raise ValueError(
+                    f"{file} needs a codec that is not installed ({error}). Install the package "
+                    "that has it, such as numcodecs or hdf5plugin."
+                ) from error
             raise ValueError(
                 f"{file} cannot be read as netCDF, GRIB or Zarr ({str(error).split('. ')[0]}). "
                 "Check that it is whole. For the files in a folder, pass a pattern such as "

@@ -30,7 +30,8 @@ _COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh9": "bz2", b"\xfd7zX": "xz", b"\x28\x
 _COMPRESSIONS |= {b"BZh%d" % level: "bz2" for level in range(1, 9)}
 _NETCDF = (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF")
 _NOT_DATA = re.compile(
-    r"(^|/)(\.|__MACOSX|readme|licen[cs]e|provenance)|\.(pdf|png|jpg|json|xml|html?|md)$|/$", re.I
+    r"(^|/)(\.(?!\.?/)|__MACOSX|readme|licen[cs]e|provenance)|\.(pdf|png|jpg|json|xml|html?|md)$|/$",
+    re.I,
 )
 
 
@@ -177,6 +178,8 @@ def _unpacked(file: File, layers: int = 2) -> list[File]:
     import fsspec
 
     head = file.head(4)
+    if file.head(262)[257:] == b"ustar":
+        raise ValueError(f"{file} is a tar archive. Unpack it, and pass the files in it.")
     compression = next(
         (kind for mark, kind in _COMPRESSIONS.items() if head.startswith(mark)), None
     )
@@ -204,9 +207,9 @@ def _unpacked(file: File, layers: int = 2) -> list[File]:
     return [each for member in members for each in _unpacked(member, 0 if layers < 2 else 1)]
 
 
-def files_of(paths: Paths, storage_options: Mapping[str, Any] | None) -> Iterator[File]:
-    """Yield each file that `paths` name or hold."""
-    for name in expanded(paths, storage_options):
+def files_of(names: Iterable[str], storage_options: Mapping[str, Any] | None) -> Iterator[File]:
+    """Yield each file that some `expanded` paths name or hold."""
+    for name in names:
         yield from _unpacked(
             _fetched(name, storage_options) if _is_url(name) else File(name, Path(name))
         )

@@ -1,7 +1,8 @@
 """Read compressed netCDF-4 variables without netCDF's lock, so that every core can inflate.
 
 h5py says where each chunk lies, and isal inflates it. Any layout but the usual one, and any chunk
-that was stored in another way or not at all, is left to netCDF4.
+that was stored in another way or not at all, is left to netCDF4. Every read checks that the file
+has not been cut since it was opened.
 """
 
 from __future__ import annotations
@@ -46,6 +47,9 @@ def _chunks_of(stored: Any, shape: tuple[int, ...]) -> Chunks | None:
     if filters not in ([_DEFLATE], [_SHUFFLE, _DEFLATE]) or stored.shape != shape:
         return None
     if stored.dtype.kind not in "fiu" or stored.id.get_type().get_size() != stored.dtype.itemsize:
+        return None
+    # Where another axis than the first can grow, HDF5's newest index misreports the chunks' places.
+    if stored.maxshape[1:] != shape[1:]:
         return None
     found: list[Any] = []
     stored.id.chunk_iter(found.append)
@@ -107,14 +111,26 @@ class _Stored(BackendArray):
         support = indexing.IndexingSupport.BASIC
         return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
 
-    def _damaged(self, error: Exception) -> OSError:
-        return OSError(f"{self._title} has a damaged chunk ({error}). Fetch the file again.")
+    def _refuse_if_cut(self) -> None:
+        with contextlib.suppress(FileNotFoundError):  # a file that is open outlives its name
+            if os.stat(self._path).st_size < self._version[0]:
+                raise OSError(f"{self._title} has changed since it was opened: it is truncated.")
 
     def _by_netcdf(self, key: tuple[Any, ...]) -> Array:
+        self._refuse_if_cut()
         try:
-            return self._plain[key].values
+            values = self._plain[key].values
         except RuntimeError as error:
-            raise self._damaged(error) from error
+            if "filter" in str(error).lower():
+                raise OSError(
+                    f"{self._title} needs a codec that netCDF lacks ({error}). Install hdf5plugin, "
+                    "and set HDF5_PLUGIN_PATH to its plugins."
+                ) from error
+            raise OSError(
+                f"{self._title} has a damaged chunk ({error}). Fetch the file again."
+            ) from error
+        self._refuse_if_cut()
+        return values
 
     def _read(self, key: tuple[int | slice, ...]) -> Array:
         if self._chunks is None:
@@ -134,24 +150,24 @@ class _Stored(BackendArray):
         for pieces in itertools.product(*map(_pieces, spans, chunks.shape)):
             index, in_file, in_chunk, in_block = zip(*pieces, strict=True)
             offset, length = chunks.places[index].tolist()
-            if length:
-                file.seek(offset)
-                values[in_block] = self._inflated(file.read(length), chunks)[in_chunk]
-            else:
-                values[in_block] = self._by_netcdf(in_file)
+            file.seek(offset)
+            chunk = _inflated(file.read(length), chunks) if length else None
+            values[in_block] = self._by_netcdf(in_file) if chunk is None else chunk[in_chunk]
         return values
 
-    def _inflated(self, data: bytes, chunks: Chunks) -> Array:
-        from isal import isal_zlib
 
-        itemsize = chunks.dtype.itemsize
-        try:
-            plain: Any = isal_zlib.decompress(data, bufsize=math.prod(chunks.shape) * itemsize)
-            if chunks.shuffled:
-                plain = unshuffled(plain, itemsize)
-            return np.frombuffer(plain, chunks.dtype).reshape(chunks.shape)
-        except (isal_zlib.error, ValueError) as error:  # type: ignore[misc]
-            raise self._damaged(error) from error
+def _inflated(data: bytes, chunks: Chunks) -> Array | None:
+    """Return the values of a chunk, or None if it is not what we take it for."""
+    from isal import isal_zlib
+
+    itemsize = chunks.dtype.itemsize
+    try:
+        plain: Any = isal_zlib.decompress(data, bufsize=math.prod(chunks.shape) * itemsize)
+        if chunks.shuffled:
+            plain = unshuffled(plain, itemsize)
+        return np.frombuffer(plain, chunks.dtype).reshape(chunks.shape)
+    except (isal_zlib.error, ValueError):  # type: ignore[misc]
+        return None
 
 
 def _pieces(span: range, side: int) -> Iterator[tuple[int, slice, slice, slice]]:
@@ -163,22 +179,22 @@ def _pieces(span: range, side: int) -> Iterator[tuple[int, slice, slice, slice]]
 
 
 def inflating(raw: xr.Dataset, file: File, group: str | None) -> xr.Dataset:
-    """Return a netCDF-4 file that is not decoded yet, with its chunked variables read by us."""
+    """Return a netCDF file that is not decoded yet, with its numbers read through us."""
     path = str(file.path.absolute())
-    chunked = {
+    numbers = {
         name: variable
         for name, variable in raw.data_vars.variables.items()
-        if variable.dtype.kind in "fiu" and variable.encoding.get("chunksizes")
+        if variable.dtype.kind in "fiu"
     }
     compressed = {
         name: variable
-        for name, variable in chunked.items()
+        for name, variable in numbers.items()
         if variable.encoding.get("zlib")
         and math.prod(variable.encoding["chunksizes"]) * variable.dtype.itemsize
         >= _LEAST_CHUNK_BYTES
     }
     located, ours = _located(path, group, compressed), {}
-    for name, plain in chunked.items():
+    for name, plain in numbers.items():
         stored = _Stored(path, f"{name} in {file}", plain, located.get(name))
         lazy: Any = indexing.LazilyIndexedArray(stored)
         ours[name] = xr.Variable(plain.dims, lazy, plain.attrs, plain.encoding)
