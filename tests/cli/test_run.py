@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from helpers import monthly, noise, same, series
-from inputs import dates
+from inputs import dates, run
 
 from xr_spectral._cli import main
 
@@ -105,3 +105,11 @@ def test_variables_on_two_time_axes_are_not_saved_on_one(capsys):
     xr.Dataset(variables, {"day": dates(400), "month": dates(300, "MS")}).to_netcdf("in.nc")
     assert main(["in.nc", "--var", "a", "--var", "b", "--method", "Welch(64)"]) == 1
     assert "one at a time" in capsys.readouterr().err
+
+
+def test_two_columns_whose_names_netcdf_would_merge_stay_two(tmp_path):
+    rows = [f"{1900 + i},{a},{2 * a}" for i, a in enumerate(noise(80))]
+    (tmp_path / "a.csv").write_text("\n".join(["year,Mg/Ca,Mg_Ca", *rows]))
+    assert run(tmp_path / "a.csv", "-o", tmp_path / "out.nc").returncode == 0
+    result = xr.load_dataset(tmp_path / "out.nc")
+    np.testing.assert_allclose(result.Mg_Ca, 4 * result.Mg_Ca_2)

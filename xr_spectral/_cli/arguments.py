@@ -47,7 +47,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--decimal", choices=(".", ","), help="the decimal mark")
     add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y")
     add("--repeats", choices=("mean", "first"), help="what to keep where a time is repeated")
-    add("--group", metavar="NAME", help="a netCDF or Zarr group")
+    add("--by", metavar="COLUMNS", help="the columns that tell the series of a long table apart")
+    add("--group", metavar="NAME", help="a netCDF or Zarr group, or a kind of level in GRIB")
     add("--sheet", metavar="NAME", help="a sheet of a workbook")
     add("--members", metavar="NAME", help="a new dimension for files that cover the same times")
     add("--storage-options", metavar="JSON", help="for a URL, as fsspec takes them")
@@ -155,6 +156,7 @@ def file_keywords(options: argparse.Namespace) -> dict[str, Any]:
         "names": parts(options.names),
         "na_values": parts(options.na_values),
         "sheet": sheet,
+        "by": parts(options.by),
         "storage_options": options.storage_options and json.loads(options.storage_options),
     }
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import importlib.util
+import itertools
 import os
 import re
-from collections.abc import Hashable, Mapping, Sequence
+import unicodedata
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ import numpy as np
 import xarray as xr
 
 from .._labelled.results.collect import Result, collected, names_in_collection
+from .._labelled.results.needs import describes_estimate
 
 
 def targets(inputs: Sequence[Path], output: str | None, analysis: str | None) -> tuple[Path, Path]:
@@ -39,7 +42,7 @@ def targets(inputs: Sequence[Path], output: str | None, analysis: str | None) ->
 
 def _legal(name: Hashable) -> str:
     """Return a name that netCDF accepts."""
-    text = re.sub(r"[/\x00-\x1f\x7f]", "_", str(name)).strip()[:200]
+    text = re.sub(r"[/\x00-\x1f\x7f]", "_", unicodedata.normalize("NFC", str(name))).strip()[:200]
     return text if re.match(r"\w", text) else f"_{text}"
 
 
@@ -67,23 +70,51 @@ def _storable(attrs: Mapping[Any, Any]) -> dict[str, Any]:
     return {_legal(key): stored(value) for key, value in attrs.items() if key not in reserved}
 
 
+def _spellings(name: Hashable) -> Iterator[str]:
+    """Yield a name as netCDF accepts it, and then with numbers after it."""
+    yield _legal(name)
+    yield from (f"{_legal(name)}_{number}" for number in itertools.count(2))
+
+
+def _names_for(results: Mapping[Hashable, Result]) -> dict[Hashable, str]:
+    """Return a prefix for each result, under which none of its names is another's."""
+    taken = {
+        _legal(k) for result in results.values() for k in result.coords if not describes_estimate(k)
+    }
+    names = {}
+
+    def used(prefix: str, name: Hashable) -> set[str]:
+        return {prefix, *map(str, names_in_collection(prefix, results[name]).values())}
+
+    for name in sorted(results, key=lambda name: _legal(name) != name):  # legal ones stay
+        names[name] = next(each for each in _spellings(name) if not used(each, name) & taken)
+        taken |= used(names[name], name)
+    return names
+
+
 class Flattened:
     """The results of several variables as one Dataset, whose names keep them apart."""
 
     def __init__(self, results: Mapping[Hashable, Result], attrs: Mapping[Any, Any]) -> None:
-        self._results = results
+        self._results, self._prefixes = results, _names_for(results)
         first, *rest = results.values()
         # A lone Dataset keeps its names, so that it can be plotted when it is opened again.
         self._lone = isinstance(first, xr.Dataset) and not rest
-        data: Any = first if self._lone else collected({_legal(k): v for k, v in results.items()})
+        data: Any = (
+            first if self._lone else collected({self._prefixes[k]: v for k, v in results.items()})
+        )
+        names: dict[Hashable, str] = {k: k for k in (*data.variables, *data.dims) if _legal(k) == k}
+        for name in [k for k in (*data.variables, *data.dims) if k not in names]:
+            names.setdefault(name, next(k for k in _spellings(name) if k not in names.values()))
         variables = {
-            _legal(name): xr.Variable(
-                list(map(_legal, each.dims)), each.data, _storable(each.attrs)
+            names[name]: xr.Variable(
+                [names[dim] for dim in each.dims], each.data, _storable(each.attrs)
             )
             for name, each in data.variables.items()
         }
+        self._names = names
         self.data = xr.Dataset(variables, attrs=_storable({**attrs, **data.attrs}))
-        self.data = self.data.set_coords(list(map(_legal, data.coords)))
+        self.data = self.data.set_coords([names[name] for name in data.coords])
 
     def writing(self, path: Path) -> Any:
         """Return the task that computes the results into a file, in whose chunks they come."""
@@ -101,9 +132,10 @@ class Flattened:
             data = (
                 result.to_dataset(name=name) if isinstance(result, xr.DataArray) else result
             ).copy()
-            names = {} if self._lone else names_in_collection(_legal(name), result)
+            prefix = self._prefixes[name]
+            names = {} if self._lone else {name: prefix} | names_in_collection(prefix, result)
             for key, variable in data.variables.items():
                 if variable.chunks is not None:
-                    variable.data = written[_legal(names.get(key, key))].data
+                    variable.data = written[self._names[names.get(key, key)]].data
             results[name] = data[name] if isinstance(result, xr.DataArray) else data
         return results

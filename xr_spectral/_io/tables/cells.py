@@ -14,6 +14,9 @@ BLANKS = r"\s+"
 MISSING = [
     *("", "na", "n/a", "nan", "-nan", "null", "none", "missing", "m", "mm", "nd", "n.d.", "n.a."),
     *("no data", ".", "?", "#n/a", "<na>", "\N{EN DASH}", "\N{EM DASH}"),
+    *("#div/0!", "#value!", "#ref!", "#num!", "#null!", "#name?", "#spill!", "#calc!", "#error!"),
+    *("#nv", "#wert!", "#zahl!", "#bezug!", "#valeur!", "#nombre!", "#¡div/0!", "#¡valor!"),
+    *("#" * count for count in range(3, 13)),
     *(mark * count for mark in "-*" for count in range(1, 9)),
 ]
 
@@ -40,7 +43,7 @@ def cells_of(line: str, separator: str) -> list[str]:
 
 def is_value(cell: str) -> bool:
     """Whether a cell is a number, a clock time or a date."""
-    return len(cell) < 50 and bool(
+    return len(cell) < 70 and bool(
         _NUMBER.fullmatch(cell) or CLOCK.fullmatch(cell) or is_date_text(cell)
     )
 

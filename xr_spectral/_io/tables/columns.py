@@ -54,9 +54,11 @@ def _date_options(layout: Layout, stated: Stated) -> dict[str, Any]:
     return {"dtype": as_text, "parse_dates": plain, "date_format": "ISO8601"}
 
 
-def _parsed(layout: Layout, width: int, decimal: str, stated: Stated) -> pd.DataFrame | None:
+def _parsed(
+    layout: Layout, width: int, decimal: str, stated: Stated, labels: list[int]
+) -> pd.DataFrame | None:
     """Return the rows, indexed by their line in the file, or None if one is too long."""
-    options = _date_options(layout, stated) | {
+    options: dict[str, Any] = _date_options(layout, stated) | {
         "sep": layout.separator,
         "names": range(width + 1),  # one more, to catch a row that is too long
         "index_col": False,
@@ -65,6 +67,11 @@ def _parsed(layout: Layout, width: int, decimal: str, stated: Stated) -> pd.Data
         "skipinitialspace": True,
         "skip_blank_lines": False,
     }
+    if labels:  # as they are written, be that 007 or NA
+        gaps = {i: [""] if i in labels else options["na_values"] for i in options["names"]}
+        options |= {"na_values": gaps, "keep_default_na": False}
+        if not stated.date_format:
+            options["dtype"] |= dict.fromkeys(labels, str)
     data = layout.body.encode()
     with warnings.catch_warnings():
         warnings.simplefilter("error", pd.errors.ParserWarning)
@@ -95,15 +102,21 @@ def is_text(column: pd.Series) -> bool:
 
 
 def cells_by_column(
-    layout: Layout, names: list[str], short_rows: bool, stated: Stated, reading: Reading
+    layout: Layout,
+    names: list[str],
+    short_rows: bool,
+    by: list[str],
+    stated: Stated,
+    reading: Reading,
 ) -> pd.DataFrame:
     """Return the rows that hold anything, indexed by their line in the file."""
+    labels = [names.index(name) for name in by]
     first = [cell for row in layout.sample for cell in row[:50]]
     decimal = stated.decimal or _decimal_mark(first, layout.separator, reading.source)
-    frame = _parsed(layout, len(names), decimal, stated)
+    frame = _parsed(layout, len(names), decimal, stated, labels)
     if frame is None or _is_suspect(frame, layout):
         layout = without_remarks(layout, len(names), short_rows, reading.source)
-        if (frame := _parsed(layout, len(names), decimal, stated)) is None:
+        if (frame := _parsed(layout, len(names), decimal, stated, labels)) is None:
             raise ValueError(
                 f"{reading.source} has a quotation mark that is never closed. Close it."
             )
@@ -112,7 +125,7 @@ def cells_by_column(
         texts = (frame[i].dropna().astype(str) for i in frame if is_text(frame[i]))
         later = [cell for text in texts for cell in text[text.str.contains(",")][:200]]
         if (decimal := _decimal_mark(first + later, layout.separator, reading.source)) == ",":
-            frame = _parsed(layout, len(names), decimal, stated)
+            frame = _parsed(layout, len(names), decimal, stated, labels)
     assert frame is not None
     reading.decimal, frame.columns = decimal, names
     return frame.dropna(how="all") if frame.iloc[:, 0].hasnans else frame

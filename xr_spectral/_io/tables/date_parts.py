@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..._labelled.time.dates import DAY, Dates, first_day
 from ..._labelled.time.decode import MONTHS
-from ..._labelled.time.numerals import from_fields, with_century
+from ..._labelled.time.numerals import from_digits, from_fields, with_century
 from ...core._base.tiles import Array
 
 PARTS = ("year", "month", "day", "hour", "minute", "second")
@@ -29,8 +29,11 @@ _NAMES = {
     "second": "seconds?|secs?|ss",
 }
 
+_MINUTE_OR_NOT = ("mm", "mn", "min", "mi")
 # The orders in which parts stand side by side when no name says what they are.
 _ORDERS = [
+    ("year", "day_of_year", *PARTS[1:]),
+    (*PARTS[:3], "day_of_year", *PARTS[3:]),
     PARTS,
     ("year", "day_of_year", *PARTS[3:]),
     ("day", "month", "year", *PARTS[3:]),
@@ -99,7 +102,7 @@ def named_parts(names: Iterable[str]) -> dict[str, str]:
     for name in names:
         part = next((p for p, words in _NAMES.items() if re.fullmatch(words, name, re.I)), None)
         # After the hour, "mm" and "min" are the minute and not the month or a minimum.
-        if "hour" in found and name.lower() in ("mm", "mn", "min", "mi"):
+        if "hour" in found and name.lower() in _MINUTE_OR_NOT:
             part = "minute"
         if part:
             found.setdefault(part, name)
@@ -120,7 +123,14 @@ def clock_parts(numbers: Mapping[str, Array], day: Array) -> dict[str, str]:
         values = {each: numbers[name] for each, name in found.items()}
         coarser = _rank({each: numbers[name] for each, name in kept.items()}, day)
         constant = np.nanmax(values[part]) == np.nanmin(values[part])
-        if constant or part == "minute" or _distinct(_rank(values, day)) > _distinct(coarser):
+        finer = _distinct(_rank(values, day)) > _distinct(coarser)
+        if part == "minute" and named[part].lower() not in _MINUTE_OR_NOT:
+            finer = True
+        elif part == "minute":
+            finer = finer and is_in_order(_rank(values, day), 0.9)
+        if np.isnan(values[part]).any() and named[part].lower() in _MINUTE_OR_NOT:
+            break
+        if constant or finer:
             kept = dict(found)
     return kept
 
@@ -140,6 +150,11 @@ def _by_name(numbers: Mapping[str, Array]) -> dict[str, str]:
 
 def _counts_like_dates(parts: Mapping[str, Array]) -> bool:
     year = parts["year"]
+    if "day_of_year" in parts and "month" in parts:  # the two must say the same
+        by_month = {part: parts[part] for part in PARTS[:3] if part in parts}
+        dates = dates_of(by_month, 0, bool(year.max() < 100)) if "day" in parts else None
+        if dates is None or not np.array_equal(dates.day_of_year + 1, parts["day_of_year"]):
+            return False
     two_digits = year.max() < 100 and "day" in parts
     if not (two_digits or 1000 <= year.min() <= year.max() <= 2500):
         return False
@@ -152,7 +167,7 @@ def _counts_like_dates(parts: Mapping[str, Array]) -> bool:
 
 def _by_values(numbers: Mapping[str, Array], names: Sequence[str]) -> dict[str, str]:
     """Return the fewest neighbouring columns that tell the most rows apart, in order of time."""
-    best, most = {}, 0
+    best, most = dict[str, str](), 0
     some = {name: numbers[name][:5000] for name in names[:20] if name in numbers}
     for start, order in itertools.product(range(min(len(names), 14)), _ORDERS):
         found: dict[str, str] = {}
@@ -163,9 +178,35 @@ def _by_values(numbers: Mapping[str, Array], names: Sequence[str]) -> dict[str, 
             parts = {each: some[column] for each, column in found.items()}
             if "year" in found and len(found) > 1 and _counts_like_dates(parts):
                 count = _distinct(_rank(parts))
-                if count > max(most, _distinct(parts["year"]), len(parts["year"]) / 2):
+                # Of two readings that do as well, that in which two parts agree is the right one.
+                agrees = {"day", "day_of_year"} <= found.keys() and not {
+                    "day",
+                    "day_of_year",
+                } <= best.keys()
+                if count + agrees / 2 > max(
+                    most, _distinct(parts["year"]) + 0.5, len(parts["year"]) / 2 + agrees / 2
+                ):
                     best, most = dict(found), count
-    return best
+    return {part: name for part, name in best.items() if part != "day_of_year" or "day" not in best}
+
+
+def packed_date(numbers: Mapping[str, Array]) -> dict[str, str]:
+    """Return the first column of digits such as 20190101, and any of hours or HHMM after it."""
+    names = list(numbers)
+    for name, after in itertools.zip_longest(names[:20], names[1:21]):
+        values = numbers[name]
+        if not np.isfinite(values).all() or not 1.5e7 < values[0] < 2.5e13 or np.any(values % 1):
+            continue
+        dates = from_digits(values[:5000], None)
+        if dates is None or not 1500 <= dates.civil[0][0] // 12 <= 2500:
+            continue
+        if after and values.max() < 1e8 and _fits("hour", hours := numbers[after]):
+            rank = _rank({"hour": hours}, values)
+            if _distinct(rank) > _distinct(values) and is_in_order(rank):
+                return {"date": name, "hour": after}
+        if is_in_order(values):
+            return {"time": name}
+    return {}
 
 
 def guessed_parts(numbers: Mapping[str, Array], names: Sequence[str]) -> dict[str, str]:

@@ -77,7 +77,7 @@ def guessed_flags(values: Array, name: str, in_header: set[float], reading: Read
     spread = max(high - low, 0.1 * abs(high))
     for value, count in counts.items():
         distance = max(low - value, value - high)
-        striking = abs(value) >= 999 or float(f"{value:.6g}") in in_header
+        striking = abs(value) >= 999 or value <= -99 or float(f"{value:.6g}") in in_header
         far = distance > spread * (_FAR if count > 1 or striking else _FAR_IF_ALONE)
         wrong_sign = low >= 0 and value <= -9 and len(rest) >= _ENOUGH_FOR_A_SIGN
         if far or wrong_sign or (value == -9999 and distance > _DOUBTFUL * abs(low)):

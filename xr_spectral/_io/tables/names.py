@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 import unicodedata
+from collections.abc import Collection
 
 import numpy as np
 
+from ..._labelled.time.text import is_date_text
 from ...core._base.messages import refusal
 from .cells import BLANKS, CLOCK, cells_of, is_value
+from .date_parts import named_parts
 from .layout import Layout, is_comment
 from .reading import Reading, Stated
+from .time import TIME_NAME
 
 _UNIT = re.compile(
     r"^[\[(].*[\])]$|[/%°^]|yyyy|^(UTC|deg\w*|K|h?Pa|[mck]?m|-|yr|mo|dy|hr|mn|sec|days|hours)$"
@@ -20,7 +25,9 @@ _UNIT = re.compile(
 _FIELD_WIDTH = re.compile(r"\d*[sdn]")
 
 # The most rows in a header: a logger writes names, units and how each value was sampled.
-_MOST_ROWS = 4
+_MOST_ROWS = 6
+# A comment with one of these is a sentence, or states a fact, and is no row of names.
+_PROSE = re.compile(r"[:=](\s|$)|\s[:=]|\s(the|of|by|for|from|is|are|was|and|with)\s", re.I)
 
 
 def _are_units(cells: list[str]) -> bool:
@@ -71,6 +78,42 @@ def _row(line: str, layout: Layout) -> list[str] | None:
     return row + [""] * (width - len(row))
 
 
+def _only_looks_like_names(line: str, row: list[str], layout: Layout) -> bool:
+    """Whether a comment has a word for each column by chance."""
+    listed = layout.separator == BLANKS and line.count(",") >= 2
+    if not is_comment(line) or listed:
+        return False
+    if layout.separator != BLANKS:
+        return bool(re.search(r"[:=]\s", row[0]))
+    first = layout.sample[0][0]
+    is_dated = is_date_text(first) or re.fullmatch(r"(18|19|20)\d{6,12}", first)
+    names_time = any(
+        TIME_NAME.search(cell) or re.search("utc|gmt|interval|period", cell, re.I) for cell in row
+    )
+    unnamed_dates = is_dated and not (names_time or named_parts(row) or _are_units(row))
+    return bool(_PROSE.search(re.sub(r"(?i)h:m|m:s", "", line)) or unnamed_dates)
+
+
+def _with_rows_above(names: list[str], above: list[list[str]]) -> list[str]:
+    """Return names that repeat, such as "temp" under each station, with what stands above them."""
+    for row in reversed(above):
+        if len(set(names)) == len(names) or not any(row[1:]):
+            break
+        # A cell that spans several columns is written in the first of them.
+        spanning = [next(filter(None, row[i::-1]), "") for i in range(len(row))]
+        names = [
+            f"{over} {name}".strip() if not name or names.count(name) > 1 else name
+            for name, over in itertools.zip_longest(names, spanning[: len(names)], fillvalue="")
+        ]
+    return names
+
+
+def distinct_name(name: str, number: int, taken: Collection[str]) -> str:
+    """Return a name with its column's number, that none of the others has."""
+    name = f"{name}_{number}"
+    return distinct_name(name, number, taken) if name in taken else name
+
+
 def _header(layout: Layout, stated: int | None) -> tuple[int | None, list[str], list[str]]:
     """Return the line of names, counted from 1, its cells, and the units below it."""
     lines = [(n, line) for n, line in enumerate(layout.above, 1) if re.search(r"[^\W_]", line)]
@@ -79,6 +122,8 @@ def _header(layout: Layout, stated: int | None) -> tuple[int | None, list[str], 
     rows: list[tuple[int, list[str]]] = []
     for number, line in reversed(lines[-_MOST_ROWS:]):
         row = _row(line, layout)
+        if row is not None and number != stated and _only_looks_like_names(line, row, layout):
+            break
         if row is None and not rows and layout.separator == BLANKS and number != stated:
             row = _under_columns(line, layout)
         if row is not None and any(row[layout.width :]) and len(lines) > 1 and number != stated:
@@ -105,6 +150,10 @@ def _header(layout: Layout, stated: int | None) -> tuple[int | None, list[str], 
     chosen = 0 if stated else (named or complete or [len(rows) - 1])[-1]
     (number, names), below = rows[chosen], chosen + 1
     units = rows[below][1] if below < len(rows) and as_units[below] else []
+    if len(set(filter(None, names))) < len(list(filter(None, names))) or (
+        units and not all(names[i] for i in used)
+    ):
+        names = _with_rows_above(names, [row for _, row in rows[:chosen]])
     return number, names, (units + [""] * len(names))[: len(names)]
 
 
@@ -128,6 +177,7 @@ def names_and_units(layout: Layout, stated: Stated, reading: Reading) -> dict[st
         if match and not (units and match[2].isdigit()):  # a logger numbers its sensors so
             name, units = match[1], match[2]
         if name in columns or not name:
-            name = title if title and title not in columns else f"{name or 'column'}_{number}"
+            unused = title and title not in columns
+            name = title if unused else distinct_name(name or "column", number, {*columns, *titles})
         columns[name] = units
     return columns

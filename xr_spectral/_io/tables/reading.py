@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...core._base import checks
-from ...core._base.messages import listed, refusal, warn
+from ...core._base.messages import refusal, warn
+from ..part import quoted
 
 #: A column, by its name or by its number from 1.
 Column = str | int
@@ -25,6 +26,7 @@ class Stated:
     decimal: str | None = None
     date_format: str | None = None
     sheet: str | int | None = None
+    by: Column | Sequence[Column] | None = None
 
     def __post_init__(self) -> None:
         if self.header is not None and self.header is not False:
@@ -67,6 +69,9 @@ class Reading:
     flags: dict[float, dict[str, int]] = dataclasses.field(default_factory=dict)
     #: Why each column that is no variable is not.
     left_out: dict[str, str] = dataclasses.field(default_factory=dict)
+    #: The columns that are dimensions, and the others that are coordinates.
+    by: list[str] = dataclasses.field(default_factory=list)
+    labels: list[str] = dataclasses.field(default_factory=list)
     remarks: list[str] = dataclasses.field(default_factory=list)
 
     def doubt(self, text: str) -> None:
@@ -80,24 +85,17 @@ class Reading:
         if self.decimal == ",":
             parts.append("decimal commas")
         columns = list(self.time.values())
-        parts.append(f"time from {_quoted(columns)}{self.span}" if columns else "no time")
+        parts.append(f"time from {quoted(columns)}{self.span}" if columns else "no time")
         parts += self.remarks
         for flag, counts in self.flags.items():
             total = sum(counts.values())
             values = "1 value" if total == 1 else f"{total} values"
-            parts.append(f"{flag:.7g} is missing in {_quoted(list(counts))} ({values})")
+            parts.append(f"{flag:.7g} is missing in {quoted(list(counts))} ({values})")
+        if self.labels:
+            parts.append(f"labels: {quoted(self.labels)}")
         reasons: dict[str, list[str]] = {}
         for name, reason in self.left_out.items():
             reasons.setdefault(reason, []).append(name)
         if reasons:
-            parts.append(
-                "left out: " + ", ".join(f"{_quoted(v)} ({k})" for k, v in reasons.items())
-            )
+            parts.append("left out: " + ", ".join(f"{quoted(v)} ({k})" for k, v in reasons.items()))
         return "; ".join(parts)
-
-
-def _quoted(names: Sequence[str]) -> str:
-    words = [f"`{name}`" for name in names[:8]]
-    if len(names) > 8:
-        words.append(f"{len(names) - 8} more")
-    return listed(words, "and")

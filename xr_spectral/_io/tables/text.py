@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import codecs
 import contextlib
+import datetime
+import re
+from typing import Any
 
 import pandas as pd
 
@@ -15,6 +18,10 @@ from .reading import Reading
 #: The longest line, in characters, which is far above any real table's.
 MAX_LINE = 2**20
 
+_HEAD = 2**16
+_QUOTED_CELLS = re.compile(r'(?:[^"]*(?<![^,;\t| ])"(?:[^"]|"")*"(?![^,;\t| ]))+[^"]*')
+# A time of 24:00 is day 1 of a workbook, in either of Excel's calendars.
+_FIRST_DAYS = (datetime.date(1900, 1, 1), datetime.date(1904, 1, 2))
 _MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32")]
 _MARKS += [(codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")]
 
@@ -56,6 +63,32 @@ def _check_lines(text: str, file: File) -> None:
                 raise _too_long(file, text.count("\n", 0, start) + 1)
 
 
+def _as_clock(cell: Any) -> Any:
+    """Return a duration, or the first day of a workbook's calendar, as a clock such as 24:00."""
+    if isinstance(cell, datetime.datetime) and cell.date() in _FIRST_DAYS:
+        cell = cell - datetime.datetime.combine(cell, datetime.time()) + datetime.timedelta(1)
+    if not isinstance(cell, datetime.timedelta):
+        return cell
+    minutes, seconds = divmod(round(cell.total_seconds()), 60)
+    return f"{minutes // 60:02d}:{minutes % 60:02d}:{seconds:02d}"
+
+
+def _with_quotes_on_one_line(text: str) -> str:
+    """Join the lines of a quoted name. Blank lines follow its row, so that the rest keep theirs."""
+    if '"' not in text[:_HEAD]:
+        return text
+    lines = text[:_HEAD].split("\n")
+    for first in range(min(len(lines), 100)):
+        last = first
+        while lines[first].count('"') % 2 and last < min(first + 50, len(lines) - 1):
+            last += 1
+            if (joined := " ".join(lines[first : last + 1])).count('"') % 2 == 0:
+                if _QUOTED_CELLS.fullmatch(joined) and not re.match(r"\W*\d", joined):
+                    lines[first : last + 1] = [joined] + [""] * (last - first)
+                break
+    return "\n".join(lines) + text[_HEAD:]
+
+
 def _sheet(file: File, sheet: str | int | None, reading: Reading) -> str:
     """Return one sheet of a workbook as text, a line to a row."""
     engine = "openpyxl" if file.head(2) == b"PK" else "xlrd"
@@ -80,6 +113,9 @@ def _sheet(file: File, sheet: str | int | None, reading: Reading) -> str:
         raise refusal(f"{file} {fault}. Choose one of {found or list(sheets)} with `sheet=`.")
     reading.remarks.append(f"sheet {found[0]}")
     cells = sheets[found[0]].replace(r"\s*[\t\n]\s*", " ", regex=True)
+    for name, column in cells.items():
+        if any(isinstance(cell, datetime.time | datetime.timedelta) for cell in column[:200]):
+            cells[name] = column.map(_as_clock)
     return str(cells.to_csv(sep="\t", header=False, index=False))
 
 
@@ -91,4 +127,4 @@ def text_of(file: File, sheet: str | int | None, reading: Reading) -> str:
     for old, new in (("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n"), ("\0", "")):
         text = text.replace(old, new) if old[0] in text else text
     _check_lines(text, file)
-    return text
+    return _with_quotes_on_one_line(text)

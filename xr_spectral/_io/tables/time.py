@@ -13,7 +13,8 @@ import pandas as pd
 import xarray as xr
 
 from ..._labelled.time.ages import AGES, age_of, time_phrase
-from ..._labelled.time.dates import Dates
+from ..._labelled.time.dates import DAY, Dates
+from ..._labelled.time.decode import rounding
 from ..._labelled.time.find import describes_time
 from ..._labelled.time.read import readings
 from ..._labelled.time.text import dates_from_text, is_date_text, seconds_from_text
@@ -25,7 +26,7 @@ from . import date_parts
 from .cells import CLOCK
 from .reading import Reading
 
-_TIME_NAME = re.compile(
+TIME_NAME = re.compile(
     r"time|date|datum|stamp|^(t|years?|yr|months?|days?|hours?|yyyy\w*)$|[_ ]year$|^(year|yr)[_ ]",
     re.I,
 )
@@ -74,19 +75,22 @@ class Table:
         return xr.DataArray(self.numbers[name], dims="row", name=name, attrs=attrs)
 
 
+def column_named(key: Any, names: Sequence[str], argument: str, source: str) -> str:
+    """Return the column that a user gives by its name, or by its number from 1."""
+    if key in names:
+        return str(key)
+    if str(key).isdigit() and 1 <= int(key) <= len(names):
+        return names[int(key) - 1]
+    raise refusal(
+        f"{argument}: {key!r} is not a column of {source}. Use {names[:30]}, or count from 1."
+    )
+
+
 def stated_columns(time: Any, table: Table, source: str) -> dict[str, str]:
     """Return the columns that the keyword `time` names, by their part in the date."""
-    names = list(table.cells)
 
     def column(key: Any) -> str:
-        if key in names:
-            return str(key)
-        if str(key).isdigit() and 1 <= int(key) <= len(names):
-            return str(names[int(key) - 1])
-        raise refusal(
-            f"`time={time!r}`: {key!r} is not a column of {source}. Use {names[:30]}, or count "
-            "from 1."
-        )
+        return column_named(key, list(table.cells), f"`time={time!r}`", source)
 
     if isinstance(time, Mapping):
         known = (*date_parts.PARTS, "day_of_year", "date", "clock")
@@ -121,7 +125,7 @@ def _one_column(table: Table) -> str | None:
     named = [
         name
         for name, values in table.numbers.items()
-        if (_TIME_NAME.search(name) or _is_age(table, name)) and _counts_like_time(values)
+        if (TIME_NAME.search(name) or _is_age(table, name)) and _counts_like_time(values)
     ]
     if named:  # years that repeat are no time if decimal years stand beside them
         return max(
@@ -157,9 +161,15 @@ def guessed_columns(table: Table, date_format: str | None) -> dict[str, str]:
                 f"`date_format={date_format!r}` fits no column. Check it, or name one with `time=`."
             )
     if dated:
-        found = {"date": next((name for name in dated if _TIME_NAME.search(name)), dated[0])}
+        found = {"date": next((name for name in dated if TIME_NAME.search(name)), dated[0])}
     elif not (found := date_parts.guessed_parts(table.counts, list(table.cells))):
-        found = {"time": name} if (name := _one_column(table)) else {}
+        found = date_parts.packed_date(table.numbers)
+        if (
+            len(found) < 2
+            and (name := _one_column(table))
+            and (not found or TIME_NAME.search(name))
+        ):
+            found = {"time": name}
     if (
         not found
         or "hour" in found
@@ -258,18 +268,57 @@ def time_of(table: Table, date_format: str | None, reading: Reading) -> Time:
     return time
 
 
+def _is_near(values: Array, exact: Array, most: float) -> bool:
+    """Whether numbers are some `exact` ones, to within their rounding and at `most` so much."""
+    return bool(np.all(np.abs(values - exact) <= min(rounding(values) + 1e-9, most)))
+
+
 def repeats_the_time(name: str, values: Array, time: Time) -> bool:
-    """Whether a column only says again when each row is, as a decimal year does."""
-    named = describes_time(name, xr.Variable("row", values))
-    if time.dates is None or len(values) < 3:
-        return named and date_parts.is_in_order(values)
-    some = np.unique(np.r_[: min(50, len(values)), np.linspace(0, len(values) - 1, 50)].astype(int))
-    values, dates = values[some], time.dates.take(some)
+    """Whether a column equals a part of the time in every row, or is the time in another form."""
+    if time.dates is None:
+        return time.numbers is not None and np.array_equal(values, time.numbers.values)
+    if not np.isfinite(values).all():
+        return False
+    if (np.ptp(values) == 0 or len(values) < 3) and not describes_time(
+        name, xr.Variable("row", values)
+    ):
+        return False
+    # Nearly every column fails in the first rows, which spares the dates of the rest.
+    first = time._replace(dates=time.dates.take(slice(100)))
+    if (
+        len(values) > 100
+        and np.ptp(values[:100])
+        and not repeats_the_time(name, values[:100], first)
+    ):
+        return False
+    dates = time.dates
     (month, day), (hour, second) = dates.civil, np.divmod(dates.second, 3600)
-    parts = (month // 12, month % 12 + 1, day, dates.day_of_year + 1, hour, second // 60)
-    if np.ptp(values) == 0:
-        return named
-    if any(np.array_equal(np.floor(values), part) for part in parts):
+    year, month, minute = month // 12, month % 12 + 1, second // 60
+    date, clock, day_of_year = (
+        (year * 100 + month) * 100 + day,
+        100 * hour + minute,
+        dates.day_of_year + 1,
+    )
+    parts = (
+        year,
+        month,
+        day,
+        day_of_year,
+        hour,
+        minute,
+        clock,
+        date // 100,
+        date,
+        date * 10**4 + clock,
+    )
+    if any(np.array_equal(values, part) for part in parts):
         return True
-    decimal_year = np.abs(values - (month + 0.5) / 12).max() < 0.1
-    return bool(decimal_year or (named and date_parts.is_in_order(values)))
+    if np.ptp(dates.second) and _is_near(values, dates.second / 3600, 0.01):
+        return True
+    into_year = day_of_year + dates.second / DAY
+    if _is_near(values, into_year, 0.01):
+        return True
+    step = np.ptp(dates.elapsed) / max(len(values) - 1, 1) / DAY  # a year's mean may stand for it
+    return bool(
+        np.all(np.abs(values - year - into_year / 365.25) <= min(max(step / 365, 0.011), 0.1))
+    )

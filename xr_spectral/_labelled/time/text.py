@@ -20,6 +20,7 @@ from .dates import DAY, UNKNOWN_CALENDAR, Dates, calendar_named, first_day
 from .numerals import from_fields, with_century
 
 _ISO = r"(\d{4})-(\d\d?)(?:-(\d\d?)(?:[T _](\d\d?)(?:[:_.](\d\d)(?:[:_.](\d\d(?:\.\d+)?))?)?)?)?"
+_ZONED = _ISO + r"\s?(Z|UTC|[-+]\d\d:?\d*)?"
 _DATES = [
     *(
         s.join(order)
@@ -95,9 +96,8 @@ def is_date_text(value: Any) -> bool:
     if not isinstance(value, str | bytes):
         return isinstance(value, pd.Timestamp)
     text = _cleaned(value)
-    return bool(
-        re.fullmatch(_ISO + r"\s?(Z|UTC|[-+]\d\d:?\d*)?", text) or _formats(_without_clock(text))
-    )
+    is_iso = re.fullmatch(f"{_ZONED}(/{_ZONED})?", text)
+    return bool(is_iso or _formats(_without_clock(text)))
 
 
 def _iso(text: pd.Series, calendar: str | None) -> Dates | None:
@@ -116,8 +116,10 @@ def _iso(text: pd.Series, calendar: str | None) -> Dates | None:
 
 
 def _is_even(dates: Dates) -> bool:
-    elapsed = np.sort(dates.elapsed)
-    dates = dates.take(np.argsort(dates.elapsed))
+    elapsed, first = np.unique(dates.elapsed, return_index=True)
+    dates = dates.take(first)
+    if len(first) < 2:
+        return False
     try:
         return spacing.calendar_months(dates, elapsed - elapsed[0]) is not None or bool(
             spacing.even_step(elapsed)
@@ -235,6 +237,17 @@ def _in_format(text: pd.Series, name: Any, date_format: str) -> Dates:
     )
 
 
+def _middles(text: pd.Series, name: Any, calendar: Any) -> Dates:
+    """Return the middle of each interval that is written as start/end."""
+    halves = text.str.partition("/")
+    if (halves[2] == "").any():
+        raise _unreadable(name, text, int((halves[2] == "").argmax()))
+    start, end = (dates_from_text(halves[i], name, calendar) for i in (0, 2))
+    days, second = np.divmod(((end.day - start.day) * DAY + start.second + end.second) / 2, DAY)
+    months = np.arange(start.civil[0].min(), max(start.civil[0].max(), end.civil[0].max()) + 2)
+    return Dates.from_days(start.day + days.astype(np.int64), second, start.calendar, months)
+
+
 def dates_from_text(
     values: Any, name: Any, calendar: Any = None, clock: Any = 0, date_format: str | None = None
 ) -> Dates:
@@ -253,6 +266,8 @@ def dates_from_text(
     stated = None if calendar is None else calendar_named(calendar)
     if stated == UNKNOWN_CALENDAR:
         raise refusal(f"{name} has calendar={calendar!r}, which is not known. State `step=`.")
+    if re.fullmatch(f"{_ZONED}/{_ZONED}", first):
+        return _middles(text, name, calendar)
     if re.match(_ISO, first) and (dates := _iso(text, stated) or _iso(text.map(_cleaned), stated)):
         return dates
     index, days, seconds = _days_and_clocks(text)
