@@ -27,7 +27,7 @@ def test_an_opposed_pair_has_a_short_lag():
 def test_a_pair_with_two_units_of_time_says_which_it_uses(attrs):
     x = monthly(noise(240))
     y = x.assign_coords(time=("time", np.arange(240.0), attrs))
-    with pytest.warns(xrs.SpectralWarning, match="year and the other in month.*time_unit"):
+    with pytest.warns(xrs.SpectralWarning, match=r"year and the other in month.*time_unit"):
         x.tsa.band_coherency(y, period=(2, 7))
     close(y.tsa.band_coherency(x, period=(2, 7), time_unit="year").gain, 1)
 
@@ -40,7 +40,7 @@ def test_a_direction_is_warned_of_only_if_it_crosses_north():
     with never_compute():
         lazy = across.chunk().tsa.spectrum()
     for call in (lambda: across.tsa.harmonics("daily"), lazy.compute):
-        with pytest.warns(xrs.SpectralWarning, match="components.*rotary_spectrum"):
+        with pytest.warns(xrs.SpectralWarning, match=r"components.*rotary_spectrum"):
             call()
 
 
@@ -56,7 +56,7 @@ def test_means_that_are_stamped_at_an_edge_are_warned_of():
 @pytest.mark.parametrize("lazy", [False, True])
 def test_a_logarithm_is_not_taken_for_a_density(sample, method, lazy):
     spectrum = (sample.soi.chunk() if lazy else sample.soi).tsa.spectrum()
-    with pytest.raises(ValueError, match="needs a density.*log=True"):
+    with pytest.raises(ValueError, match=r"needs a density.*log=True"):
         getattr(spectrum.copy(data=np.log10(spectrum.data)).tsa, method)().compute()
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import uuid
+import warnings
 from collections.abc import Hashable
 from typing import Any
 
@@ -10,75 +12,36 @@ import numpy as np
 import xarray as xr
 
 from .._labelled.time import decode, find
+from .._labelled.time.bounds import centred
 from .._labelled.time.read import readings
 from .._labelled.values import unpacked
 from .._options import SETTINGS
 from ..core._base import checks
-from ..core._base.messages import warn
 from .files import File
-from .part import Part
+from .forecasts import dated_when_valid
+from .part import Part, quoted
 from .stations import by_station
 
 
-def _time_dim(data: xr.Dataset, dim: Hashable | None, path: str) -> tuple[xr.Dataset, Hashable]:
-    """Return the time dimension, making one of a scalar time if need be."""
+def _time_dim(
+    data: xr.Dataset, dim: Hashable | None, path: str, alone: bool, changes: list[str]
+) -> tuple[xr.Dataset, Hashable]:
+    """Return the time dimension. A scalar date becomes one, unless its file is `alone`."""
     claims = find.time_dims(data, only_claims=True)
     if dim in data.dims or (dim is None and claims):
         return data, dim if dim in data.dims else max(claims, key=data.sizes.__getitem__)
-    valid = data.variables.get("valid_time")
-    if dim is None and valid is not None and valid.ndim == 1:  # a forecast from one start
-        (steps,) = valid.dims
-        data = data.drop_vars([steps, "time", "valid_time"], errors="ignore").rename_dims(
-            {steps: "time"}
-        )
-        return data.assign_coords(time=("time", valid.values, valid.attrs)), "time"
     scalars = [name for name in find.dated_variables(data.variables, ()) if dim in (None, name)]
     if not scalars:
         return data, find.find_dim(data, dim, path)
     name = scalars[0]
+    if alone and dim is None:
+        return data, next(iter(data.dims)) if len(data.dims) == 1 else name
     bounds = data[name].attrs.get("bounds")
     fixed = [
         key for key in data.data_vars if str(key).endswith(("_bnds", "_bounds")) and key != bounds
     ]
+    changes.append(f"the scalar `{name}` is made a dimension")
     return data.set_coords([name, *fixed]).expand_dims([name]), name
-
-
-def _centred(data: xr.Dataset, time: xr.DataArray) -> xr.DataArray:
-    """Return times at the middle of their bounds, unless the values are for instants."""
-    guesses = (time.attrs.get("bounds"), f"{time.name}_bnds", f"{time.name}_bounds")
-    name = next(
-        (each for each in guesses if isinstance(each, str) and each in data.variables), None
-    )
-    methods = {
-        k: str(v.attrs["cell_methods"]) for k, v in data.items() if "cell_methods" in v.attrs
-    }
-    points = [k for k, m in methods.items() if f"{time.name}: point" in m or "time: point" in m]
-    instants = methods and len(points) == len(methods)
-    if name is None or instants or not decode.since(time.attrs.get("units")):
-        return time
-    bounds = data[name].transpose(*time.dims, ...)
-    edges = bounds.values
-    if (
-        edges.shape != (time.size, 2)
-        or edges.dtype.kind not in "fiu"
-        or not np.isfinite(edges).all()
-    ):
-        return time
-    edges = edges.astype(float)
-    # Cells that share their start are those of a running total, which belongs at its end.
-    if np.all(edges[:, 0] == edges[:, 1]) or len(np.unique(edges.min(1))) < time.size:
-        return time
-    if points and not np.allclose(edges.mean(1), time.values):
-        warn(
-            "the file holds means, which are stamped at the middle of their bounds, and so are "
-            f"the instant values {points}. For their own times, open them with xarray."
-        )
-    units = (
-        bounds.attrs["units"] if decode.since(bounds.attrs.get("units")) else time.attrs["units"]
-    )
-    return xr.DataArray(
-        edges.mean(1), dims=time.dims, name=time.name, attrs=time.attrs | {"units": units}
-    )
 
 
 def _chunked(variable: xr.DataArray, dim: Hashable, chunks: Any, token: str) -> xr.DataArray:
@@ -98,33 +61,124 @@ def _chunked(variable: xr.DataArray, dim: Hashable, chunks: Any, token: str) -> 
     return variable.chunk({} if chunks is None else chunks, token=f"{token}-{chunks}")
 
 
-def gridded_part(
-    file: File, data: xr.Dataset, group: str | None, dim: Hashable | None, chunks: Any
-) -> Part:
-    """Return the `data` of one file as lazy physical values, on their time."""
-    path, data = file.name, find.with_dates_as_coordinates(by_station(data, file.name))
+def _lazy_values(
+    file: File,
+    data: xr.Dataset,
+    group: str | None,
+    dim: Hashable | None,
+    chunks: Any,
+    changes: list[str],
+) -> xr.Dataset:
+    """Return the data with each field lazy, and NaN for what only its attributes call missing."""
     # A store has no one time of change, so dask must take it for new each time.
     is_store = file.url or file.path.is_dir()
     version = uuid.uuid4() if is_store else file.path.stat().st_mtime_ns
-    token = f"{file.path.resolve()}-{group}-{version}"
-    lazy, claims = {}, find.time_dims(data, only_claims=True)
-    for name, variable in data.data_vars.items():
-        if variable.dtype.kind in "fiu" and not find.describes_time(name, variable.variable):
-            bare = xr.DataArray(variable.variable, name=name)
-            bare.encoding = variable.encoding
-            times = [d for d in bare.dims if d == dim or d in claims]
-            own = _chunked(bare, times[0] if times else None, chunks, f"{token}-{name}")
-            lazy[name] = unpacked(own, checks.working_dtype(str(name), own.dtype), True).variable
-    data, dim = _time_dim(data.assign(lazy), dim, path)
-    for time in find.time_coordinates(data, dim):
-        time = time.reset_coords(drop=True).compute()
-        if (
-            absent := time.isnull().values | _is_nat(time)
-        ).any():  # a step without a date has no place
-            data, time = data.isel({dim: ~absent}), time[~absent]
-        if time.size and (dates := readings(_centred(data, time))):
-            return Part(path, data.drop_vars([time.name, dim], errors="ignore"), dim, dates[0])
-    return Part(path, data, dim, None)
+    token, claims = f"{file.path.resolve()}-{group}-{version}", find.time_dims(data, True)
+    lazy, ranged, unwritten = {}, list[Hashable](), list[Hashable]()
+    for name, variable in find.data_variables(data).items():
+        small = variable.ndim < 3 and (find.describes_time(name, variable) or find.is_bounds(name))
+        if variable.dtype.kind not in "fiu" or small:
+            continue
+        bare = xr.DataArray(variable, name=name)
+        bare.encoding = variable.encoding
+        times = [d for d in bare.dims if d == dim or d in claims]
+        own = _chunked(bare, times[0] if times else None, chunks, f"{token}-{name}")
+        physical = own
+        if not _is_encoded_time(variable):
+            physical = unpacked(own, checks.working_dtype(str(name), own.dtype), True)
+        if physical is not own:
+            has_range = any(
+                str(key).startswith("valid_") for key in own.attrs.keys() - physical.attrs
+            )
+            (ranged if has_range else unwritten).append(name)
+        lazy[name] = physical.variable
+    if ranged:
+        changes.append(f"values outside the valid range are missing in {quoted(ranged)}")
+    if unwritten:
+        changes.append(f"netCDF's default fill is missing in {quoted(unwritten)}")
+    return data.assign(lazy)
+
+
+def _is_encoded_time(variable: xr.Variable) -> bool:
+    marked = str(variable.attrs.get("dtype")).startswith("timedelta")
+    return variable.dtype.kind in "fiu" and bool(
+        marked or decode.since(variable.attrs.get("units"))
+    )
+
+
+def _decoded(variables: dict[Hashable, xr.Variable]) -> dict[Hashable, xr.Variable]:
+    """Return times, with any bounds, as xarray decodes them, or nothing if it cannot."""
+    copies = {name: each.copy(deep=False) for name, each in variables.items()}
+    only_times: Any = {"mask_and_scale": False, "concat_characters": False, "decode_coords": False}
+    with (
+        contextlib.suppress(ValueError, OverflowError, ImportError, TypeError),
+        warnings.catch_warnings(),
+    ):
+        warnings.simplefilter("ignore")  # about falling back on cftime
+        # Under other names none becomes an index, which would take as long again.
+        names = {name: f"_{name}" for name in copies}
+        for each in copies.values():
+            if each.attrs.get("bounds") in names:
+                each.attrs["bounds"] = names[each.attrs["bounds"]]
+        found = xr.decode_cf(xr.Dataset({names[k]: v for k, v in copies.items()}), **only_times)
+        decoded = {k: found.variables[names[k]] for k in copies}
+        for name, each in decoded.items():
+            each.attrs |= {k: v for k, v in variables[name].attrs.items() if k == "bounds"}
+        return {k: v if v.chunks else v.compute() for k, v in decoded.items()}
+    return {}
+
+
+def _with_times_decoded(data: xr.Dataset, changes: list[str]) -> xr.Dataset:
+    """Decode every date and duration that xarray can. The others stay numbers."""
+    found: dict[Hashable, xr.Variable] = {}
+    for name, variable in data.variables.items():
+        if _is_encoded_time(variable) and name not in found:
+            names = [name, *(k for k in data.variables if k == variable.attrs.get("bounds"))]
+            own = _decoded({k: data.variables[k].to_base_variable() for k in names})
+            found |= own
+            if not own:
+                changes.append(f"`{name}` has units that xarray cannot decode")
+    coordinates = {name: found.pop(name) for name in list(found) if name in data.coords}
+    return data.assign(found).assign_coords(coordinates)
+
+
+def _dated(path: str, data: xr.Dataset, dim: Hashable, changes: list[str]) -> Part | None:
+    """Return the file along the first of its coordinates that holds dates, if one does."""
+    for stored in find.time_coordinates(data, dim):
+        time, own, said = stored.reset_coords(drop=True).compute(), data, []
+        if (absent := time.isnull().values | _is_nat(time)).any():
+            own, time = data.isel({dim: ~absent}), time[~absent]
+            said.append("steps without a date are left out")
+        if (middle := centred(own, time)) is not time:
+            said.append("means are dated at the middle of their bounds")
+        if not time.size or not (dates := readings(middle)):
+            continue
+        own = _with_times_decoded(own, said)
+        stamps = own.variables[time.name].to_base_variable()
+        if middle is not time:
+            stamps = _decoded({time.name: middle.variable}).get(time.name, middle.variable)
+        if time.name != dim or not decode.is_datetime(stamps):
+            said.append(f"`{dim}` holds the dates that are read from `{time.name}`")
+        changes += said
+        known = stamps if decode.is_datetime(stamps) else None
+        return Part(path, own.drop_vars([dim], errors="ignore"), dim, dates[0], stamps=known)
+    return None
+
+
+def gridded_part(
+    file: File, data: xr.Dataset, group: str | None, dim: Hashable | None, chunks: Any, alone: bool
+) -> Part:
+    """Return the `data` of one file as lazy physical values, on their time."""
+    changes = [] if group is None else [f"from the group `{group}`"]
+    data = find.with_dates_as_coordinates(by_station(data, file.name, changes))
+    data = _lazy_values(file, data, group, dim, chunks, changes)
+    if dim in (None, "time") and (forecast := dated_when_valid(data)) is not None:
+        data = forecast
+        changes.append("fields are dated when they are valid")
+    data, dim = _time_dim(data, dim, file.name, alone, changes)
+    part = _dated(file.name, data, dim, changes) if dim in data.dims else None
+    part = part or Part(file.name, _with_times_decoded(data, changes), dim, None)
+    return part._replace(changes=tuple(changes))
 
 
 def _is_nat(time: xr.DataArray) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import copy
+import itertools
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
@@ -16,11 +17,12 @@ from .._labelled.time.read import read_axis
 from ..core._base import checks
 from ..core._base.messages import refusal
 from .containers import opened
-from .files import File, Paths, files_of
+from .files import File, Paths, expanded, files_of
 from .gridded import gridded_part
 from .join import joined
-from .members import stacked
+from .members import runs_among, stacked
 from .part import Part, without_repeats
+from .tables.long import on_all_labels
 from .tables.read import read_table
 from .tables.reading import Column, Stated
 
@@ -44,9 +46,11 @@ def _span(data: xr.Dataset, dim: Hashable) -> str:
     return f", {step if axis.times is None else 'uneven'}, {axis.describe_span()}{ages}"
 
 
-def _read_as(parts: Sequence[Part], data: xr.Dataset) -> str:
-    """Return how the tables were read. Those of one layout are described by the first."""
-    tables = [part for part in parts if part.reading]
+def _read_as(parts: Sequence[Part], data: xr.Dataset, changes: list[str]) -> str:
+    """Return how the files were read. Tables of one layout are described by the first."""
+    changes = list(dict.fromkeys(changes))
+    if not (tables := [part for part in parts if part.reading]):
+        return "; ".join(changes)
     first, dim = copy.deepcopy(tables[0].reading), parts[0].dim
     if first.time and dim in data.variables:
         first.span = _span(data, dim)
@@ -57,11 +61,12 @@ def _read_as(parts: Sequence[Part], data: xr.Dataset) -> str:
             continue
         for flag, counts in part.reading.flags.items():
             first.flags[flag] = dict(Counter(first.flags.get(flag, {})) + Counter(counts))
+    first.remarks += changes
     return ". ".join([str(first), *others])
 
 
 def open_series(
-    paths: Paths,
+    paths: Paths | Mapping[Any, Paths],
     *,
     dim: str | None = None,
     chunks: Any = None,
@@ -76,20 +81,23 @@ def open_series(
     sheet: str | int | None = None,
     members: str | None = None,
     storage_options: Mapping[str, Any] | None = None,
+    by: Column | Sequence[Column] | None = None,
 ) -> xr.Dataset:
     r"""Open netCDF, GRIB, Zarr, Excel or text files as one record in order of time.
 
     Each file's time is decoded by itself, so names, origins, packing and types of date may differ.
     A mean is stamped at the middle of its bounds. Steps that are absent from a regular axis, and
-    variables that some files lack, become NaN. Values keep the units of the files.
+    variables that some files lack, become NaN. Values keep the units of the files. The attribute
+    `read_as` names each way in which the result differs from what xarray would open.
 
-    The layout of a table is guessed. The attribute `read_as` says what was guessed, a doubtful
+    The layout of a table is guessed. There `read_as` says what was guessed, a doubtful
     guess gives a warning, and the keywords from `time` to `date_format` overrule it.
 
     Parameters
     ----------
     paths : path, glob, URL, or list of them
-        The files, in any order. They may be compressed, or in a zip file.
+        The files, in any order. They may be compressed, or in a zip file. A mapping gives the
+        files of each of the `members` by its name.
     dim : str, optional
         The time dimension, or a table's time column. By default it is found.
     chunks : dict, int or str, optional
@@ -112,13 +120,18 @@ def open_series(
     repeats : {"mean", "first"}, optional
         What to keep of the samples in one file that share a time.
     group : str, optional
-        A netCDF or Zarr group. It is found if only one holds series.
+        A netCDF or Zarr group. It is found if only one holds series. Of a GRIB file, a kind of
+        level such as "isobaricInhPa", or the short name of a variable.
     sheet : str or int, optional
         A sheet of a workbook, by name or by number from 1. It is found if only one holds numbers.
     members : str, optional
         The name of a new dimension, along which files that cover the same times are stacked.
+        Files belong to one member if their attributes, or the name of a run in their paths, say so.
     storage_options : dict, optional
         Passed to fsspec for a URL.
+    by : str, int or list, optional
+        The columns that tell the series of a long table apart, such as "station". Each becomes a
+        dimension. If times repeat, and one column of labels makes them unique, it is found.
 
     Returns
     -------
@@ -141,25 +154,39 @@ def open_series(
     >>> print(data.read_as)
     names from line 1; decimal commas; time from `year` and `month`, monthly, 1990-01 to 1990-03
     """
-    stated = Stated(time, header, names, na_values, decimal, date_format, sheet)
+    stated = Stated(time, header, names, na_values, decimal, date_format, sheet, by)
     repeats = checks.choice("repeats", repeats, ("mean", "first", None))
+    given = paths if isinstance(paths, Mapping) and paths else {None: paths}
+    files = {name: expanded(each, storage_options) for name, each in given.items()}
     with contextlib.ExitStack() as stack:
-        parts = []
-        for file in files_of(paths, storage_options):
+
+        def read(file: File, alone: bool) -> Part:
             if file.is_gridded:
                 _refuse_table_keywords(stated, file)
-                part = gridded_part(file, *opened(file, group, storage_options, stack), dim, chunks)
-            else:
-                part = read_table(file, dim, stated)
-                if file.temporary:
-                    file.path.unlink()
-            part = without_repeats(part, repeats)
-            if part.reading and chunks is not None:
-                part = part._replace(data=part.data.chunk(chunks))
-            parts.append(part)
-        data = joined(parts) if members is None else stacked(parts, members)
-        if any(part.reading for part in parts):
-            data = data.assign_attrs(read_as=_read_as(parts, data))
+                whole = opened(file, group, storage_options, stack)
+                return without_repeats(gridded_part(file, *whole, dim, chunks, alone), repeats)
+            part = without_repeats(read_table(file, dim, stated, repeats), repeats)
+            if file.temporary:
+                file.path.unlink()
+            return part if chunks is None else part._replace(data=part.data.chunk(chunks))
+
+        runs: dict[Any, list[Part]] = {}
+        for name, own in files.items():
+            found = itertools.tee(files_of(own, storage_options))
+            alone = (
+                len(files) == 1 and members is None and len([*itertools.islice(found[0], 2)]) == 1
+            )
+            runs[name] = [read(file, alone) for file in found[1]]
+        runs = on_all_labels(runs)
+        parts, changes = [part for run in runs.values() for part in run], list[str]()
+        if None not in runs:
+            data = stacked(runs, members or "member", changes)
+        elif members is not None:
+            data = stacked(runs_among(parts), members, changes)
+        else:
+            data = joined(parts, changes)
+        if read_as := _read_as(parts, data, changes):
+            data = data.assign_attrs(read_as=read_as)
         data.set_close(stack.pop_all().close)
     return data
 

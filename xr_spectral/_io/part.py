@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ import xarray as xr
 
 from .._extras import require
 from .._labelled.time.dates import DAY, Dates, first_day
-from ..core._base.messages import warn
+from ..core._base.messages import listed, warn
 
 
 class Part(NamedTuple):
@@ -23,28 +23,40 @@ class Part(NamedTuple):
     dates: Dates | None
     #: How it was read, if it is a table.
     reading: Any = None
+    #: The same dates as xarray decodes them, if it can.
+    stamps: xr.Variable | None = None
+    #: The ways in which it differs from what xarray would open.
+    changes: tuple[str, ...] = ()
 
 
-def as_coordinate(dates: Dates, dim: Hashable) -> xr.Variable:
-    """Return dates as numpy's type where that holds them, and else as cftime's."""
+_CLASSES = {
+    "standard": "DatetimeGregorian",
+    "gregorian": "DatetimeGregorian",
+    "proleptic_gregorian": "DatetimeProlepticGregorian",
+    "julian": "DatetimeJulian",
+    "noleap": "DatetimeNoLeap",
+    "all_leap": "DatetimeAllLeap",
+    "360_day": "Datetime360Day",
+}
+
+
+def as_coordinate(dates: Dates, dim: Hashable, like: Any = None) -> xr.Variable:
+    """Return dates in the class of a cftime date, `like`; else as numpy's where that holds them."""
     microseconds, day = np.round(dates.second * 1e6).astype(np.int64), dates.day
     if dates.given is not None:
         day = first_day(dates.civil[0], "standard") + dates.civil[1] - 1
     first, last = first_day(12 * np.array([1678, 2262]), "standard")
-    if dates.calendar == "standard" and first <= day.min() <= day.max() < last:
+    if like is None and dates.calendar == "standard" and first <= day.min() <= day.max() < last:
         return xr.Variable(dim, ((day * (DAY * 10**6) + microseconds) * 1000).view("M8[ns]"))
     month, date = dates.civil
     cftime = require("cftime", "io", f"dates on the {dates.calendar} calendar, or far from today,")
-    calendar = dates.calendar
-    if calendar == "standard" and np.ptp(first_day(month, calendar) + date - dates.day) == 0:
-        calendar = "proleptic_gregorian"  # the count of days shows no Julian leap year
+    calendar = "proleptic_gregorian" if dates.calendar == "standard" else dates.calendar
+    kind = getattr(cftime, _CLASSES[calendar if like is None else like.calendar])
     second, microsecond = np.divmod(microseconds, 10**6)
     fields = month // 12, month % 12 + 1, date, second // 3600, second // 60 % 60, second % 60
     rows = np.column_stack([*fields, microsecond]).tolist()
     settings = {"has_year_zero": True} if month.min() < 12 else {}
-    return xr.Variable(
-        dim, np.array([cftime.datetime(*r, calendar=calendar, **settings) for r in rows])
-    )
+    return xr.Variable(dim, np.array([kind(*row, **settings) for row in rows]))
 
 
 def without_repeats(part: Part, how: str | None) -> Part:
@@ -71,8 +83,15 @@ def without_repeats(part: Part, how: str | None) -> Part:
             means = pd.DataFrame(rows.reshape(len(rows), -1)).groupby(group).mean().to_numpy()
             means = np.moveaxis(means.reshape(-1, *rows.shape[1:]), 0, axis)
             data[name] = data[name].copy(data=means)
-    if part.reading:
-        part.reading.remarks.append(
-            f"the {how} where a time is repeated ({len(times) - len(first)} rows fewer)"
-        )
-    return part._replace(data=data, dates=part.dates and part.dates.take(first))
+    remark = f"the {how} where a time is repeated ({len(times) - len(first)} rows fewer)"
+    return part._replace(
+        data=data,
+        dates=part.dates and part.dates.take(first),
+        stamps=None if part.stamps is None else part.stamps[first],
+        changes=(*part.changes, remark),
+    )
+
+
+def quoted(names: Sequence[Hashable]) -> str:
+    """Return names as the attribute `read_as` lists them."""
+    return listed([f"`{name}`" for name in names], "and")

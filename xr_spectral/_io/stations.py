@@ -8,10 +8,12 @@ from collections.abc import Hashable
 import numpy as np
 import xarray as xr
 
-from .._labelled.time.find import holds_dates
+from .._labelled.globe import looks_like
+from .._labelled.time.find import dated_variables, holds_dates
 from .._labelled.values import unpacked
 from ..core._base import checks
 from ..core._base.tiles import Array
+from .part import quoted
 
 
 def _owners(data: xr.Dataset) -> tuple[xr.Dataset, Hashable, Hashable, Array] | None:
@@ -28,6 +30,14 @@ def _owners(data: xr.Dataset) -> tuple[xr.Dataset, Hashable, Hashable, Array] | 
     return None
 
 
+def _stations_first(data: xr.Dataset, dims: tuple[Hashable, ...]) -> tuple[Hashable, ...]:
+    """Order the two dimensions of time. That of the stations has their names, or their places."""
+    on_one = {k: v for k, v in data.variables.items() if v.ndim == 1 and v.dims[0] in dims}
+    named = [v.dims for v in on_one.values() if "cf_role" in v.attrs]
+    placed = [v.dims for k, v in on_one.items() if looks_like("lat", k, v.attrs)]
+    return dims[::-1] if (named or placed or [dims[:1]])[0] == dims[1:] else dims
+
+
 def _flattened(data: xr.Dataset) -> tuple[xr.Dataset, Hashable, Hashable, Array] | None:
     """Return the same for a file whose time lies on (station, obs)."""
     tables = [
@@ -37,19 +47,20 @@ def _flattened(data: xr.Dataset) -> tuple[xr.Dataset, Hashable, Hashable, Array]
     ]
     if not tables:
         return None
-    stations, samples = dims = data.variables[tables[0]].dims
+    stations, samples = dims = _stations_first(data, data.variables[tables[0]].dims)
     owner = np.repeat(np.arange(data.sizes[stations]), data.sizes[samples])
     rows = {k: v.stack(_row=dims) for k, v in data.variables.items() if set(dims) <= set(v.dims)}
-    return data.drop_dims([samples]).assign(rows), stations, "_row", owner
+    places = [name for name in rows if name in data.coords]
+    return data.drop_dims([samples]).assign(rows).set_coords(places), stations, "_row", owner
 
 
-def by_station(data: xr.Dataset, source: str) -> xr.Dataset:
+def by_station(data: xr.Dataset, source: str, changes: list[str]) -> xr.Dataset:
     """Return a file of stations on all the times that any of them has. Others stay as they are."""
     if (found := _owners(data) or _flattened(data)) is None:
         return data
     data, stations, samples, owner = found
     on_samples = {k: v for k, v in data.variables.items() if samples in v.dims}
-    name = next((k for k, v in on_samples.items() if v.ndim == 1 and holds_dates(v)), None)
+    name = next(iter(dated_variables(on_samples, (samples,)) or {samples} & {"time"}), None)
     if name is None:
         raise ValueError(
             f"{source} is a ragged file whose samples have no times. Open it with xarray."
@@ -75,6 +86,13 @@ def by_station(data: xr.Dataset, source: str) -> xr.Dataset:
             series[key] = xr.Variable(
                 (stations, "time", *physical.dims[1:]), values, physical.attrs
             )
-    data = data.drop_dims([samples])
+    changes.append(f"each of `{stations}` is laid out on the times that any of them has")
+    if lost := [key for key in on_samples if key not in series]:
+        changes.append(f"left out, as they hold no measurements: {quoted(lost)}")
+    places, data = [key for key in series if key in data.coords], data.drop_dims([samples])
     labels = [key for key, variable in data.variables.items() if variable.dims == (stations,)]
-    return data.set_coords(labels).assign(series).assign_coords(time=("time", times, time.attrs))
+    return (
+        data.assign(series)
+        .set_coords(labels + places)
+        .assign_coords(time=("time", times, time.attrs))
+    )

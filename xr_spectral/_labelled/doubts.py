@@ -13,6 +13,7 @@ import xarray as xr
 from ..core._base.messages import warn
 from ..core._base.tiles import Array
 from .time.axis import TimeAxis
+from .time.bounds import method_along
 from .time.dates import DAY
 from .time.decode import since
 from .units import UNKNOWN
@@ -87,20 +88,17 @@ def warn_if_stamped_at_an_edge(data: xr.DataArray, axis: TimeAxis) -> None:
     time = data.coords.get(axis.dim)
     if time is None or axis.dates is None or "bounds" not in time.attrs | time.encoding:
         return
-    methods = str(data.attrs.get("cell_methods"))
-    if not re.search(
-        rf"\b(time|{re.escape(str(axis.dim))}):(\s*\w+:)*\s*(?!point\b)\w+\b(?!:)", methods
-    ):
+    if (method := method_along(data, axis.dim)) in (None, "point"):
         return
     at_an_edge = axis.dates.second % min(axis.seconds or DAY, DAY) == 0
     if axis.months is not None:
         at_an_edge &= axis.dates.civil[1] == 1
     if at_an_edge.all():
         warn(
-            f"{data.name or 'the series'} holds means ({methods}) that are stamped at the start or "
-            "the end of their interval, so its phases may be half a step off. Only the bounds of "
-            "time tell which: open the file with xr_spectral.open_series, or call this on the "
-            "Dataset."
+            f"{data.name or 'the series'} holds values (time: {method}) that are stamped at the "
+            "start or the end of their interval, so its phases may be half a step off. Only the "
+            "bounds of time tell which: open the file with xr_spectral.open_series, or call this "
+            "on the Dataset."
         )
 
 

@@ -63,6 +63,10 @@ def _valid_range(data: xr.DataArray) -> tuple[float, float] | None:
         ends = stated.get("valid_range")
         if ends is None:
             ends = np.r_[stated.get("valid_min", -np.inf), stated.get("valid_max", np.inf)]
+        if str(data.encoding.get("_Unsigned")).lower() == "true":  # the range is stored alike
+            bits = 8 * np.dtype(data.encoding.get("dtype", int)).itemsize
+            is_whole = all(each.dtype.kind == "i" for each in stated.values())
+            ends = np.where(is_whole & (ends < 0) & np.isfinite(ends), ends + 2.0**bits, ends)
         low, high = ends.astype(float)
     except (TypeError, ValueError):
         return None
@@ -77,6 +81,10 @@ def _valid_range(data: xr.DataArray) -> tuple[float, float] | None:
     elif not in_integers and "scale_factor" in data.attrs and data.dtype.kind in "iu":
         scale, offset = data.attrs["scale_factor"], data.attrs.get("add_offset", 0)
         low, high = sorted([(low - offset) / scale - 0.5, (high - offset) / scale + 0.5])
+    if in_integers or (
+        all(v.dtype == data.dtype for v in stated.values()) and (scale, offset) == (1, 0)
+    ):
+        return float(low), float(high)
     return float(low - 1e-6 * abs(low)), float(high + 1e-6 * abs(high))
 
 

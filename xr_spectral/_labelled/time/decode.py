@@ -23,6 +23,7 @@ _PLACE = re.compile(
     r"depth\w*|dist(ance)?|height|alt(itude)?|elev(ation)?|p?lev(el)?|pres(sure)?|range|[xyz]"
     r"|lat(itude)?|lon(gitude)?|easting|northing|position|offset|mbsf|mcd|[ck]?m|wavelength"
 )
+_ORDINAL_OF_1970 = 2440588
 MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 
 
@@ -81,7 +82,8 @@ def _from_objects(values: Array) -> Dates:
     year = fields[1] + ((fields[1] < 0) & (not values[0].has_year_zero))
     second = np.array([3600, 60, 1, 1e-6]) @ fields[4:]
     calendar = calendar_named(values[0].calendar)
-    return Dates(fields[0], second, calendar, (year * 12 + fields[2] - 1, fields[3]))
+    day = fields[0] - (_ORDINAL_OF_1970 if calendar == "standard" else 0)
+    return Dates(day, second, calendar, (year * 12 + fields[2] - 1, fields[3]))
 
 
 def _stored_slack(dates: Dates, encoding: Any) -> Dates:

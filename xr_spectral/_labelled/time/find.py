@@ -124,6 +124,11 @@ def find_dim(data: Labelled, dim: Hashable | None, name: str = "the data") -> Ha
     raise refusal(f"none of {dims} looks like time in {name}. Name the dimension with `dim=`.")
 
 
+def is_bounds(name: Hashable) -> bool:
+    """Whether a variable is named as the bounds of a coordinate are."""
+    return str(name).lower().endswith(("_bnds", "_bounds", "_bnd", "_bound"))
+
+
 def series_variables(data: xr.Dataset, dim: Hashable) -> list[Hashable]:
     """Return the numeric variables on `dim`, without those that only describe time itself."""
     bounds = {
@@ -139,7 +144,7 @@ def series_variables(data: xr.Dataset, dim: Hashable) -> list[Hashable]:
         if dim in variable.dims
         and getattr(variable.dtype, "kind", "O") in "fiubc"
         and name not in bounds
-        and not str(name).lower().endswith(("_bnds", "_bounds", "_bnd", "_bound"))
+        and not is_bounds(name)
         and not describes_time(name, variable)
     ]
 

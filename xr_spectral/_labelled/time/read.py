@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...core._base.messages import Message, refusal
+from ...core._base.messages import Message, refusal, warn
 from ...core._base.tiles import Array
 from ..units import UNKNOWN, magnitudes, seconds_in, time_unit_named
 from . import decode, spacing
 from .ages import AGES, age_of, time_phrase
 from .axis import TimeAxis, stated_axis
 from .dates import DAY, YEAR_DAYS, Dates, calendar_named
-from .find import time_coordinates
+from .find import holds_dates, time_coordinates
 from .text import dates_from_text, is_date_text
 
 _OVER_A_YEAR, _OVER_A_MONTH = 400 * DAY, 32 * DAY
@@ -221,6 +221,19 @@ def _from_coordinate(axis: TimeAxis, coordinate: xr.DataArray) -> TimeAxis:
     return _with_origin_in_name(axis, _from_numbers(axis, coordinate), coordinate)
 
 
+def _warn_of_unused_dates(data: xr.DataArray, dim: Hashable, used: list[xr.DataArray]) -> None:
+    """Warn if only a coordinate on several dimensions says when the samples are."""
+    if used and (used[0].dtype.kind not in "fiu" or used[0].attrs.get("units")):
+        return
+    for name, each in data.coords.variables.items():
+        if each.ndim > 1 and dim in each.dims and each.chunks is None and holds_dates(each):
+            warn(
+                f"the dates in {name} lie on {each.dims}, so they are not used, and time is "
+                f"counted along {dim}. State the spacing with `step=` and `time_unit=`, or select "
+                "one series."
+            )
+
+
 def read_axis(
     data: xr.DataArray,
     dim: Hashable,
@@ -234,8 +247,9 @@ def read_axis(
     axis = TimeAxis(dim, data.sizes[dim])
     if step is not None:
         return stated_axis(dim, axis.n, step, time_unit)
-    errors = []
-    for coordinate in time_coordinates(data, dim):
+    errors, coordinates = [], time_coordinates(data, dim)
+    _warn_of_unused_dates(data, dim, coordinates)
+    for coordinate in coordinates:
         if coordinate.chunks is not None:
             coordinate = coordinate.reset_coords(drop=True).compute()
         if not with_dates and (ticks := _ticks(axis, coordinate)):
