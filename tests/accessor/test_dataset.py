@@ -26,8 +26,7 @@ def test_a_dataset_maps_over_its_series_only():
     same(spectra.a, a.tsa.spectrum("welch", detrend="linear"))
     same(spectra.tsa.band_variance(period=(0.5, 2)).b, spectra.b.tsa.band_variance(period=(0.5, 2)))
     same(data.tsa.ccf("b", "a", 4), b.tsa.ccf(a, 4))
-    with pytest.raises(AttributeError, match="one variable"):
-        data.tsa.red_noise_test()
+    same(data.tsa.red_noise_test()["b"].to_dataset(), b.tsa.red_noise_test())
 
 
 def test_each_variable_of_a_dataset_keeps_its_own_dof():

@@ -1,7 +1,5 @@
 """What must hold for every method. They are found from the accessor, so a new one is tested too."""
 
-import inspect
-
 import numpy as np
 import pytest
 import xarray as xr
@@ -11,18 +9,13 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 import xr_spectral as xrs
-from xr_spectral._accessor.declare import OfDataset, OfResult
+from xr_spectral._accessor.declare import OfResult, OfVariables
+from xr_spectral._accessor.methods import METHODS
 
 pytestmark = pytest.mark.filterwarnings("ignore::xr_spectral.SpectralWarning")
 
 DAYS = 128
-ACCESSORS = [type(data.tsa) for data in (xr.Dataset(), xr.DataArray())]
-DECLARED = {
-    name: inspect.getattr_static(accessor, name)
-    for accessor in ACCESSORS
-    for name in dir(accessor)
-    if not name.startswith("_") and name != "plot"
-}
+DECLARED = {name: method for name, method in METHODS.items() if name != "plot"}
 
 #: What a parameter of each name is given, if it has no default or one that does nothing.
 ARGUMENTS = {"period": (4, 16), "over": "lat", "wave": "kelvin", "lags": 5, "seed": 1, "count": 2}
@@ -43,7 +36,7 @@ few = settings(max_examples=2, suppress_health_check=list(HealthCheck))
 
 
 def parameters(name):
-    return inspect.signature(DECLARED[name].function).parameters
+    return DECLARED[name].parameters
 
 
 def call(name, x, y, **more):
@@ -56,7 +49,7 @@ def call(name, x, y, **more):
         x, y = (call(source, *pair, **more) for pair in ((x, y), (y, x)))
     else:
         given |= more
-    if isinstance(declared, OfDataset):
+    if isinstance(declared, OfVariables):
         x, given = xr.Dataset({"x": x, "y": y}), given | {"inputs": ["y"], "output": "x"}
     return getattr(x.tsa, name)(**given, **dict.fromkeys({"other", "v"} & takes.keys(), y))
 

@@ -36,6 +36,9 @@ CORRECTED = {
     ("0_2", "wheeler_kiladis"): ("p_value",),
 }
 
+#: Options that a method always refused, but at their defaults. It still accepts those.
+NO_LONGER_SHOWN = {"harmonics": ("deseason", "max_gap"), "baseline": ("max_gap",)}
+
 #: Results that rest on a persistence, for which 0.2 stopped searching at the sixth digit.
 SEARCHED = ("red_noise_test uneven", "red_noise_test lombscargle")
 
@@ -43,6 +46,9 @@ SEARCHED = ("red_noise_test uneven", "red_noise_test lombscargle")
 @pytest.mark.parametrize(("release", "name"), [(r, n) for r in RELEASES for n in SIGNATURES[r]])
 def test_every_released_call_is_still_accepted(release, name):
     before, now = SIGNATURES[release][name], parameters(public_callables()[name])
+    before = [
+        each for each in before if each[0] not in NO_LONGER_SHOWN.get(name.split(".")[-1], ())
+    ]
     positional = [each for each in before if each[1] == "POSITIONAL_OR_KEYWORD"]
     assert now[: len(positional)] == positional
     assert all(each in now for each in before)
@@ -56,6 +62,13 @@ def test_every_released_flag_is_still_accepted(release):
     for flag, before in json.loads((DATA / f"release_{release}_flags.json").read_text()).items():
         assert (now[flag][0], now[flag][2]) == (before[0], before[2]), flag
         assert set(before[1] or ()) <= set(now[flag][1] or ()), flag
+
+
+def test_options_that_are_no_longer_shown_are_still_accepted(sample):
+    assert sample.soi.tsa.harmonics(deseason=False, max_gap=None).identical(
+        sample.soi.tsa.harmonics()
+    )
+    assert sample.soi.tsa.baseline(max_gap=None).identical(sample.soi.tsa.baseline())
 
 
 def assert_kept(now, before):

@@ -6,7 +6,7 @@ from typing import overload
 
 import xarray as xr
 
-from .methods import DataArrayAccessor, DatasetAccessor, DataTreeAccessor
+from .accessors import DataArrayAccessor, DatasetAccessor, DataTreeAccessor
 
 
 @overload

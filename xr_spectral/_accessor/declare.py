@@ -1,239 +1,232 @@
-"""A method is declared once, and its forms on DataArray, Dataset and DataTree follow."""
+"""The declaration of a method. Its signature, docstring, refusals and forms follow from it."""
 
 from __future__ import annotations
 
+import functools
 import inspect
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, Concatenate, Generic, ParamSpec, TypeVar, overload
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import xarray as xr
 
-from .._labelled.analyses.surrogates import checked_seed
-from .._labelled.grid import Unsuited, named_variable
-from .._labelled.results.attributes import DENSITIES
-from .._labelled.results.collect import collected, each_variable
-from .._labelled.time.find import find_dim, series_variables, time_dims, with_dates_as_coordinates
-from .docstrings import documented, spelled_out
-from .tree import at_each_node
+from .._labelled.options import OPTIONS, Options
+from .._labelled.reading import read_record
+from .._labelled.record import Record
+from .._labelled.time.spans import in_unit_of
+from ..core._base.messages import Caller, Message, Remedy, called_by, passing, refusal, warn
+from ..core._estimators import NAMED, Ability, Estimator, as_estimator, of_kind, require
 
-if TYPE_CHECKING:
-    from .methods import DataArrayAccessor, DatasetAccessor, DataTreeAccessor
-
-P = ParamSpec("P")
-R = TypeVar("R")
+_POSITIONAL, _KEYWORD = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY
 
 
-class Declared(Generic[P, R]):
-    """A function of a DataArray, as a method of the accessors."""
+@dataclass(frozen=True)
+class Declared:
+    """A function, as a method of the accessors. Its first argument is what it is called on."""
 
-    #: What the method does on a Dataset, for its docstring.
-    on_dataset: str
+    function: Callable[..., Any]
 
-    def __init__(self, function: Callable[Concatenate[Any, P], R]) -> None:
-        self.function, self.name = function, function.__name__
-        self._forms: dict[type, Any] = {}
+    @property
+    def name(self) -> str:
+        """The method's name."""
+        return self.function.__name__
 
-    def of_array(self, data: xr.DataArray, *args: Any, **keywords: Any) -> Any:
-        """Call the function."""
-        return self.function(data, *args, **keywords)
+    @functools.cached_property
+    def parameters(self) -> dict[str, inspect.Parameter]:
+        """The method's parameters on a DataArray, after the first."""
+        return dict(list(inspect.signature(self.function).parameters.items())[1:])
 
-    def of_dataset(self, data: xr.Dataset, /, *args: Any, **keywords: Any) -> Any:
-        """Apply the function to the variables that it suits."""
-        raise NotImplementedError
+    @property
+    def returns_dataset(self) -> bool:
+        """Whether the result for one series is a Dataset, so that several make a DataTree."""
+        return bool(self.function.__annotations__["return"] == "xr.Dataset")
 
-    def of_tree(self, tree: xr.DataTree, *args: Any, **keywords: Any) -> xr.DataTree:
-        """Apply `of_dataset` at the nodes that it suits."""
-        return at_each_node(tree, lambda data: self.at_node(data, *args, **keywords), self.name)
+    def bound(self, args: Any, keywords: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the arguments of a call by name, or refuse one that the method lacks."""
+        takes_any = any(each.kind is each.VAR_KEYWORD for each in self.parameters.values())
+        if not takes_any and (unknown := keywords.keys() - self.parameters.keys()):
+            message = f"{self.name}() has no argument {min(unknown)!r}. It takes "
+            message += f"{', '.join(self.parameters)}."
+            if "method" in self.parameters:
+                message += ' Settings such as lags go in the estimator: LagWindow("parzen", 96).'
+            raise TypeError(message)
+        inspect.Signature(list(self.parameters.values())).bind(*args, **keywords)
+        return dict(zip(self.parameters, args, strict=False)) | dict(keywords)
 
-    def at_node(self, data: xr.Dataset, /, *args: Any, **keywords: Any) -> Any:
-        """Return the result at one node of a tree."""
-        return self.of_dataset(data, *args, **keywords)
+    def __call__(self, data: Any, arguments: dict[str, Any]) -> Any:
+        """Return the result for one series, or of one result."""
+        with called_by(Caller(tuple(self.parameters))):
+            return self.function(data, **arguments)
 
-    def signature(self, kind: type) -> inspect.Signature:
-        """Return the signature of the method on a `kind` of data."""
-        return spelled_out(self.function)
 
-    def docstring(self, kind: type) -> str:
-        """Return its docstring."""
-        if kind is xr.DataArray:
-            return documented(self.function)
-        where = self.on_dataset if kind is xr.Dataset else "at every node that it suits"
-        return f"Apply ``{self.name}`` {where}.\n\nSee :py:meth:`xarray.DataArray.tsa.{self.name}`."
+@dataclass(frozen=True)
+class OfResult(Declared):
+    """A method of a finished result: a variable of one of `kinds`, or a Dataset of `datasets`."""
 
-    def _form(self, kind: type) -> Callable[..., Any]:
-        forms = {xr.DataArray: self.of_array, xr.Dataset: self.of_dataset}
-        call: Any = forms.get(kind, self.of_tree)
-        signature = self.signature(kind)
-        known = list(signature.parameters)[1:]
-        takes_any = any(p.kind is p.VAR_KEYWORD for p in signature.parameters.values())
+    kinds: tuple[str, ...] = ("spectrum", "density")
+    datasets: tuple[str, ...] = ()
+    #: Whether the Datasets of several variables are merged, with prefixes, and not made a tree.
+    merges: bool = False
 
-        def method(accessor: Any, /, *args: Any, **keywords: Any) -> Any:
-            if not takes_any and (unknown := keywords.keys() - known):
-                message = (
-                    f"{self.name}() has no argument {min(unknown)!r}. It takes {', '.join(known)}."
+    def __call__(self, data: Any, arguments: dict[str, Any]) -> Any:
+        """Take periods with units to the result's own, and call the function."""
+        return super().__call__(data, in_unit_of(data.attrs, arguments))
+
+
+@dataclass(frozen=True)
+class OfSeries(Declared):
+    """A method of a `Record`. It takes each of the shared `Options`, but for those it `lacks`."""
+
+    #: Why it does not take an option, or a value of one such as ("missing", "skip").
+    lacks: Mapping[Any, str] = field(default_factory=dict)
+    #: Options that it takes, though a family of reasons in `lacks` names them.
+    takes: tuple[str, ...] = ()
+    #: Its own defaults for options. Those that it lacks are then fixed.
+    defaults: Mapping[str, Any] = field(default_factory=dict)
+    #: The name of the argument for a second series.
+    other: str | None = None
+    #: What its `method` must be able to do, or else be. None if that is no estimator.
+    estimator: Ability | type[Estimator] | None = None
+    #: Whether it needs the date of every sample, may have them uneven, and takes means as centred.
+    fits_dates: bool = False
+    #: Whether its model of the noise is wrong for a filtered series.
+    models_noise: bool = False
+    #: Options that it lacks and once showed. They are still accepted at their defaults.
+    once_showed: tuple[str, ...] = ()
+
+    @functools.cached_property
+    def reasons(self) -> dict[Any, str]:
+        """Why it lacks each option or value that it does."""
+        implied: dict[Any, str] = {"base": "it returns no anomalies; call anomalies(base=) first"}
+        if self.series_count == 1:
+            implied["join"] = "it has one series"
+        if ("missing", "interpolate") in self.lacks:
+            implied["max_gap"] = "it fills no gaps"
+        return {k: why for k, why in (implied | dict(self.lacks)).items() if k not in self.takes}
+
+    @property
+    def series_count(self) -> int:
+        """How many series it relates."""
+        return 1 if self.other is None else 2
+
+    @functools.cached_property
+    def parameters(self) -> dict[str, inspect.Parameter]:
+        """Any second series, the function's own parameters, and the options."""
+        own = list(inspect.signature(self.function).parameters.values())[1:]
+        if self.other:
+            own.insert(0, inspect.Parameter(self.other, _POSITIONAL, annotation="xr.DataArray"))
+        for name, option in OPTIONS.items():
+            if name not in self.reasons:
+                default = self.defaults.get(name, option.default)
+                own.append(
+                    inspect.Parameter(name, _KEYWORD, default=default, annotation=option.type)
                 )
-                if "method" in known:
-                    message += (
-                        ' Settings such as lags go in the estimator: LagWindow("parzen", 96).'
-                    )
-                raise TypeError(message)
-            return call(accessor._data, *args, **keywords)
+        return {each.name: each for each in own}
 
-        method.__name__ = method.__qualname__ = self.name
-        method.__doc__ = self.docstring(kind)
-        method.__signature__ = signature  # type: ignore[attr-defined]
-        return method
+    def bound(self, args: Any, keywords: Mapping[str, Any]) -> dict[str, Any]:
+        """Refuse the options and values that it lacks, with the reason."""
+        for name, value in keywords.items():
+            if name in self.once_showed and value is OPTIONS[name].default:
+                continue
+            leave = Remedy("leave it out", {name: None}, of=self.name)
+            if name in self.once_showed:
+                raise refusal(
+                    f"`{name}={value!r}` cannot be used by {self.name}: {self.reasons[name]}.",
+                    leave,
+                )
+            if name in self.reasons:
+                problem = f"{self.name}() has no argument {name!r}: {self.reasons[name]}."
+                raise TypeError(Message(problem, [leave]))
+            if isinstance(value, str) and (why := self.reasons.get((name, value.lower()))):
+                problem = f"`{name}={value!r}` cannot be used by {self.name}: {why}."
+                raise refusal(problem.replace("'", '"'), passing(**{name: _INSTEAD[value.lower()]}))
+        return super().bound(args, {k: v for k, v in keywords.items() if k not in self.once_showed})
 
-    def bound(self, accessor: Any, owner: Any) -> Any:
-        """Return the method of an accessor, or of its class."""
-        if owner not in self._forms:
-            self._forms[owner] = self._form(getattr(owner, "_kind", xr.DataArray))
-        return self._forms[owner].__get__(accessor, owner)
+    def suits(self, estimator: Estimator) -> bool:
+        """Whether an estimator can be its `method`."""
+        if isinstance(self.estimator, type):
+            return isinstance(estimator, self.estimator)
+        return self.estimator is not None and estimator._can(self.estimator)
 
+    def _estimator(self, arguments: dict[str, Any]) -> Estimator | None:
+        """Return the estimator of a call, unless the function is to choose one."""
+        if self.estimator is None:
+            return None
+        method = arguments.get("method", self.parameters["method"].default)
+        if isinstance(self.estimator, type):
+            return of_kind(method, self.estimator, self.name)
+        if method is None:
+            return None
+        for ability in self.estimator & ~Ability.PAIRS:  # the plan explains that one
+            require(as_estimator(method), ability, self.name)
+        return as_estimator(method)
 
-class _OfEachVariable(Declared[P, R]):
-    @overload
-    def __get__(self, accessor: DataArrayAccessor, owner: type) -> Callable[P, R]: ...
-    @overload
-    def __get__(self, accessor: DatasetAccessor, owner: type) -> Callable[P, xr.Dataset]: ...
-    @overload
-    def __get__(self, accessor: DataTreeAccessor, owner: type) -> Callable[P, xr.DataTree]: ...
-    def __get__(self, accessor: Any, owner: type) -> Any:
-        return self.bound(accessor, owner)
+    def _caller(self, options: Options, estimator: Estimator | None, filtered: bool) -> Caller:
+        """Return what a message may advise, beside the other arguments of this call."""
+        refuses = [("missing", options.missing), *(k for k in self.reasons if isinstance(k, tuple))]
+        needs = Ability.SKIP if options.missing == "skip" else Ability(0)
+        if options.prewhiten or options.pool or options.season is not None:
+            needs |= Ability.CLASSICAL
+        if "method" in self.parameters:
+            refuses += [
+                ("method", k) for k, v in NAMED.items() if not (self.suits(v) and v._can(needs))
+            ]
+        if options.deseason or self.estimator is Ability.PAIRS or self.series_count > 1:
+            refuses.append(("method", "lombscargle"))  # a pair needs one with a segment
+        if options.deseason or options.season is not None or options.base is not None:
+            refuses.append(("step", ...))  # these need the dates
+        if options.missing != "interpolate":
+            refuses.append(("max_gap", ...))
+        if estimator is not None and not estimator._can(Ability.SKIP):
+            refuses.append(("missing", "skip"))
+        if estimator is not None and not estimator._can(Ability.CLASSICAL):
+            refuses.append(("prewhiten", True))
+        return Caller(tuple(self.parameters), (*refuses, *[("ends", "drop")] * (not filtered)))
 
-    def _for_variable(self, index: int, keywords: dict[str, Any]) -> dict[str, Any]:
-        return keywords
+    def _series(self, data: Any, arguments: dict[str, Any]) -> list[xr.DataArray]:
+        return [data, *([arguments.pop(self.other)] if self.other else [])]
 
-    def _each(self, variables: Iterable[xr.DataArray], args: Any, keywords: Any) -> xr.Dataset:
-        results: dict[Hashable, Any] = {}
-        reasons = []
-        for variable in variables:
-            try:
-                own = self._for_variable(len(results), keywords)
-                results[variable.name] = self.function(variable, *args, **own)
-            except Unsuited as reason:
-                reasons.append(reason)
-        if not results:
-            raise reasons[0]
-        return collected(results)
-
-
-class OfSeries(_OfEachVariable[P, R]):
-    """A method of one series."""
-
-    on_dataset = "to every numeric variable on the time dimension"
-
-    def of_dataset(self, data: xr.Dataset, /, *args: Any, **keywords: Any) -> xr.Dataset:
-        """Apply the function to each variable on time."""
-        data = with_dates_as_coordinates(data)
-        dim = find_dim(data, keywords.get("dim"), "the Dataset")
-        if not (names := series_variables(data, dim)):
-            raise Unsuited(
-                f"the Dataset has no numeric variable on {dim!r}, only {list(data.data_vars)}. "
-                "Name another dimension with dim=."
+    def __call__(self, data: Any, arguments: dict[str, Any]) -> Any:
+        """Read the record, and call the function on it."""
+        arguments = {**self.defaults, **arguments}
+        options = Options(**{name: arguments.pop(name) for name in OPTIONS if name in arguments})
+        series, estimator = self._series(data, arguments), self._estimator(arguments)
+        filtered = any(getattr(each, "attrs", {}).get("ends") == "nan" for each in series)
+        caller = self._caller(options, estimator, filtered)
+        uneven = self.fits_dates or (estimator is not None and estimator._can(Ability.UNEVEN_TIME))
+        with called_by(caller):
+            record = read_record(series, options, uneven=uneven, with_dates=self.fits_dates)
+        if self.models_noise and "tsa_filter" in data.attrs:
+            warn(
+                f"this series is filtered, so it is neither white nor red noise, and {self.name} "
+                "will mistake the filter for the data.",
+                f"call {self.name} on the series before it was filtered",
             )
-        results = self._each((data[name] for name in names), args, keywords | {"dim": dim})
-        return results.assign_attrs(data.attrs)
-
-    def at_node(self, data: xr.Dataset, /, *args: Any, **keywords: Any) -> xr.Dataset:
-        """Leave out a node without time, whatever its only dimension may be."""
-        dim, data = keywords.get("dim"), with_dates_as_coordinates(data)
-        if not (time_dims(data, only_claims=True) if dim is None else dim in data.dims):
-            raise Unsuited("it has no time")
-        return self.of_dataset(data, *args, **keywords)
+        with called_by(_on(record, caller)):
+            arguments |= {} if estimator is None else {"method": estimator}
+            return self.function(record, **in_unit_of(record.attrs, arguments))
 
 
-class OfDraws(OfSeries[P, R]):
-    """A method of one series with a seed. Variables get their own, unless they share draws."""
-
-    def _for_variable(self, index: int, keywords: dict[str, Any]) -> dict[str, Any]:
-        return keywords if keywords.get("shared") else keywords | {"seed": keywords["seed"] + index}
-
-    def of_dataset(self, data: xr.Dataset, /, *args: Any, **keywords: Any) -> xr.Dataset:
-        """Draw the seed once for all the variables."""
-        keywords["seed"] = checked_seed(keywords.get("seed"))
-        return super().of_dataset(data, *args, **keywords)
+#: What to advise in place of a value that a method lacks.
+_INSTEAD = {"skip": "interpolate", "interpolate": "skip", "standardize": True}
 
 
-class OfResult(_OfEachVariable[P, R]):
-    """A method of a finished result, which is of one of `kinds`.
-
-    It takes a Dataset of one of the `datasets` kinds as a whole.
-    """
-
-    def __init__(
-        self,
-        function: Callable[Concatenate[Any, P], R],
-        kinds: Sequence[str] = DENSITIES,
-        datasets: Sequence[str] = (),
-    ) -> None:
-        super().__init__(function)
-        self.kinds, self.datasets = kinds, datasets
-        self.on_dataset = " or ".join(
-            f"to the result of ``{kind}``" for kind in [*datasets, *kinds[:1]]
-        )
-
-    def _suits(self, variable: xr.DataArray) -> bool:
-        kind = variable.attrs.get("tsa_result", "spectrum")
-        return kind in self.kinds and ("frequency" in variable.dims or kind not in DENSITIES)
-
-    def of_dataset(self, data: xr.Dataset, /, *args: Any, **keywords: Any) -> Any:
-        """Apply the function to the Dataset, or to each variable of those kinds."""
-        if data.attrs.get("tsa_result") in self.datasets:
-            return self.function(data, *args, **keywords)
-        if not (variables := list(filter(self._suits, each_variable(data)))):
-            first = [*self.kinds, *self.datasets][0]
-            raise Unsuited(
-                f"{self.name} finds no {first} among {list(data.data_vars)}. Call .tsa.{first}() "
-                "first."
-            )
-        return self._each(variables, args, keywords)
+def _on(record: Record, caller: Caller) -> Caller:
+    """Return a caller that knows its record. Uneven time cannot be filled."""
+    unfilled = [("missing", "interpolate")] * (record.axis.times is not None)
+    return caller._replace(refuses=(*caller.refuses, *unfilled), step=record.step)
 
 
-class OfPair(Declared[P, R]):
-    """A method of two series. On a Dataset it takes their names."""
+@dataclass(frozen=True)
+class OfVariables(OfSeries):
+    """A method of the variables of a Dataset that a function picks, by the method's arguments."""
 
-    on_dataset = "to the variables named `x` (the input) and `y`"
+    picks: Callable[..., list[xr.DataArray]] = list
 
-    @overload
-    def __get__(self, accessor: DataArrayAccessor, owner: type) -> Callable[P, R]: ...
-    @overload
-    def __get__(self, accessor: DatasetAccessor, owner: type) -> Callable[..., R]: ...
-    @overload
-    def __get__(self, accessor: DataTreeAccessor, owner: type) -> Callable[..., xr.DataTree]: ...
-    def __get__(self, accessor: Any, owner: type) -> Any:
-        return self.bound(accessor, owner)
+    @property
+    def series_count(self) -> int:
+        """Two or more."""
+        return 2
 
-    def of_dataset(self, data: xr.Dataset, /, x: Any, y: Any, *args: Any, **keywords: Any) -> Any:
-        """Apply the function to two variables."""
-        data = with_dates_as_coordinates(data)
-        pair = named_variable(data, "x", x), named_variable(data, "y", y)
-        return self.of_array(*pair, *args, **keywords)
-
-    def signature(self, kind: type) -> inspect.Signature:
-        """Put the two names in place of the other series."""
-        signature = super().signature(kind)
-        if kind is xr.DataArray:
-            return signature
-        first, other, *rest = signature.parameters.values()
-        names = [other.replace(name=name, annotation="Hashable") for name in "xy"]
-        return signature.replace(parameters=[first, *names, *rest])
-
-
-class OfDataset(Declared[P, R]):
-    """A method of a whole Dataset."""
-
-    @overload
-    def __get__(self, accessor: DatasetAccessor, owner: type) -> Callable[P, R]: ...
-    @overload
-    def __get__(self, accessor: DataTreeAccessor, owner: type) -> Callable[P, xr.DataTree]: ...
-    def __get__(self, accessor: Any, owner: type) -> Any:
-        return self.bound(accessor, owner)
-
-    def of_dataset(self, data: xr.Dataset, /, *args: Any, **keywords: Any) -> Any:
-        """Call the function."""
-        return self.function(data, *args, **keywords)
-
-    def docstring(self, kind: type) -> str:
-        """Return the function's own."""
-        return documented(self.function)
+    def _series(self, data: Any, arguments: dict[str, Any]) -> list[xr.DataArray]:
+        return self.picks(data, arguments["inputs"], arguments["output"])

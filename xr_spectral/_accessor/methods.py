@@ -1,10 +1,8 @@
-"""The methods of ``.tsa``. Each is a function of the labelled layer, with its docstring there."""
+"""The methods of ``.tsa``, each declared once. The functions hold their own docstrings."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
-import xarray as xr
+from typing import Any
 
 from .._labelled.analyses import (
     bands,
@@ -21,150 +19,124 @@ from .._labelled.analyses import (
 from .._labelled.analyses.harmonics import harmonics
 from .._labelled.analyses.regression import regression
 from .._labelled.analyses.surrogates import surrogates
-from .._labelled.results import bands as result_bands
-from .._labelled.results import limits as result_limits
-from .._labelled.results import means
-from .._labelled.results import reconstruct as reconstruction
+from .._labelled.results.bands import band_variance, peak_period
 from .._labelled.results.bins import log_bins
 from .._labelled.results.compare import compare
+from .._labelled.results.limits import limits
+from .._labelled.results.means import mean
 from .._labelled.results.peaks import peaks, significant_bands
+from .._labelled.results.reconstruct import reconstruct
 from .._labelled.results.response import response
 from .._labelled.results.slope import slope
-from .._plot import figure
-from .declare import OfDataset, OfDraws, OfPair, OfResult, OfSeries
-from .register import tsa_of
+from .._plot.figure import plot
+from ..core._estimators import Ability, Morlet, Multitaper, Welch
+from .declare import Declared, OfResult, OfSeries, OfVariables
 
+Reasons = dict[Any, str]
 
-class _OnEveryKind:
-    """The methods of DataArray, Dataset and DataTree alike."""
+_NO_SKIP: Reasons = {("missing", "skip"): "it needs every sample"}
+_NO_LIMITS: Reasons = {"confidence": "its result has no limits, and no test at a level"}
+_OWN_GAP_LIMITS: Reasons = {"gap_limits": "it needs no further coordinates to allow for gaps"}
+_ONE_RECORD: Reasons = _OWN_GAP_LIMITS | {
+    "prewhiten": "only a spectral density can have the filter divided out again",
+    "pool": "its result is of each record by itself; average those",
+    "season": "it needs one unbroken record",
+}
+_OF_LAGS = _ONE_RECORD | _NO_LIMITS
+_OF_SERIES = _ONE_RECORD | _NO_LIMITS | {"season": "it returns every time; select from those"}
+_THROUGH_TIME = _ONE_RECORD | {
+    "prewhiten": "one filter cannot suit a spectrum that changes with time",
+    "season": _OF_SERIES["season"],
+}
+_OF_CIRCLES = _ONE_RECORD | _NO_SKIP | {"prewhiten": "a filter for each longitude would mix waves"}
+_OF_FITS = _ONE_RECORD | {
+    "deseason": 'that would remove what it fits; add "annual" to the periods',
+    ("missing", "interpolate"): "filling would flatten the waves",
+}
+_ANY, _PAIRS, _CLASSICAL = Ability(0), Ability.PAIRS, Ability.CLASSICAL
 
-    def __init__(self, data: Any) -> None:
-        self._data = data
-
-    spectrum = OfSeries(spectra.spectrum)
-    mean_spectrum = OfSeries(spectra.mean_spectrum)
-    wavelet_transform = OfSeries(time_frequency.wavelet_transform)
-    spectrogram = OfSeries(time_frequency.spectrogram)
-    space_time_spectrum = OfSeries(space_time.space_time_spectrum)
-    wave_filter = OfSeries(waves.wave_filter)
-    filter = OfSeries(filters.filter)
-    anomalies = OfSeries(filters.anomalies)
-    baseline = OfSeries(filters.baseline)
-    surrogates = OfDraws(surrogates)
-    autocovariance = OfSeries(correlations.autocovariance)
-    acf = OfSeries(correlations.acf)
-    pacf = OfSeries(correlations.pacf)
-    effective_sample_size = OfSeries(correlations.effective_sample_size)
-
-    cross_spectrum = OfPair(spectra.cross_spectrum)
-    coherency = OfPair(pairs.coherency)
-    cross_analysis = OfPair(pairs.cross_analysis)
-    linear_system = OfPair(pairs.linear_system)
-    band_coherency = OfPair(bands.band_coherency)
-    wavelet_coherency = OfPair(time_frequency.wavelet_coherency)
-    space_time_coherency = OfPair(space_time.space_time_coherency)
-    rotary_spectrum = OfPair(vectors.rotary_spectrum)
-    cross_covariance = OfPair(correlations.cross_covariance)
-    ccf = OfPair(correlations.ccf)
-    ccf_test = OfPair(correlations.ccf_test)
-    regression = OfPair(regression)
-
-    mean = OfResult(means.mean)
-    band_variance = OfResult(result_bands.band_variance)
-    log_bins = OfResult(log_bins, ["spectrum"])
-    compare = OfResult(compare, ["spectrum"], ["band_power"])
-    peak_period = OfResult(result_bands.peak_period)
-    reconstruct = OfResult(reconstruction.reconstruct, ["wavelet_transform"], ["harmonics"])
-    peaks = OfResult(peaks, [], ["red_noise_test", "line_test"])
-    significant_bands = OfResult(significant_bands, [], ["red_noise_test"])
-    response = OfResult(response, ["filter"], ["envelope"])
-
-
-@tsa_of(xr.DataArray)
-class DataArrayAccessor(_OnEveryKind):
-    """Spectra and correlations along time, for every series of a DataArray.
-
-    In ``x.tsa.anything(y)``, x is the input. When x leads y, phase, lag and shift are positive.
-    Dask input gives a lazy result, and float32 gives float32.
-    """
-
-    _kind = xr.DataArray
-
-    # These return a Dataset, so a Dataset has no room for one for each of its variables.
-    red_noise_test = OfSeries(significance.red_noise_test)
-    line_test = OfSeries(significance.line_test)
-    fourier_coefficients = OfSeries(spectra.fourier_coefficients)
-    band_power = OfSeries(bands.band_power)
-    wavelet = OfSeries(time_frequency.wavelet)
-    wavelet_band_power = OfSeries(time_frequency.wavelet_band_power)
-    envelope = OfSeries(filters.envelope)
-    harmonics = OfSeries(harmonics)
-    wheeler_kiladis = OfSeries(space_time.wheeler_kiladis)
-    white_noise_test = OfSeries(correlations.white_noise_test)
-    ar_fit = OfSeries(correlations.ar_fit)
-    slope = OfResult(slope)
-    limits = OfResult(result_limits.limits)
-    plot = OfResult(figure.plot)
-
-
-@tsa_of(xr.Dataset)
-class DatasetAccessor(_OnEveryKind):
-    """The methods of ``DataArray.tsa``, for each variable of a Dataset or for a named pair.
-
-    Examples
-    --------
-    >>> list(sample.tsa.spectrum().data_vars)
-    ['u', 'soi']
-    >>> sample.tsa.coherency("soi", "u").name
-    'squared_coherency'
-    """
-
-    _kind = xr.Dataset
-
-    multiple_coherency = OfDataset(vectors.multiple_coherency)
-
-    def plot(self, **options: Any) -> Any:
-        """Draw the figure of a result that is a Dataset, such as a test or a wavelet.
-
-        Parameters
-        ----------
-        **options
-            As for :py:meth:`xarray.DataArray.tsa.plot`. A cross analysis has three panels
-            (coherency, gain and phase), so its `ax` is a sequence of three axes.
-
-        Returns
-        -------
-        list of Line2D, QuadMesh or FacetGrid
-            The main line of each panel, the mesh, or the grid of panels.
-
-        Examples
-        --------
-        >>> wind = u.sel(lat=0, lon=180)
-        >>> len(soi.tsa.cross_analysis(wind).tsa.plot())
-        3
-        """
-        return figure.plot(self._data, **options)
-
-    if not TYPE_CHECKING:  # or every misspelt method would pass
-
-        def __getattr__(self, name: str) -> Any:
-            hint = ""
-            if not name.startswith("_") and hasattr(DataArrayAccessor, name):
-                hint = f" It returns a Dataset, so call it on one variable: ds[name].tsa.{name}()."
-            raise AttributeError(f"Dataset.tsa has no {name!r}.{hint}")
-
-
-@tsa_of(xr.DataTree)
-class DataTreeAccessor(_OnEveryKind):
-    """The methods of ``Dataset.tsa``, at each node that they suit. The other nodes are left out.
-
-    Examples
-    --------
-    >>> tree = xr.DataTree.from_dict({"wind": sample[["u"]], "index": sample[["soi"]]})
-    >>> tree.tsa.spectrum()["index"]["soi"].dims
-    ('frequency',)
-    """
-
-    _kind = xr.DataTree
-
-    multiple_coherency = OfDataset(vectors.multiple_coherency)
+_DECLARED: list[Declared] = [
+    OfSeries(spectra.spectrum, estimator=_ANY),
+    OfSeries(significance.red_noise_test, estimator=Ability.RED_NOISE, models_noise=True),
+    OfSeries(significance.line_test, _ONE_RECORD | _NO_SKIP, estimator=Multitaper),
+    OfSeries(bands.band_power, _NO_SKIP),
+    OfSeries(
+        spectra.mean_spectrum,
+        _NO_SKIP | {"pool": "add that dimension to `over`", "season": _ONE_RECORD["season"]},
+        estimator=_CLASSICAL,
+    ),
+    OfSeries(spectra.fourier_coefficients, _ONE_RECORD | _NO_LIMITS | _NO_SKIP),
+    OfSeries(spectra.cross_spectrum, _NO_LIMITS, other="other", estimator=_PAIRS),
+    OfSeries(pairs.coherency, other="other", estimator=_PAIRS),
+    OfSeries(pairs.cross_analysis, other="other", estimator=_PAIRS),
+    OfSeries(pairs.linear_system, other="other", estimator=_PAIRS | _CLASSICAL),
+    OfSeries(bands.band_coherency, _NO_SKIP, other="other"),
+    OfSeries(vectors.rotary_spectrum, other="v", estimator=_PAIRS),
+    OfVariables(
+        vectors.multiple_coherency,
+        _OWN_GAP_LIMITS,
+        estimator=_PAIRS,
+        picks=vectors.inputs_and_output,
+    ),
+    OfSeries(time_frequency.wavelet, _THROUGH_TIME | _NO_SKIP, estimator=Morlet, models_noise=True),
+    OfSeries(
+        time_frequency.wavelet_band_power,
+        _THROUGH_TIME | _NO_SKIP,
+        estimator=Morlet,
+        models_noise=True,
+    ),
+    OfSeries(
+        time_frequency.wavelet_transform, _THROUGH_TIME | _NO_SKIP | _NO_LIMITS, estimator=Morlet
+    ),
+    OfSeries(
+        time_frequency.wavelet_coherency, _THROUGH_TIME | _NO_SKIP, other="other", estimator=Morlet
+    ),
+    OfSeries(time_frequency.spectrogram, _THROUGH_TIME, estimator=Welch),
+    OfSeries(space_time.space_time_spectrum, _OF_CIRCLES, ("season",), estimator=_PAIRS),
+    OfSeries(space_time.wheeler_kiladis, _OF_CIRCLES, estimator=_PAIRS),
+    OfSeries(space_time.space_time_coherency, _OF_CIRCLES, other="other", estimator=_PAIRS),
+    OfSeries(waves.wave_filter, _OF_SERIES | _NO_SKIP),
+    OfSeries(filters.filter, _OF_SERIES | _NO_SKIP, defaults={"detrend": None}),
+    OfSeries(filters.envelope, _OF_SERIES | _NO_SKIP, defaults={"detrend": None}),
+    OfSeries(filters.anomalies, _OF_SERIES, ("base",), {"deseason": True}),
+    OfSeries(
+        filters.baseline,
+        _OF_SERIES
+        | {("missing", "interpolate"): "a baseline has values in the gaps too"}
+        | {("deseason", "standardize"): "that divides, so no baseline adds up with it"},
+        ("base",),
+        {"deseason": True},
+        once_showed=("max_gap",),
+    ),
+    OfSeries(harmonics, _OF_FITS, fits_dates=True, once_showed=("deseason", "max_gap")),
+    OfSeries(
+        surrogates,
+        _OF_SERIES
+        | dict.fromkeys(["missing", "max_gap"], "each surrogate keeps the gaps of its series")
+        | {"time_unit": "its result has no periods"},
+        defaults={"missing": "skip"},
+    ),
+    OfSeries(correlations.autocovariance, _OF_LAGS),
+    OfSeries(correlations.acf, _OF_LAGS),
+    OfSeries(correlations.pacf, _OF_LAGS),
+    OfSeries(correlations.white_noise_test, _OF_LAGS, models_noise=True),
+    OfSeries(correlations.ar_fit, _OF_LAGS),
+    OfSeries(correlations.effective_sample_size, _OF_LAGS, models_noise=True),
+    OfSeries(correlations.cross_covariance, _OF_LAGS, other="other"),
+    OfSeries(correlations.ccf, _OF_LAGS, other="other"),
+    OfSeries(correlations.ccf_test, _ONE_RECORD, other="other"),
+    OfSeries(regression, _ONE_RECORD, other="other"),
+    OfResult(limits, ("spectrum",)),
+    OfResult(mean),
+    OfResult(band_variance),
+    OfResult(peak_period),
+    OfResult(slope, ("spectrum",)),
+    OfResult(log_bins, ("spectrum",)),
+    OfResult(compare, ("spectrum",), ("band_power",), merges=True),
+    OfResult(significant_bands, (), ("red_noise_test",)),
+    OfResult(peaks, (), ("red_noise_test", "line_test")),
+    OfResult(reconstruct, ("wavelet_transform",), ("harmonics",)),
+    OfResult(response, ("filter",), ("envelope",)),
+    Declared(plot),
+]
+METHODS = {each.name: each for each in _DECLARED}

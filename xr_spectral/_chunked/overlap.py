@@ -18,7 +18,7 @@ from ..core._base.notes import Outcome
 from ..core._base.tiles import Array, Results, even_slices, tile_shape
 from ..core._engine.filtering import Filtering
 from .layout import JOIN_BYTES, TimeChunks, column_bytes, joined
-from .tasks import Graph, array_on, told
+from .tasks import Graph, Teller, array_on, teller
 
 # Beyond this, the samples under the weights are too many to hold, and scratch space is used.
 _MOST_HELD = 2_000_000_000
@@ -39,6 +39,7 @@ def _wait(*inputs: object) -> None:
 
 
 def _filtered(
+    told: Teller,
     job: Filtering,
     start: int,
     times: range,
@@ -49,7 +50,7 @@ def _filtered(
     """Filter a few cells at a time, so that the chunks are never held twice."""
     shape, size = chunks[0].shape[:-1], sum(chunk.nbytes for chunk in chunks)
     extents = tile_shape(shape, max(1, math.prod(shape) * JOIN_BYTES // max(size, 1)))
-    whole = Outcome({}, Counter(), job.preparation.ruled_out)
+    whole = Outcome({}, Counter())
     for cells in itertools.product(*map(even_slices, shape, extents)):
         part = job.stretch(joined(chunks, cells, steps), start, times)
         whole.notes.update(part.notes)
@@ -81,7 +82,7 @@ def overlapped(
         turn = (f"turn-{name}", *column, index)
         earlier = [TaskRef((turn[0], *column, index - 1))] if index else []
         graph[turn] = Task(turn, _wait, chunks, *earlier)
-        run = functools.partial(_filtered, job, start, times, steps)
+        run = functools.partial(_filtered, teller(), job, start, times, steps)
         graph[key] = Task(key, run, chunks, TaskRef(turn))
 
     shared = HighLevelGraph.from_collections(name, graph, dependencies=[array])

@@ -13,6 +13,7 @@ from dask.base import tokenize
 from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Task, TaskRef
 
+from ..core._base.messages import CALLER
 from ..core._base.tiles import Results
 from ..core._engine.driver import Job
 from ..core._engine.filtering import Filtering
@@ -87,7 +88,9 @@ def run(
     empty = [np.empty((0, *[1] * sum_over, array.shape[-1]), array.dtype) for array in arrays]
     meta = job(*empty, sum_over=sum_over).results
     arrays = unified(arrays)
-    name = f"tsa-{tokenize(job, sum_over, budget, str(scratch), has_client(), *arrays)}"
+    name = (
+        f"tsa-{tokenize(job, sum_over, budget, str(scratch), has_client(), CALLER.get(), *arrays)}"
+    )
     if isinstance(job, Filtering) and can_overlap(job, arrays[0], budget):
         return overlapped(job, arrays[0], meta, name, budget)
     tasks, slabs, used = _route(job, arrays, meta, sum_over, name, budget, scratch)

@@ -13,7 +13,7 @@ from dask.task_spec import Task, TaskRef
 from ..core._base.tiles import Array, Results, even_slices, leading_shape
 from ..core._engine.stream import Stream, Stretch, Totals
 from .layout import JOIN_BYTES, Slabs, TimeChunks, joined
-from .tasks import Graph, told
+from .tasks import Graph, Teller, teller
 
 
 def _add_up(
@@ -45,7 +45,7 @@ def _add_up(
     return Totals.from_arrays(whole, len(part.products), len(chunks))
 
 
-def _conclude(stream: Stream, sum_over: int, totals: Totals) -> Results:
+def _conclude(told: Teller, stream: Stream, sum_over: int, totals: Totals) -> Results:
     return told(stream.conclude(totals, sum_over))
 
 
@@ -66,6 +66,6 @@ def streamed(
                 part, key = key, (f"total-{name}", *block, index)
                 graph[key] = Task(key, Totals.plus, TaskRef(total), TaskRef(part))
             total = key
-        conclude = functools.partial(_conclude, stream, sum_over)
+        conclude = functools.partial(_conclude, teller(), stream, sum_over)
         graph[name, *block] = Task((name, *block), conclude, TaskRef(total))
     return graph

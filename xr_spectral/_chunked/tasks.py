@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import sys
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import dask.array as da
@@ -12,13 +12,14 @@ import numpy as np
 from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Task
 
-from ..core._base.messages import Message, SpectralWarning, warn
+from ..core._base.messages import CALLER, Caller, SpectralWarning, called_by, warn
 from ..core._base.notes import Outcome
 from ..core._base.tiles import Array, Results
 from ..core._engine.driver import Job
 from .layout import Slabs, TimeChunks, joined
 
 Graph = dict[Hashable, Any]
+Teller = Callable[[Outcome], Results]
 
 
 def on_a_worker() -> bool:
@@ -29,18 +30,29 @@ def on_a_worker() -> bool:
         return False
 
 
-def told(outcome: Outcome) -> Results:
-    """Return the results of a job, having sent its warnings to the user."""
-    for message in outcome.warnings():
+def _told(caller: Caller, outcome: Outcome) -> Results:
+    with called_by(caller):
+        messages = outcome.warnings()
+    for message in messages:
         if on_a_worker():
-            sys.modules["distributed"].warn(SpectralWarning(Message(message)), SpectralWarning)
+            sys.modules["distributed"].warn(SpectralWarning(message), SpectralWarning)
         else:
             warn(message)
     return outcome.results
 
 
+def teller() -> Teller:
+    """Return what gives a task's results, having sent its warnings to the method now in use."""
+    return functools.partial(_told, CALLER.get())
+
+
 def _run(
-    job: Job, sum_over: int, cells: Sequence[slice], times: Sequence[Any], *chunks: Sequence[Array]
+    told: Teller,
+    job: Job,
+    sum_over: int,
+    cells: Sequence[slice],
+    times: Sequence[Any],
+    *chunks: Sequence[Array],
 ) -> Results:
     arrays = [joined(own, cells, steps) for own, steps in zip(chunks, times, strict=True)]
     return told(job(*arrays, sum_over=sum_over))
@@ -56,7 +68,7 @@ def whole_series(
         chunks, times = zip(
             *(each.select(column, 0, each.edges[-1]) for each in inputs), strict=True
         )
-        run = functools.partial(_run, job, sum_over, cells, times)
+        run = functools.partial(_run, teller(), job, sum_over, cells, times)
         graph[name, *block] = Task((name, *block), run, *chunks)
     return graph
 

@@ -51,7 +51,7 @@ def _in_memory(folder: Path) -> bool:
 def _with_remedy(problem: str) -> Message:
     return Message(
         f"{problem} Name a folder on a disk with room in xr_spectral.set_options(scratch=).",
-        f"{problem} Name a folder on a disk with room in `scratch`.",
+        for_command=f"{problem} Name a folder on a disk with room in `scratch`.",
     )
 
 

@@ -3,70 +3,70 @@
 from __future__ import annotations
 
 import argparse
-import inspect
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import xarray as xr
 
-from .._accessor.methods import DataArrayAccessor
+from .._accessor.methods import METHODS
 from .._labelled.results.collect import Result
 from .._labelled.units import TIME_UNITS
-from ..core._base.messages import listed
+from ..core._base.messages import listed, refusal
 from ..core._estimators import LagWindow, parsed_estimator
 from ..core._estimators.multitaper import Multitaper
 from ..core._filters import parsed_filter
 
-_PREPARATION = ("detrend", "deseason", "missing", "max_gap", "time_unit", "step")
 _AMPLE_DOF = 100
-_POOLED = ("pool", "season")
-_SPECTRAL = ("method", "prewhiten", *_POOLED)
 
 
 class Call(NamedTuple):
-    """A method of ``.tsa``, and the flags that it takes beyond those that prepare a series."""
+    """A method of ``.tsa``, and the one that is then called on its result."""
 
     method: str
-    flags: tuple[str, ...] = ()
-    #: The method that is then called on its result.
     then: str | None = None
 
 
 #: For each analysis, the call with neither ``--with`` nor ``--band``, or with some of them.
 _CALLS: dict[str | None, dict[tuple[str, ...], Call]] = {
     None: {
-        (): Call("spectrum", (*_SPECTRAL, "heavy_tails")),
-        ("band",): Call("band_power", ("prewhiten", *_POOLED)),
-        ("with",): Call("cross_analysis", _SPECTRAL),
-        ("with", "band"): Call("band_coherency", ("prewhiten", *_POOLED)),
+        (): Call("spectrum"),
+        ("band",): Call("band_power"),
+        ("with",): Call("cross_analysis"),
+        ("with", "band"): Call("band_coherency"),
     },
-    "red-noise": {(): Call("red_noise_test", ("method", "null", "fit", "simulations", *_POOLED))},
+    "red-noise": {(): Call("red_noise_test")},
     "wavelet": {
-        (): Call("wavelet", ("method",)),
-        ("band",): Call("wavelet_band_power", ("method",)),
-        ("with",): Call("wavelet_coherency", ("method",)),
+        (): Call("wavelet"),
+        ("band",): Call("wavelet_band_power"),
+        ("with",): Call("wavelet_coherency"),
     },
-    "wheeler-kiladis": {
-        (): Call("wheeler_kiladis", ("method",)),
-        ("with",): Call("space_time_coherency", ("method",)),
-    },
-    "rotary": {("with",): Call("rotary_spectrum", _SPECTRAL)},
-    "lines": {(): Call("line_test", ("method",))},
-    "harmonics": {(): Call("harmonics", ("periods", "count"))},
-    "slope": {
-        (): Call("spectrum", _SPECTRAL, "slope"),
-        ("band",): Call("spectrum", _SPECTRAL, "slope"),
-    },
+    "wheeler-kiladis": {(): Call("wheeler_kiladis"), ("with",): Call("space_time_coherency")},
+    "rotary": {("with",): Call("rotary_spectrum")},
+    "lines": {(): Call("line_test")},
+    "harmonics": {(): Call("harmonics")},
+    "slope": {(): Call("spectrum", "slope"), ("band",): Call("spectrum", "slope")},
     "compare": {
-        ("with",): Call("spectrum", _SPECTRAL, "compare"),
-        ("with", "band"): Call("band_power", ("prewhiten", *_POOLED), "compare"),
+        ("with",): Call("spectrum", "compare"),
+        ("with", "band"): Call("band_power", "compare"),
     },
-    "filter": {("band",): Call("filter", ("method", "stop", "ends"))},
+    "filter": {("band",): Call("filter")},
 }
-
 ANALYSES = [name for name in _CALLS if name not in (None, "red-noise")]
-_FLAGS = {flag for calls in _CALLS.values() for call in calls.values() for flag in call.flags}
+#: A flag with the name of a parameter of one of those methods is passed on to it.
+_PARAMETERS = {
+    name
+    for calls in _CALLS.values()
+    for call in calls.values()
+    for name in METHODS[call.method].parameters
+} - {"dim", "other"}
 _METAVARS = {"with": "--with NAME", "band": "--band SHORT LONG"}
+
+
+def _given(options: argparse.Namespace) -> dict[str, Any]:
+    values = vars(options) | {"deseason": options.cycle or options.deseason}
+    return {
+        k: v for k, v in values.items() if k in _PARAMETERS and v is not None and v is not False
+    }
 
 
 def chosen_call(options: argparse.Namespace) -> Call:
@@ -89,13 +89,15 @@ def chosen_call(options: argparse.Namespace) -> Call:
     call = _CALLS[name][given]
     if name is None:
         asked = " with ".join(f"--{flag}" for flag in given) or "a plain spectrum"
-    for flag in sorted(_FLAGS - set(call.flags)):
-        if getattr(options, flag) not in (None, False):
-            raise ValueError(f"--{flag} has no use in {asked}. Leave it out.")
+    method = METHODS[call.method]
+    for flag in sorted(_given(options).keys() - method.parameters.keys()):
+        why = getattr(method, "reasons", {}).get(flag)
+        raise refusal(f"`{flag}` has no use in {asked}{f': {why}' if why else ''}. Leave it out.")
     return call
 
 
-def _period(word: str) -> float | str:
+def number_or_word(word: str) -> float | str:
+    """Return a period as a number, or as it is if it has a unit or a name."""
     try:
         return float(word)
     except ValueError:
@@ -103,12 +105,7 @@ def _period(word: str) -> float | str:
 
 
 def _keywords(call: Call, options: argparse.Namespace) -> dict[str, Any]:
-    values = vars(options) | {"deseason": options.cycle or options.deseason}
-    given = {
-        k: values[k]
-        for k in (*_PREPARATION, *call.flags)
-        if values[k] is not None and values[k] is not False
-    }
+    given = _given(options)
     if given.get("detrend") == "none":
         given["detrend"] = None
     if "(" in given.get("method", ""):
@@ -116,10 +113,10 @@ def _keywords(call: Call, options: argparse.Namespace) -> dict[str, Any]:
             given["method"]
         )
     if "periods" in given:
-        given["periods"] = [_period(word) for word in given["periods"].split(",")]
+        given["periods"] = [number_or_word(word) for word in given["periods"].split(",")]
     if options.band and call.then != "slope":
         given["period"] = tuple(options.band)
-    if "gap_limits" in inspect.signature(getattr(DataArrayAccessor, call.method)).parameters:
+    if "gap_limits" in METHODS[call.method].parameters:
         given["gap_limits"] = True
     return given
 

@@ -15,9 +15,14 @@ from .._labelled.units import TIME_UNITS
 from ..core._analyses.nulls import FITS, NULLS
 from ..core._base.messages import Message
 from ..core._estimators import NAMED
-from .analyses import ANALYSES
+from ..core._preparation.baseline import TERMS
+from .analyses import ANALYSES, number_or_word
 
 _CYCLES = ("daily", "standardize")
+
+
+def _whole_or_word(word: str) -> int | str:
+    return int(word) if word.lstrip("-").isdigit() else word
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -69,9 +74,9 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--band",
         nargs=2,
-        type=float,
+        type=number_or_word,
         metavar=("SHORT", "LONG"),
-        help="two periods: by default, for the variance or the coherency between them",
+        help="two periods, as 2 7 or 20d 2yr: by default, for the variance or coherency in them",
     )
     add("--periods", metavar="LIST", help="of harmonics, such as annual,daily or M2,S2,13.7")
     add("--count", type=int, metavar="N", help="how many harmonics of each period")
@@ -87,7 +92,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add(
         "--detrend",
-        choices=("mean", "linear", "none"),
+        choices=[name or "none" for name in TERMS],
         default="mean",
         help="(default: mean; none for a filter)",
     )
@@ -103,7 +108,12 @@ def _parser() -> argparse.ArgumentParser:
         default="propagate",
         help="what to do with gaps",
     )
-    add("--max-gap", type=int, metavar="STEPS", help="the longest gap that is interpolated")
+    add(
+        "--max-gap",
+        type=_whole_or_word,
+        metavar="STEPS",
+        help="the longest gap that is interpolated",
+    )
     add("--prewhiten", action="store_true", help="guard against leakage on a steep spectrum")
     add("--heavy-tails", action="store_true", help="allow for rare, large values, as of rain")
     add("--pool", metavar="NAME", help="a dimension of like members, for one spectrum of them all")

@@ -10,20 +10,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._labelled.time.dates import DAY, Dates, first_day
+from .._labelled.time.dates import DAY, Dates
 from .._labelled.time.read import read_axis
-from .._labelled.time.spacing import TOLERANCE, jitter_of
+from .._labelled.time.spacing import on_even_steps
 from ..core._base.tiles import Array
 from .part import Part, as_coordinate
 
 # An axis is filled out only if this share of its steps is present. Less is uneven time.
 _LEAST_PRESENT = 0.2
-
-# And only if this share of the stamps follow the one before by the usual step.
-_LEAST_REGULAR = 1 / 3
-
-# Steps of so many seconds or more are whole minutes, whatever a logger's stamps say.
-_WHOLE_MINUTES = 120
 
 
 def _concatenated(all_dates: Sequence[Dates]) -> Dates:
@@ -54,38 +48,6 @@ def _is_regular(time: xr.Variable) -> bool:
     except ValueError:
         return False
     return True
-
-
-def _on_lattice(dates: Dates, monthly: bool) -> tuple[Dates, Array] | None:
-    """Return the regular axis of which `dates` are a part, and their places in it."""
-    keys = dates.civil[0] - dates.civil[0][0] if monthly else dates.elapsed
-    steps = np.diff(keys)
-    if not monthly and dates.slack >= 1:  # as in float32, whose rounding evens out in the mean
-        usual = np.abs(steps - np.median(steps)) <= 1.001 * dates.slack
-        steps = np.where(usual, steps[usual].mean() if usual.any() else 0, steps)
-    if not monthly and np.median(steps) >= _WHOLE_MINUTES:
-        steps = np.round(steps / 60) * 60
-    distinct, counts = np.unique(np.round(steps, 3), return_counts=True)
-    step = distinct[counts.argmax()]
-    places = np.round(keys / max(step, 1e-3)).astype(np.int64)
-    allowed = 0 if monthly else max(TOLERANCE * step, dates.slack, jitter_of(step))
-    if not step or np.abs(keys - places * step).max() > allowed or np.any(np.diff(places) < 1):
-        return None
-    if len(places) < _LEAST_PRESENT * (places[-1] + 1) or counts.max() < _LEAST_REGULAR * len(
-        places
-    ):
-        return None
-    count = np.arange(places[-1] + 1)
-    if monthly:
-        month = dates.civil[0][0] + count * int(step)
-        length = first_day(month + 1, dates.calendar) - first_day(month, dates.calendar)
-        date, second = np.minimum(int(np.median(dates.civil[1])), length), np.zeros(len(count))
-        date[places], second[places] = dates.civil[1], dates.second
-        return Dates.from_civil(month, date, second, dates.calendar), places
-    days, second = np.divmod(dates.second[0] + count * step, DAY)
-    start = first_day(dates.civil[0][:1], dates.calendar) + dates.civil[1][0] - 1
-    months = np.arange(dates.civil[0][0], dates.civil[0][-1] + 2)
-    return Dates.from_days(start + days.astype(np.int64), second, dates.calendar, months), places
 
 
 def _merged(dates: Dates, edges: Array) -> tuple[Array, Array, bool]:
@@ -148,7 +110,9 @@ def common_stamps(parts: Sequence[Part], dim: Hashable) -> tuple[xr.Variable, li
     like = next((each.values[0] for each in decoded if each.dtype.kind == "O"), None)
     own = None if (stamps := _decoded_by_xarray(parts)) is None else stamps[kept]
     time = as_coordinate(dates, dim, like) if own is None else xr.Variable(dim, own)
-    lattice = len(kept) > 2 and not _is_regular(time) and _on_lattice(dates, monthly)
+    lattice = (
+        len(kept) > 2 and not _is_regular(time) and on_even_steps(dates, monthly, _LEAST_PRESENT)
+    )
     if lattice:
         time, rank = _filled_out(own, *lattice, dim, like, monthly), lattice[1][rank]
         if not _is_regular(time):  # as from float32, whose rounding would not be known later

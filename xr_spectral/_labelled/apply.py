@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
+import math
+import os
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -62,6 +65,16 @@ def refuse_clashes(taken: set[Hashable], dims: Sequence[Hashable], needed: Seque
             )
 
 
+def _refuse_if_too_large(values: int) -> None:
+    """Refuse a result that would not fit in this machine's memory, even as float32."""
+    with contextlib.suppress(AttributeError, OSError):  # Windows does not say
+        if 4 * values > os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"):
+            raise ValueError(
+                f"the result would hold {values:.2g} values, more than this machine's memory. Ask "
+                "for less, or call .chunk() on the data first, so that the result is lazy."
+            )
+
+
 def apply(
     job: Job,
     inputs: Sequence[xr.DataArray],
@@ -91,6 +104,13 @@ def apply(
     ]
     fresh += [d for out in outputs.values() for d in out.dims]
     refuse_clashes({*grid.variables, *order} - {*used}, order, [*axes, *fresh])
+
+    sizes = {d: n for each in (*variables, *axes.values()) for d, n in each.sizes.items()}
+    if not any(each.chunks for each in variables):
+        cells = math.prod(sizes[d] for d in order if d not in used)
+        _refuse_if_too_large(
+            cells * sum(math.prod(sizes.get(d, 1) for d in out.dims) for out in outputs.values())
+        )
 
     def run(*arrays: Any) -> Any:
         results = _execute(job, arrays, len(used) - 1)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..core._base.messages import warn
+from ..core._base.messages import Remedy, warn
 from ..core._base.tiles import Array
 from .time.axis import TimeAxis
 from .time.bounds import method_along
@@ -79,7 +79,8 @@ def warn_of_two_units(series: Sequence[xr.DataArray], axes: Sequence[TimeAxis]) 
     if len(units) > 1 and UNKNOWN not in units:
         warn(
             f"one series keeps its time in the unit {units[0]} and the other in {units[1]}, and "
-            f'periods and lags are in {used}. State which you mean, as in `time_unit="{used}"`.'
+            f"periods and lags are in {used}.",
+            Remedy("state which you mean, as in {}", {"time_unit": used}),
         )
 
 

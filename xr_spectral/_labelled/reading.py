@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+import math
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,63 +11,30 @@ import numpy as np
 import xarray as xr
 
 from ..core._base import checks
-from ..core._base.messages import refusal, warn
-from ..core._base.notes import FILTER_ENDS
+from ..core._base.messages import Remedy, passing, refusal
 from ..core._engine.prepared import Prepared
-from ..core._estimators import as_estimator
-from ..core._estimators.base import Ability
 from ..core._preparation.baseline import Baseline
 from ..core._preparation.cleaning import Preparation
 from . import units as udunits
 from .doubts import warn_of_two_units, watched_for_north
-from .keywords import Keywords
-from .record import Record
+from .options import Options
+from .record import PRESENT, Record
 from .results.attributes import Attrs
 from .time import pairing
 from .time.axis import TimeAxis, checked_unit
 from .time.find import find_dim
 from .time.read import read_axis
 from .time.seasons import season_runs
+from .time.spans import in_unit_of, samples_within, step_attrs
 from .values import unpacked
 
 
-def read_record(
-    inputs: Sequence[Any],
-    keywords: Mapping[str, Any],
-    method: Any = None,
-    *,
-    every_sample_for: str | None = None,
-    uneven: bool = False,
-    with_dates: bool = False,
-    without: Sequence[str] = (),
-) -> Record:
-    """Return the record of some series.
-
-    A method says here what it needs. With its estimator, `method`, time may be uneven and gaps may
-    be skipped if the estimator can do that. One that cannot skip gaps gives its name as
-    `every_sample_for`. One without an estimator may accept `uneven` time, or ask `with_dates`.
-    `without` names further options that it lacks, so that no warning advises them.
-    """
-    asked, ruled_out = Keywords(**keywords), list(without)
-    can_skip = every_sample_for is None
-    if method is not None:
-        estimator = as_estimator(method)
-        uneven = estimator._can(Ability.UNEVEN_TIME)
-        can_skip = can_skip and estimator._can(Ability.SKIP)
-    if not can_skip:
-        ruled_out.append('missing="skip"')
+def read_record(inputs: Sequence[Any], asked: Options, *, uneven: bool, with_dates: bool) -> Record:
+    """Return the record of some series, whose time may be `uneven` if the method allows."""
     record = _matched(inputs, asked, uneven, with_dates)
-    if not any(data.attrs.get("ends") == "nan" for data in inputs):
-        ruled_out.append(FILTER_ENDS)
-    if every_sample_for and record.skip:
-        raise refusal(
-            f'`missing="skip"` cannot be used by {every_sample_for}, which needs every sample. '
-            'Pass `missing="interpolate"`.'
-        )
-    record = _prepared(record, ruled_out=tuple(ruled_out))
-    for step in (_with_cycle, _on_uneven_time, _with_pool, _with_season, _with_prewhitening):
+    for step in (_with_cycle, _on_uneven_time, _with_base, _with_pool, _with_season):
         record = step(record, asked)
-    return _with_gap_limits(record, asked)
+    return _with_gap_limits(_with_prewhitening(record, asked), asked)
 
 
 def _prepared(record: Record, **changes: Any) -> Record:
@@ -83,7 +51,22 @@ def _in_order(data: xr.DataArray, axis: TimeAxis, dim: Hashable) -> xr.DataArray
     return data.drop_vars(on_time).rename({axis.dim: dim})
 
 
-def _matched(given: Sequence[Any], asked: Keywords, uneven: bool, with_dates: bool) -> Record:
+def _with_absent_rows(data: xr.DataArray, axis: TimeAxis, dim: Hashable) -> xr.DataArray:
+    """Return a series with NaN, and stamps between their neighbours', where rows were absent."""
+    if (places := axis.present) is None:
+        return data
+    position = np.interp(np.arange(axis.n), places, np.arange(len(places)))
+    before = position.astype(int)
+    filled = data.isel({dim: before}).assign_coords({PRESENT: (dim, position == before)})
+    if dim in data.coords and (stamps := data[dim].values).dtype.kind not in "SUT":
+        stamps = stamps[before] + (stamps[np.ceil(position).astype(int)] - stamps[before]) * (
+            position - before
+        )
+        filled = filled.assign_coords({dim: (dim, stamps.astype(data[dim].dtype), data[dim].attrs)})
+    return filled.copy(data=filled.variable.where(filled[PRESENT].variable).data)
+
+
+def _matched(given: Sequence[Any], asked: Options, uneven: bool, with_dates: bool) -> Record:
     """Read the time of each series, and cut them to the samples that they share."""
     if not isinstance(given[-1], xr.DataArray):
         raise TypeError(
@@ -103,14 +86,18 @@ def _matched(given: Sequence[Any], asked: Keywords, uneven: bool, with_dates: bo
     dtypes = [checks.working_dtype("other" if i else first, x.dtype) for i, x in enumerate(given)]
     dim = find_dim(given[0], asked.dim, first)
     paired = len(given) > 1
-    with_dates = with_dates or paired or asked.deseason is not False or asked.season is not None
+    with_dates = (
+        with_dates or paired or bool(asked.deseason or asked.base) or asked.season is not None
+    )
+    as_gaps = str(asked.missing).lower() in ("skip", "interpolate") or asked.season is not None
 
     inputs, axes = [], []
     for data, dtype in zip(given, dtypes, strict=True):
         own = dim if dim in data.dims else find_dim(data, None, "other")
-        Preparation.checked(data.sizes[own], asked.detrend, asked.missing, asked.max_gap)
-        axis = read_axis(data, own, asked.step, time_unit, uneven=uneven, with_dates=with_dates)
-        inputs.append(watched_for_north(_in_order(unpacked(data, dtype), axis, dim), dim))
+        Preparation.checked(data.sizes[own], asked.detrend, asked.missing, None)
+        axis = read_axis(data, own, asked.step, time_unit, uneven, as_gaps, with_dates)
+        series = _in_order(unpacked(data, dtype), axis, dim)
+        inputs.append(watched_for_north(_with_absent_rows(series, axis, dim), dim))
         axes.append(axis)
     spans = pairing.common_spans(axes, join) if paired else [slice(0, axes[0].n)]
     if paired and time_unit is None and asked.step is None:
@@ -120,14 +107,17 @@ def _matched(given: Sequence[Any], asked: Keywords, uneven: bool, with_dates: bo
         for data, axis, span in zip(inputs, axes, spans, strict=True)
     ]
     n = inputs[0].sizes[dim]
-    preparation = Preparation.checked(n, asked.detrend, asked.missing, asked.max_gap)
+    step = axes[0].step_in(time_unit)
+    max_gap = in_unit_of(step_attrs(step, axes[0]), {"max_gap": asked.max_gap})["max_gap"]
+    preparation = Preparation.checked(n, asked.detrend, asked.missing, max_gap)
     return Record(
         inputs,
         dim,
         np.result_type(*dtypes),
         axes[0],
         spans[0],
-        step=axes[0].step_in(time_unit),
+        step=step,
+        confidence=checks.probability("confidence", asked.confidence),
         units=[udunits.of_series(data.attrs.get("units")) for data in given],
         titles=[data.attrs.get("long_name", data.name) for data in given],
         detrend=preparation.baseline.detrend,
@@ -136,7 +126,7 @@ def _matched(given: Sequence[Any], asked: Keywords, uneven: bool, with_dates: bo
     )
 
 
-def _with_cycle(record: Record, asked: Keywords) -> Record:
+def _with_cycle(record: Record, asked: Options) -> Record:
     """Add the annual or daily cycle to what is removed."""
     cycle = record.axis.cycle(record.n, asked.deseason)
     if cycle is None:
@@ -149,28 +139,45 @@ def _with_cycle(record: Record, asked: Keywords) -> Record:
     return _prepared(record, baseline=Baseline(record.n, record.detrend, cycle))
 
 
-def _on_uneven_time(record: Record, asked: Keywords) -> Record:
+def _on_uneven_time(record: Record, asked: Options) -> Record:
     """Refuse what counts in steps, and leave the trend to the estimator, which knows when."""
     if record.axis.times is None:
         return record
-    if record.preparation.missing == "interpolate" or asked.season is not None:
-        option = 'missing="interpolate"' if asked.season is None else f"season={asked.season!r}"
+    if asked.season is not None:
         raise refusal(
-            f"`{option}` needs even steps, and {record.dim} is uneven. Leave it out; "
-            '`missing="skip"` uses the samples that are present.'
+            f"`season={asked.season!r}` needs even steps, and {record.dim} is uneven.",
+            Remedy("leave it out", {"season": None}),
         )
-    ruled_out = (*record.preparation.ruled_out, 'missing="interpolate"')
-    baseline = Baseline(record.n, record.detrend and "mean")
-    return _prepared(record, baseline=baseline, ruled_out=ruled_out)
+    if record.preparation.missing == "interpolate":
+        raise refusal(
+            f'`missing="interpolate"` needs even steps, and {record.dim} is uneven.',
+            passing("to use what is present", missing="skip"),
+        )
+    return _prepared(record, baseline=Baseline(record.n, record.detrend and "mean"))
 
 
-def _with_pool(record: Record, asked: Keywords) -> Record:
+def _with_base(record: Record, asked: Options) -> Record:
+    """Find the samples to which the mean and the cycle are fitted."""
+    if asked.base is None:
+        return record
+    base, cycle = samples_within(record.axis, asked.base), record.preparation.baseline.cycle
+    least = 2 if cycle is None else math.ceil(0.999 * 2 * cycle.per_year)
+    if len(base) < least:
+        raise refusal(
+            f"`base={asked.base!r}` holds {len(base)} samples of the record, "
+            f"{record.axis.describe_span()}, and needs {least}. Pass a longer span within it."
+        )
+    options = record.options | {"base": " to ".join(map(str, asked.base))}
+    return replace(record, base=base, options=options)
+
+
+def _with_pool(record: Record, asked: Options) -> Record:
     if not (pool := record.other_dims("pool", asked.pool)):
         return record
     return replace(record, pool=pool, options=record.options | {"pool": " ".join(map(str, pool))})
 
 
-def _with_season(record: Record, asked: Keywords) -> Record:
+def _with_season(record: Record, asked: Options) -> Record:
     """Treat each run of a season as a record, once the cycle of the whole is removed."""
     if (season := asked.season) is None:
         return record
@@ -182,7 +189,7 @@ def _with_season(record: Record, asked: Keywords) -> Record:
     return _prepared(record, baseline=Baseline(runs.shape[1], whole.detrend))
 
 
-def _with_prewhitening(record: Record, asked: Keywords) -> Record:
+def _with_prewhitening(record: Record, asked: Options) -> Record:
     preparation = record.preparation.prewhitened(asked.prewhiten)
     if not preparation.prewhiten:
         return record
@@ -190,17 +197,8 @@ def _with_prewhitening(record: Record, asked: Keywords) -> Record:
     return replace(record, preparation=preparation, options=options)
 
 
-def _with_gap_limits(record: Record, asked: Keywords) -> Record:
+def _with_gap_limits(record: Record, asked: Options) -> Record:
     """Allow for gaps if asked, and under any option that no program for 0.1 can have passed."""
     later_options = {"cycle", "pool", "season", "prewhiten"} & record.options.keys()
     wanted = checks.flag("gap_limits", asked.gap_limits)
     return replace(record, gap_limits=wanted or bool(later_options))
-
-
-def warn_if_filtered(series: xr.DataArray, caller: str) -> None:
-    """Warn a `caller` whose model of the noise a filtered series does not fit."""
-    if "tsa_filter" in series.attrs:
-        warn(
-            f"this series is filtered, so it is neither white nor red noise, and {caller} will "
-            f"mistake the filter for the data. Call {caller} on the series before it was filtered."
-        )

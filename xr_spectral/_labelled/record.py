@@ -25,8 +25,11 @@ from .grid import checked_dims
 from .results.attributes import Attrs, Scaling
 from .results.needs import with_needs
 from .time.axis import TimeAxis
+from .time.spans import step_attrs
 
 Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
+#: The coordinate that marks the rows which a series came with, if some were absent.
+PRESENT = "_present"
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class Record:
     span: slice
     #: The step and its unit, as results state them.
     step: tuple[float, str]
+    confidence: float
     units: list[str]
     titles: list[Any]
     detrend: str | None
@@ -49,6 +53,8 @@ class Record:
     options: Attrs
     #: Whether results get the coordinates that allow for gaps.
     gap_limits: bool = False
+    #: The samples to which the mean and the cycle are fitted, if not all.
+    base: range | None = None
     #: The dimensions whose members are averaged.
     pool: Sequence[Hashable] = ()
     #: The positions of each run of a season, and what is removed before they are cut out.
@@ -104,13 +110,18 @@ class Record:
         preparation = self.preparation
         return {
             "n_samples": self.n,
-            **self.scaling().attrs,
+            **step_attrs(self.step, self.axis),
             "detrend": self.detrend or "none",
             **({} if self.axis.times is None else {"uneven": 1}),
             **self.options,
             "missing": preparation.missing,
             **self._names,
         } | ({"max_gap": preparation.max_gap} if preparation.max_gap else {})
+
+    @property
+    def test_attrs(self) -> Attrs:
+        """The same for a result with limits or a test."""
+        return {"confidence": self.confidence} | self.attrs
 
     @property
     def _names(self) -> Attrs:
@@ -130,6 +141,11 @@ class Record:
         """The units of the first input times the last."""
         return udunits.multiply((self.units[0], 1), (self.units[-1], 1))
 
+    @property
+    def gain_units(self) -> str:
+        """The units of the last input over those of the first."""
+        return udunits.multiply((self.units[-1], 1), (self.units[0], -1))
+
     def sampling(self, shift: int = 0) -> Sampling:
         """Return what an estimator must know of this record."""
         pair, step = len(self.inputs) > 1, self.step[0]
@@ -148,7 +164,9 @@ class Record:
         return apply(job, self.inputs, self.dim, outputs, self.time_axis(samples))
 
     def in_given_order(self, result: Labelled) -> Labelled:
-        """Undo the sorting of time, as for ages, in a result in which time stays."""
+        """Undo the sorting of time, as for ages, and the filling of absent rows."""
+        if PRESENT in result.coords:
+            result = result.isel({self.dim: result[PRESENT].values}).drop_vars(PRESENT)
         order = self.axis.order
         if order is None or not (isinstance(order, slice) or result.sizes[self.dim] == len(order)):
             return result
@@ -174,6 +192,8 @@ class Record:
         job: Job = Pipeline(analysis, self.preparation, self.dtype)
         if self.runs is not None:
             job = Seasons(job, self.runs, self.anomalies, self.neighbours_about)
+        if self.pooled and conclude_pool is None:
+            raise TypeError(f"{type(analysis).__name__} cannot conclude from a pool")
         pool = Pool(self.pool, conclude_pool, self.dtype) if self.pooled and conclude_pool else None
         return with_needs(apply(job, self.inputs, self.dim, outputs, axes, columns, pool))
 

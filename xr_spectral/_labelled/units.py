@@ -29,6 +29,7 @@ _SHORT = {"yr": "year", "mon": "month", "d": "day", "h": "hour", "hr": "hour", "
 _SHORT |= {"s": "second", "sec": "second", "ms": "millisecond", "us": "microsecond"}
 
 _SHORT |= {"ka": "kyr", "ky": "kyr", "ma": "Myr", "myr": "Myr", "ga": "Gyr", "gyr": "Gyr"}
+_SHORT |= {"kiloyear": "kyr", "megayear": "Myr"}
 _YEARS = {"year": 1.0, "month": 1 / 12, "kyr": 1e3, "Myr": 1e6, "Gyr": 1e9}
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺\N{MINUS SIGN}", "0123456789-+-")

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from .._labelled.results import limits as result_limits
-from .._labelled.results.peaks import LINE_SEARCH, passing_level, significant_bands, steps_in_a_peak
+from .._labelled.results.peaks import passing_level, significant_bands, steps_in_a_peak
 from ..core._statistics.bands import summits
 from ..core._statistics.limits import chi_square_point, local_dof
 from . import text
@@ -115,9 +115,8 @@ def line_test(results: xr.Dataset, options: Options) -> Any:
     take, reach = panel.axis.take, steps_in_a_peak(results)
     levels = {f"p < {1 - each:.2g}": 1 - each for each in options.drawn_levels(results)}
     if options.limits and options.confidence is None:
-        levels = {
-            f"a line, at {text.percent(LINE_SEARCH)} for the whole search": passing_level(results)
-        }
+        search = text.percent(round(1 - options.confidences(results)[0], 12))
+        levels = {f"a line, at {search} for the whole search": passing_level(results)}
     for result, style in each_series(results, options, linewidth=0.8):
         amplitude, p_value = take(result["amplitude"]), take(result["p_value"])
         lines.append(panel.line(amplitude, **style))

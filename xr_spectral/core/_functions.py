@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from ._analyses.correlations import Covariance, checked_lags
 from ._analyses.estimates import Spectra, SpectralAnalysis
 from ._analyses.spectra import density_scale
 from ._base import checks
-from ._base.notes import FILTER_ENDS
+from ._base.messages import Caller, called_by
 from ._base.threads import default_workers
 from ._base.tiles import Array, Results
 from ._engine.analysis import XX, XY, YY, Analysis, Pair
@@ -55,13 +54,13 @@ class _Inputs:
                 "and trim them to one span."
             )
         self.dtype = np.result_type(*dtypes)
-        preparation = Preparation.checked(self.n, detrend, "propagate", None)
-        self.preparation = replace(preparation, ruled_out=("missing=", "prewhiten=", FILTER_ENDS))
+        self.preparation = Preparation.checked(self.n, detrend, "propagate", None)
 
     def run(self, analysis: Analysis, workers: int | None) -> Array:
         workers = checks.optional_whole("workers", workers) or default_workers()
         job = Pipeline(analysis, self.preparation, self.dtype)
-        results = reported(job(*self.arrays, workers=workers))
+        with called_by(Caller(takes=("method",), refuses=(("ends", "drop"),))):
+            results = reported(job(*self.arrays, workers=workers))
         return next(iter(results.values()))
 
     def estimate(
@@ -106,7 +105,7 @@ def spectrum(
         An estimator, or the name of one.
     step : float
         The time between samples.
-    detrend : {"mean", "linear", None}
+    detrend : {"mean", "linear", "quadratic", "cubic", None}
         What to remove first.
     workers : int, optional
         Threads to use. By default, every core.

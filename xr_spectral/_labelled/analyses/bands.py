@@ -3,30 +3,26 @@
 from __future__ import annotations
 
 import functools
-from typing import Any, Unpack
+from typing import Any
 
 import xarray as xr
 
 from ...core._analyses.bands import FourierBand
 from ...core._analyses.estimates import SpectralAnalysis
-from ...core._base import checks
 from ...core._base.messages import refusal
 from ...core._engine.analysis import XX, XY, YY
 from ...core._statistics.detrending import share_left
-from .. import units as udunits
 from ..apply import Output
-from ..keywords import Band, CrossKeywords, SpectrumKeywords
-from ..reading import read_record
+from ..options import Band
 from ..record import Record
-from ..results.attributes import Attrs, bounded, label
+from ..results.attributes import DOF, Attrs, Row, table, titled
 from ..results.bands import band_title, parsed_band
 
 
 def _fourier_band(
-    record: Record, caller: str, period: Any, frequency: Any, confidence: float
+    record: Record, caller: str, period: Any, frequency: Any
 ) -> tuple[FourierBand, Attrs]:
     """Return the band in cycles per sample, and the attributes of its results."""
-    confidence = checks.probability("confidence", confidence)
     low, high, band = parsed_band(period, frequency)
     scale, n, least = record.scaling(), record.n, len(record.inputs)
     low, high = max(low * scale.step, 0.5 / n), min(high * scale.step, 0.5)
@@ -38,9 +34,7 @@ def _fourier_band(
             f"{scale.time_unit}: widen the band, give it in that unit, or pass a longer record."
         )
     left = share_left(record.plan("periodogram"), n, record.detrend)
-    return FourierBand(n, low, high, confidence, left), band | {
-        "confidence": confidence
-    } | record.attrs
+    return FourierBand(n, low, high, record.confidence, left), band | record.test_attrs
 
 
 def _run(
@@ -53,24 +47,11 @@ def _run(
     return record.run(analysis, outputs, {}, analysis.conclude_pool)
 
 
-def band_power(
-    x: xr.DataArray,
-    *,
-    period: Band = None,
-    frequency: Band = None,
-    confidence: float = 0.95,
-    **keywords: Unpack[SpectrumKeywords],
-) -> xr.Dataset:
+def band_power(record: Record, *, period: Band = None, frequency: Band = None) -> xr.Dataset:
     """Estimate the variance in a band, with its limits.
 
     It is the sum of the periodogram there, so adjacent bands add up to the variance. The limits
     allow for heavy tails, as of rain.
-
-    Parameters
-    ----------
-    {band}
-    {confidence}
-    {keywords without skip}
 
     Returns
     -------
@@ -85,38 +66,22 @@ def band_power(
     >>> print(f"{enso.variance:.2f}, or {enso.fraction:.0%} of the total")
     0.30, or 32% of the total
     """
-    record = read_record([x], keywords, every_sample_for="band_power", without=["method="])
-    band, attrs = _fourier_band(record, "band_power", period, frequency, confidence)
+    band, attrs = _fourier_band(record, "band_power", period, frequency)
     title = band_title(attrs, attrs, "variance")
-    outputs = {
-        **bounded("variance", title, record.product_units, attrs, None, record.subject),
-        "fraction": Output(None, label("fraction", f"{title} over the total", "1", attrs)),
-        "kurtosis": Output(
-            None, label("kurtosis", "excess kurtosis of the innovations", "1", attrs)
-        ),
-        "dof": Output(None, label("dof", "degrees of freedom", "1", attrs)),
-    }
+    outputs = table(
+        attrs,
+        None,
+        variance=Row(title + record.subject, record.product_units, limits=True),
+        fraction=f"{title} over the total",
+        kurtosis="excess kurtosis of the innovations",
+        dof=DOF,
+    )
     result = _run(record, band, band.power, outputs)
-    return result.assign_attrs(label("band_power", title + record.subject, None, attrs))
+    return titled(result, "band_power", title + record.subject, attrs)
 
 
-def band_coherency(
-    x: xr.DataArray,
-    other: xr.DataArray,
-    *,
-    period: Band = None,
-    frequency: Band = None,
-    confidence: float = 0.95,
-    **keywords: Unpack[CrossKeywords],
-) -> xr.Dataset:
+def band_coherency(record: Record, *, period: Band = None, frequency: Band = None) -> xr.Dataset:
     """Estimate the coherency, gain, phase and delay of a pair in a band as a whole.
-
-    Parameters
-    ----------
-    {other}
-    {band}
-    {confidence}
-    {keywords without skip}
 
     Returns
     -------
@@ -133,26 +98,24 @@ def band_coherency(
     >>> round(12 * float(enso.lag_time))  # months
     3
     """
-    record = read_record(
-        [x, other], keywords, every_sample_for="band_coherency", without=["method="]
+    band, attrs = _fourier_band(record, "band_coherency", period, frequency)
+    step, unit = record.step
+
+    def limited(title: str, units: str) -> Row:
+        return Row(band_title(attrs, attrs, title) + record.subject, units, limits=True)
+
+    outputs = table(
+        attrs,
+        None,
+        squared_coherency=limited("squared coherency", "1"),
+        gain=limited("gain", record.gain_units),
+        phase=limited("phase", "rad"),
+        lag_time=limited("lag", unit),
+        nearest_lag=limited("lag, in step or opposed", unit),
+        opposed="1 where the two are opposed",
+        p_value="p-value against no coherency",
+        dof=DOF,
     )
-    band, attrs = _fourier_band(record, "band_coherency", period, frequency, confidence)
-    scale = record.scaling()
-    described = {
-        "squared_coherency": ("squared coherency", "1"),
-        "gain": ("gain", udunits.multiply((record.units[1], 1), (record.units[0], -1))),
-        "phase": ("phase", "rad"),
-        "lag_time": ("lag", scale.time_unit),
-        "nearest_lag": ("lag, in step or opposed", scale.time_unit),
-    }
-    outputs: dict[str, Output] = {}
-    for name, (title, units) in described.items():
-        outputs |= bounded(
-            name, band_title(attrs, attrs, title), units, attrs, None, record.subject
-        )
-    outputs["opposed"] = Output(None, label("opposed", "1 where the two are opposed", "1", attrs))
-    outputs["p_value"] = Output(None, label("p_value", "p-value against no coherency", "1", attrs))
-    outputs["dof"] = Output(None, label("dof", "degrees of freedom", "1", attrs))
-    result = _run(record, band, functools.partial(band.coherency, step=scale.step), outputs)
+    result = _run(record, band, functools.partial(band.coherency, step=step), outputs)
     title = band_title(attrs, attrs, "coherency") + record.subject
-    return result.assign_attrs(label("band_coherency", title, None, attrs))
+    return titled(result, "band_coherency", title, attrs)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Unpack
+from typing import Any
 
 import xarray as xr
 
@@ -10,10 +10,8 @@ from ...core._analyses import correlations as core_correlations
 from ...core._analyses.correlations import checked_lags
 from ...core._base import checks
 from ..apply import Output
-from ..keywords import PairKeywords, SeriesKeywords
-from ..reading import read_record, warn_if_filtered
 from ..record import Record
-from ..results.attributes import Attrs, label
+from ..results.attributes import Attrs, Row, label, table, titled
 from ..results.needs import coordinate
 
 _ERROR = coordinate("standard_error", "lag")
@@ -36,9 +34,8 @@ def _covariance(record: Record, lags: Any, taper: float) -> xr.DataArray:
 def _correlation(record: Record, name: str, lags: Any) -> xr.DataArray:
     """Return the "acf", "pacf" or "ccf"."""
     n, cross = record.n, name == "ccf"
-    lags = checked_lags("lags", lags, n, 0 if cross else 1)
-    if name == "pacf":
-        checks.order("lags", lags)
+    most = checks.MAX_ORDER if name == "pacf" else checks.MAX_SIZE
+    lags = checked_lags("lags", lags, n, 0 if cross else 1, most)
     first, title = {
         "acf": (0, "autocorrelation"),
         "pacf": (1, "partial autocorrelation"),
@@ -56,20 +53,14 @@ def _correlation(record: Record, name: str, lags: Any) -> xr.DataArray:
 
 
 def white_noise_test(
-    x: xr.DataArray,
-    lags: int | None = None,
-    *,
-    statistic: str = "box-pierce",
-    **keywords: Unpack[SeriesKeywords],
+    record: Record, lags: int | None = None, *, statistic: str = "box-pierce"
 ) -> xr.Dataset:
     """Test whether the autocorrelations at lags 1 to `lags` are all zero.
 
     Parameters
     ----------
-    {lags}
     statistic : {"box-pierce", "ljung-box"}
         ``n sum(r**2)``, or ``n (n + 2) sum(r**2 / (n - k))``, which suits short series better.
-    {keywords}
 
     Returns
     -------
@@ -82,40 +73,35 @@ def white_noise_test(
     >>> print(f"p = {soi.tsa.white_noise_test(12).p_value:.3f}")
     p = 0.000
     """
-    record = read_record([x], keywords)
-    warn_if_filtered(x, "white_noise_test")
     lags = checked_lags("lags", lags, record.n)
     statistic = checks.choice("statistic", statistic, ("box-pierce", "ljung-box"))
     attrs = {"test": statistic, "lags": lags} | record.attrs
-    described = {
-        "mean": ("mean", record.units[0]),
-        "variance": ("variance", record.product_units),
-        "statistic": (f"{statistic.title()} statistic", "1"),
-        "p_value": ("p-value against white noise", "1"),
-    }
-    outputs = {name: Output(None, label(name, *text, attrs)) for name, text in described.items()}
+    outputs = table(
+        attrs,
+        None,
+        mean=Row("mean", record.units[0]),
+        variance=Row("variance", record.product_units),
+        statistic=f"{statistic.title()} statistic",
+        p_value="p-value against white noise",
+    )
     result = record.run(core_correlations.WhiteNoiseTest(record.n, lags, statistic), outputs, {})
     title = f"white-noise test{record.subject}"
-    return result.assign_attrs(label("white_noise_test", title, None, attrs))
+    return titled(result, "white_noise_test", title, attrs)
 
 
 def ar_outputs(attrs: Attrs) -> dict[str, Output]:
     """Describe the variables of an autoregression."""
-    titles = {
-        "pacf": "partial autocorrelation",
-        "coefficients": "autoregressive coefficient",
-        "error_variance_ratio": "prediction error variance over variance",
-        "valid_order": "highest order fitted",
-    }
-    return {
-        name: Output(None if name == "valid_order" else "lag", label(name, title, "1", attrs))
-        for name, title in titles.items()
-    }
+    return table(
+        attrs,
+        "lag",
+        pacf="partial autocorrelation",
+        coefficients="autoregressive coefficient",
+        error_variance_ratio="prediction error variance over variance",
+        valid_order=Row("highest order fitted", dim=None),
+    )
 
 
-def ar_fit(
-    x: xr.DataArray, order: int | None = None, **keywords: Unpack[SeriesKeywords]
-) -> xr.Dataset:
+def ar_fit(record: Record, order: int | None = None) -> xr.Dataset:
     """Fit ``x[t] = sum(a[k] x[t - k]) + noise[t]`` by the Durbin-Levinson recursion.
 
     A series stops at the last order for which its autocorrelations are positive definite, and
@@ -125,7 +111,6 @@ def ar_fit(
     ----------
     order : int, optional
         The highest order, below the length n. By default 10 log10(n).
-    {keywords}
 
     Returns
     -------
@@ -138,27 +123,20 @@ def ar_fit(
     >>> int(soi.tsa.ar_fit(4).valid_order)
     4
     """
-    record = read_record([x], keywords)
-    order = checks.order("order", checked_lags("order", order, record.n))
+    order = checked_lags("order", order, record.n, 1, checks.MAX_ORDER)
     axes = record.scaling().lag_axis(range(1, order + 1))
     outputs = ar_outputs(record.attrs)
     if record.skip:
         outputs["standard_error"] = _ERROR._replace(is_coordinate=False)
     result = record.run(core_correlations.Autoregression(record.n, order), outputs, axes)
-    return result.assign_attrs(
-        label("ar_fit", f"autoregression{record.subject}", None, record.attrs)
-    )
+    return titled(result, "ar_fit", f"autoregression{record.subject}", record.attrs)
 
 
-def effective_sample_size(x: xr.DataArray, **keywords: Unpack[SeriesKeywords]) -> xr.DataArray:
+def effective_sample_size(record: Record) -> xr.DataArray:
     """Return ``n (1 - r) / (1 + r)``, with r the lag-1 autocorrelation.
 
     For an AR(1) series this many independent samples give an equally certain mean. It is more
     than n when r is negative.
-
-    Parameters
-    ----------
-    {keywords}
 
     Returns
     -------
@@ -170,33 +148,17 @@ def effective_sample_size(x: xr.DataArray, **keywords: Unpack[SeriesKeywords]) -
     >>> round(float(soi.tsa.effective_sample_size()))
     79
     """
-    record = read_record([x], keywords)
-    warn_if_filtered(x, "effective_sample_size")
     name = "effective_sample_size"
     output = Output(None, label(name, f"effective sample size{record.subject}", "1", record.attrs))
     return record.run(core_correlations.EffectiveSampleSize(record.n), {name: output}, {})[name]
 
 
-def ccf_test(
-    x: xr.DataArray,
-    other: xr.DataArray,
-    lags: int | None = None,
-    *,
-    confidence: float = 0.95,
-    **keywords: Unpack[PairKeywords],
-) -> xr.Dataset:
+def ccf_test(record: Record, lags: int | None = None) -> xr.Dataset:
     """Test the cross correlation of two series that are each autocorrelated.
 
     Each lag counts as a correlation among an effective number of independent pairs (Bartlett
     1935; Pyper and Peterman 1998), and fewer if both series are stormy at the same times. The lag
     is positive when x leads. Remove a trend that they share first, also a curved one.
-
-    Parameters
-    ----------
-    {other}
-    {lags}
-    {confidence}
-    {keywords}
 
     Returns
     -------
@@ -211,38 +173,24 @@ def ccf_test(
     >>> print(f"r = {test.correlation.sel(lag=0):.2f} from {test.effective_sample_size:.0f} pairs")
     r = -0.75 from 59 pairs
     """
-    record = read_record([x, other], keywords)
     lags = checked_lags("lags", lags, record.n, 0)
-    confidence = checks.probability("confidence", confidence)
-    attrs = {"confidence": confidence} | record.attrs
-    described = {
-        "correlation": ("ccf", f"cross correlation{record.subject}"),
-        "threshold": ("threshold", f"{100 * confidence:g}% threshold"),
-        "p_value": ("p_value", "p-value against no correlation"),
-    }
-    outputs = {name: Output("lag", label(*text, "1", attrs)) for name, text in described.items()}
-    name = "effective_sample_size"
-    outputs[name] = Output(None, label(name, "effective sample size", "1", attrs))
-    outputs["p_value_global"] = Output(None, label("p_value", "p-value for any lag", "1", attrs))
-    analysis = core_correlations.CrossCorrelationTest(record.n, lags, confidence)
+    attrs = record.test_attrs
+    outputs = table(
+        attrs,
+        "lag",
+        correlation=Row(f"cross correlation{record.subject}", kind="ccf"),
+        threshold=f"{100 * record.confidence:g}% threshold",
+        p_value="p-value against no correlation",
+        effective_sample_size=Row("effective sample size", dim=None),
+        p_value_global=Row("p-value for any lag", dim=None),
+    )
+    analysis = core_correlations.CrossCorrelationTest(record.n, lags, record.confidence)
     result = record.run(analysis, outputs, record.scaling().lag_axis(range(-lags, lags + 1)))
-    return result.assign_attrs(label("ccf_test", f"cross correlation{record.subject}", None, attrs))
+    return titled(result, "ccf_test", f"cross correlation{record.subject}", attrs)
 
 
-def autocovariance(
-    x: xr.DataArray,
-    lags: int | None = None,
-    *,
-    taper: float = 0.0,
-    **keywords: Unpack[SeriesKeywords],
-) -> xr.DataArray:
+def autocovariance(record: Record, lags: int | None = None, *, taper: float = 0.0) -> xr.DataArray:
     """Return the sum of ``x[t] x[t + k]`` over n.
-
-    Parameters
-    ----------
-    {lags}
-    {taper}
-    {keywords}
 
     Returns
     -------
@@ -254,25 +202,13 @@ def autocovariance(
     >>> soi.tsa.autocovariance(2).values.round(2)
     array([0.93, 0.58, 0.55], dtype=float32)
     """
-    return _covariance(read_record([x], keywords), lags, taper)
+    return _covariance(record, lags, taper)
 
 
 def cross_covariance(
-    x: xr.DataArray,
-    other: xr.DataArray,
-    lags: int | None = None,
-    *,
-    taper: float = 0.0,
-    **keywords: Unpack[PairKeywords],
+    record: Record, lags: int | None = None, *, taper: float = 0.0
 ) -> xr.DataArray:
     """Return the sum of ``x[t] y[t + k]`` over n, which peaks at a positive lag if x leads.
-
-    Parameters
-    ----------
-    {other}
-    {lags}
-    {taper}
-    {keywords}
 
     Returns
     -------
@@ -284,18 +220,11 @@ def cross_covariance(
     >>> soi.tsa.cross_covariance(u, 12).sizes["lag"]
     25
     """
-    return _covariance(read_record([x, other], keywords), lags, taper)
+    return _covariance(record, lags, taper)
 
 
-def acf(
-    x: xr.DataArray, lags: int | None = None, **keywords: Unpack[SeriesKeywords]
-) -> xr.DataArray:
+def acf(record: Record, lags: int | None = None) -> xr.DataArray:
     """Return the autocorrelation: the autocovariance over its value at lag 0.
-
-    Parameters
-    ----------
-    {lags}
-    {keywords}
 
     Returns
     -------
@@ -308,18 +237,11 @@ def acf(
     >>> round(float(soi.tsa.acf().sel(lag=1)), 2)
     0.63
     """
-    return _correlation(read_record([x], keywords), "acf", lags)
+    return _correlation(record, "acf", lags)
 
 
-def pacf(
-    x: xr.DataArray, lags: int | None = None, **keywords: Unpack[SeriesKeywords]
-) -> xr.DataArray:
+def pacf(record: Record, lags: int | None = None) -> xr.DataArray:
     """Return the partial autocorrelation, by the Durbin-Levinson recursion.
-
-    Parameters
-    ----------
-    {lags}
-    {keywords}
 
     Returns
     -------
@@ -331,19 +253,11 @@ def pacf(
     >>> soi.tsa.pacf(3).lag.values
     array([1, 2, 3])
     """
-    return _correlation(read_record([x], keywords), "pacf", lags)
+    return _correlation(record, "pacf", lags)
 
 
-def ccf(
-    x: xr.DataArray, other: xr.DataArray, lags: int | None = None, **keywords: Unpack[PairKeywords]
-) -> xr.DataArray:
+def ccf(record: Record, lags: int | None = None) -> xr.DataArray:
     """Return the correlation of ``x[t]`` with ``y[t + k]``; k is positive when x leads.
-
-    Parameters
-    ----------
-    {other}
-    {lags}
-    {keywords}
 
     Returns
     -------
@@ -356,4 +270,4 @@ def ccf(
     >>> int(soi.tsa.ccf(soi.roll(time=3)).idxmax())
     3
     """
-    return _correlation(read_record([x, other], keywords), "ccf", lags)
+    return _correlation(record, "ccf", lags)

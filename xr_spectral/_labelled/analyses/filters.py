@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ...core._base import checks
-from ...core._base.messages import refusal
+from ...core._base.messages import passing, refusal
 from ...core._engine.filtering import Filtering
 from ...core._engine.prepared import Prepared, Removed
 from ...core._filters import Filter, PassBand, as_filter
 from ...core._filters.fourier import Fourier
 from .. import units as udunits
-from ..keywords import Band, CycleKeywords, TrendKeywords
-from ..reading import read_record
+from ..options import Band
 from ..record import Record
-from ..results.attributes import Attrs, label
+from ..results.attributes import Attrs, label, titled
 from ..results.bands import band_as_given
 from ..results.response import pass_band
 
@@ -61,11 +60,14 @@ def _job(
     ends = ends or ("nan" if method._finite else "keep")
     reach, n = method._reach(band), record.n
     if 2 * reach >= n and (method._finite or ends != "keep"):
-        remedy = 'pass `method="butterworth"`' if method._finite else 'pass `ends="keep"`'
+        remedy = (
+            passing(method="butterworth", ends="keep") if method._finite else passing(ends="keep")
+        )
         raise refusal(
             f"`method={method!r}` reaches {reach} samples to either side for this band, which "
-            f"leaves none of the {n}. Pass a longer record, a shorter cut-off or a wider band, or "
-            f"{remedy}."
+            f"leaves none of the {n}.",
+            "pass a longer record, a shorter cut-off or a wider band",
+            remedy,
         )
     if isinstance(method, Fourier) and not method._gain(band, n).any():
         raise refusal(
@@ -108,15 +110,13 @@ def _run(record: Record, job: Filtering, attrs: dict[str, Attrs]) -> xr.Dataset:
 
 
 def filter(
-    x: xr.DataArray,
+    record: Record,
     method: Filter | str = "lanczos",
     *,
     period: Band = None,
     frequency: Band = None,
     stop: bool = False,
     ends: str | None = None,
-    detrend: str | None = None,
-    **keywords: Unpack[CycleKeywords],
 ) -> xr.DataArray:
     """Keep the part of each series that lies in a band of periods.
 
@@ -126,12 +126,8 @@ def filter(
 
     Parameters
     ----------
-    {filter}
-    {band}
     stop : bool
         Whether to return the series less that band.
-    {ends}
-    {keywords without skip}
 
     Returns
     -------
@@ -145,35 +141,25 @@ def filter(
     >>> enso.attrs["tsa_filter"], round(float(xr.corr(enso, soi)), 2)
     ('Lanczos(weights=169)', 0.63)
     """
-    record = read_record([x], {**keywords, "detrend": detrend}, every_sample_for="filter")
     band, attrs = _checked_band(record, period, frequency, stop)
     job = _job(record, method, band, ends, envelope=False)
     keeps_level = band.passes_zero and not record.preparation.baseline.removes_mean
     attrs |= _filter_attrs(record, job)
     described = _series_label(record, "filter", _title(band, record), keeps_level, attrs)
-    return _run(record, job, {"values": described})["values"].rename(x.name)
+    return _run(record, job, {"values": described})["values"].rename(record.inputs[0].name)
 
 
 def envelope(
-    x: xr.DataArray,
+    record: Record,
     method: Filter | str = "lanczos",
     *,
     period: Band = None,
     frequency: Band = None,
     ends: str | None = None,
-    detrend: str | None = None,
-    **keywords: Unpack[CycleKeywords],
 ) -> xr.Dataset:
     """Follow the amplitude and the phase of a band through time.
 
     The series that `filter` gives for the same band is ``amplitude * cos(phase)``.
-
-    Parameters
-    ----------
-    {filter}
-    {band}
-    {ends}
-    {keywords without skip}
 
     Returns
     -------
@@ -187,7 +173,6 @@ def envelope(
     >>> round(float(annual.amplitude.mean()), 1)
     2.1
     """
-    record = read_record([x], {**keywords, "detrend": detrend}, every_sample_for="envelope")
     band, attrs = _checked_band(record, period, frequency, False)
     if len(band.cut_offs) < 2:
         raise refusal(
@@ -203,27 +188,20 @@ def envelope(
         "amplitude": _series_label(record, "amplitude", f"{span} amplitude", False, attrs),
         "phase": label("phase", f"phase at {span} periods{record.subject}", "rad", attrs),
     }
-    return _run(record, job, described).assign_attrs(
-        label(
-            "envelope", f"{span} envelope{record.subject}", None, attrs, {"tsa_main": "amplitude"}
-        )
+    return titled(
+        _run(record, job, described),
+        "envelope",
+        f"{span} envelope{record.subject}",
+        attrs,
+        "amplitude",
     )
 
 
-def anomalies(
-    x: xr.DataArray, *, deseason: bool | str = True, **keywords: Unpack[TrendKeywords]
-) -> xr.DataArray:
+def anomalies(record: Record) -> xr.DataArray:
     """Return the series as every analysis sees it: without its mean, annual cycle or trend.
 
     For monthly data the cycle is the mean of each calendar month. For finer data it is 4 to 12
     harmonics of the year. Cycle and trend are fitted together, so that neither distorts the other.
-
-    Parameters
-    ----------
-    deseason : bool, "daily" or "standardize"
-        Whether to remove the annual cycle. "daily" removes the daily cycle too. "standardize" also
-        divides by the size of the anomalies at that time of year.
-    {keywords}
 
     Returns
     -------
@@ -236,26 +214,19 @@ def anomalies(
     >>> print(f"{wind.std():.1f} {wind.tsa.anomalies().std():.1f}")
     2.0 1.1
     """
-    record = read_record([x], {**keywords, "deseason": deseason})
-    keeps_level = not record.preparation.baseline.removes_mean
+    keeps_level = not record.preparation.baseline.removes_mean and record.base is None
     attrs = _series_label(record, "anomalies", "anomaly", keeps_level, record.attrs)
-    result = record.along_time(Prepared(record.preparation, record.dtype), {"values": attrs})
-    return record.in_given_order(result)["values"].rename(x.name)
+    result = record.along_time(
+        Prepared(record.preparation, record.dtype, record.base), {"values": attrs}
+    )
+    return record.in_given_order(result)["values"].rename(record.inputs[0].name)
 
 
-def baseline(
-    x: xr.DataArray, *, deseason: bool | str = True, **keywords: Unpack[TrendKeywords]
-) -> xr.DataArray:
+def baseline(record: Record) -> xr.DataArray:
     """Return what `anomalies` removes: the fitted mean, annual cycle and trend.
 
     The two add up to the series. The baseline has values in skipped gaps too, but do not trust them
     in a season that is missing every year. For monthly data those are NaN.
-
-    Parameters
-    ----------
-    deseason : bool or "daily"
-        Whether it holds the annual cycle, or the annual and the daily one.
-    {keywords without interpolate}
 
     Returns
     -------
@@ -268,15 +239,8 @@ def baseline(
     >>> print(f"{cycle.min():.1f} to {cycle.max():.1f}")
     -7.1 to -2.2
     """
-    record = read_record([x], {**keywords, "deseason": deseason}, without=['missing="interpolate"'])
-    if record.options.get("cycle") == "standardize":
-        raise refusal(
-            '`deseason="standardize"` divides, so no baseline adds up with it. Pass True.'
-        )
-    if record.preparation.missing == "interpolate":
-        raise refusal(
-            '`missing="interpolate"` is not needed for a baseline. Pass `missing="skip"`.'
-        )
     attrs = _series_label(record, "baseline", "baseline", True, record.attrs)
-    result = record.along_time(Removed(record.preparation, record.dtype), {"values": attrs})
-    return record.in_given_order(result)["values"].rename(x.name)
+    result = record.along_time(
+        Removed(record.preparation, record.dtype, record.base), {"values": attrs}
+    )
+    return record.in_given_order(result)["values"].rename(record.inputs[0].name)

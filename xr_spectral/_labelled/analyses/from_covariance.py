@@ -18,7 +18,7 @@ from ...core._engine.row_job import RowJob
 from ...core._estimators import LagWindow, LagWindowPlan, Method, Sampling, as_estimator, make_plan
 from ..apply import Output, apply
 from ..results import attributes, needs
-from ..results.attributes import Attrs, Scaling, label
+from ..results.attributes import Attrs, Scaling, label, titled
 from .correlations import ar_outputs
 from .supplied import recorded_scaling, supplied
 
@@ -255,7 +255,7 @@ def ar_fit_from_acf(
             f"Give it a {dim!r} coordinate that starts at 0 or 1."
         )
     last = first + acf.sizes[dim] - 1
-    order = checks.order("order", checks.whole("order", max(last, 1) if order is None else order))
+    order = checks.whole("order", max(last, 1) if order is None else order, 1, checks.MAX_ORDER)
     if order > last:
         raise ValueError(f"order={order} is past the last lag of acf, {last}. Pass more lags.")
     recorded = attributes.recorded(acf)
@@ -264,4 +264,4 @@ def ar_fit_from_acf(
     job = RowJob(functools.partial(core_correlations.ar_fit_from_acf, lag_zero=first == 0), dtype)
     used = acf.isel({dim: slice(order + 1 - first)})
     result = apply(job, [used], dim, ar_outputs(attrs), scale.lag_axis(range(1, order + 1)))
-    return result.assign_attrs(label("ar_fit", "autoregression", None, attrs))
+    return titled(result, "ar_fit", "autoregression", attrs)

@@ -6,23 +6,20 @@ import itertools
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import asdict, replace
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ...core._analyses.harmonics import Harmonics
+from ...core._analyses.harmonics import POWERS, Harmonics
 from ...core._base import checks
 from ...core._base.messages import listed, refusal, warn
-from ...core._preparation.baseline import Baseline
+from ...core._preparation.baseline import TERMS, Baseline
 from .. import units as udunits
-from ..apply import Output
 from ..doubts import warn_if_stamped_at_an_edge
 from ..globe import looks_like
-from ..keywords import SeriesKeywords
-from ..reading import read_record
 from ..record import Record
-from ..results.attributes import Attrs, bounded, label
+from ..results.attributes import DOF, Attrs, Row, label, table
 from ..time.clock import TIDES, Clock, clock_of
 from ..time.dates import YEAR_DAYS
 
@@ -121,13 +118,11 @@ def _with_calendar_peaks(
 
 
 def harmonics(
-    x: xr.DataArray,
+    record: Record,
     periods: str | float | Sequence[str | float] = "annual",
     *,
     count: int = 1,
     origin: Any = None,
-    confidence: float = 0.95,
-    **keywords: Unpack[SeriesKeywords],
 ) -> xr.Dataset:
     """Fit waves of known periods, such as the annual cycle, the daily cycle or the tides.
 
@@ -146,12 +141,6 @@ def harmonics(
     origin : str or float, optional
         The date, or the value of the time coordinate, at which t is zero. By default the start of
         the first year, or zero if there are no dates.
-    {confidence}
-    detrend : {"mean", "linear"}
-        Whether a trend is fitted too.
-    deseason, max_gap
-        Cannot be used: cycles are fitted here, and gaps are best skipped.
-    {keywords without interpolate detrend deseason max_gap}
 
     Returns
     -------
@@ -159,7 +148,8 @@ def harmonics(
         On `harmonic`: `amplitude` in the series' units and `phase` in radians, each with `_lower`
         and `_upper`; `peak_time`, from the origin to the next crest; `p_value` and `dof`; and the
         `fraction` of the variance about the mean and trend that the wave explains. For each series:
-        `total_fraction`, `mean` and any `trend`. "annual" adds `peak_day`, where 1.0 starts 1
+        `total_fraction`, `mean`, and any `trend`, `quadratic_trend` and `cubic_trend`.
+        "annual" adds `peak_day`, where 1.0 starts 1
         January. "daily" adds `peak_hour`, and with a longitude `peak_solar_hour`, which takes time
         as UTC. `reconstruct` gives the fitted series.
 
@@ -169,23 +159,12 @@ def harmonics(
     >>> cycle.amplitude.to_series().round(1).to_dict(), round(float(cycle.peak_day))
     ({'annual': 2.0, 'annual/2': 1.0}, 230)
     """
-    if (deseason := keywords.get("deseason", False)) is not False:
-        raise refusal(
-            f"`deseason={deseason!r}` would remove what harmonics fits. Leave it out, and add "
-            '"annual" to `periods`.'
-        )
-    if str(keywords.get("missing")).lower() == "interpolate":
-        raise refusal('`missing="interpolate"` would flatten the waves. Pass `missing="skip"`.')
-    record = read_record(
-        [x], keywords, uneven=True, with_dates=True, without=['missing="interpolate"']
-    )
-    confidence = checks.probability("confidence", confidence)
-    warn_if_stamped_at_an_edge(x, record.axis)
-    (step, unit), with_trend = record.step, record.detrend == "linear"
+    warn_if_stamped_at_an_edge(record.inputs[0], record.axis)
+    (step, unit), terms = record.step, max(TERMS[record.detrend], 1)
     clock = clock_of(record.axis, step, origin)
     waves = _waves(periods, count, clock, record)
     lengths = np.array(list(waves.values()))
-    analysis = Harmonics(clock.of_record(record.axis, step), 1 / lengths, with_trend, confidence)
+    analysis = Harmonics(clock.of_record(record.axis, step), 1 / lengths, terms, record.confidence)
     if analysis.width > record.n:
         raise refusal(
             f"{len(waves)} waves need {analysis.width} samples, and the record has {record.n}. "
@@ -194,24 +173,30 @@ def harmonics(
     _warn_if_unresolved(waves, analysis.span, unit)
 
     units, subject = record.units[0], record.subject
-    attrs = {"confidence": confidence} | record.attrs
-    per_time = udunits.multiply(
-        (udunits.of_difference(units), 1), (udunits.per_time(unit, "density"), 1)
-    )
-    outputs = {
-        **bounded("amplitude", "amplitude", units, attrs, "harmonic", subject),
-        **bounded("phase", "phase at the origin", "rad", attrs, "harmonic"),
+    attrs = record.test_attrs
+
+    def per_time(power: int) -> str:
+        return udunits.multiply(
+            (udunits.of_difference(units), 1), (udunits.per_time(unit, "density"), power)
+        )
+
+    trends = {
+        name: Row(name.replace("_", " ") + subject, per_time(power), None)
+        for power, name in enumerate(POWERS[1:terms], 1)
     }
-    for name, dim, title, own in [
-        ("peak_time", "harmonic", "time from the origin to the peak", unit),
-        ("p_value", "harmonic", "p-value against no wave", "1"),
-        ("dof", "harmonic", "degrees of freedom", "1"),
-        ("fraction", "harmonic", "variance explained", "1"),
-        ("total_fraction", None, "variance explained by all harmonics", "1"),
-        ("mean", None, f"mean{subject}", units),
-        *([("trend", None, f"trend{subject}", per_time)] if with_trend else []),
-    ]:
-        outputs[name] = Output(dim, label(name, title, own, attrs))
+    outputs = table(
+        attrs,
+        "harmonic",
+        amplitude=Row(f"amplitude{subject}", units, limits=True),
+        phase=Row("phase at the origin", "rad", limits=True),
+        peak_time=Row("time from the origin to the peak", unit),
+        p_value="p-value against no wave",
+        dof=DOF,
+        fraction="variance explained",
+        total_fraction=Row("variance explained by all harmonics", dim=None),
+        mean=Row(f"mean{subject}", units, None),
+        **trends,
+    )
     axes: dict[Hashable, xr.Variable] = {"harmonic": xr.Variable("harmonic", list(waves))}
     for name, values in {"frequency": 1 / lengths, "period": lengths}.items():
         own = udunits.per_time(unit, "density") if name == "frequency" else unit

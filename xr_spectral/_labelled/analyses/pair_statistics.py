@@ -18,7 +18,15 @@ from ...core._statistics.coherency import critical_coherency, response_lags
 from .. import units as udunits
 from ..apply import Output
 from ..record import Record, of
-from ..results.attributes import Attrs, Scaling, bounded, label, limit_attrs, spectrum_label
+from ..results.attributes import (
+    Attrs,
+    Row,
+    Scaling,
+    label,
+    limit_attrs,
+    spectrum_label,
+    table,
+)
 from ..results.needs import coordinate, gaps_widen_limits
 from .spectra import estimate_attrs, own_coordinates
 
@@ -27,7 +35,7 @@ from .spectra import estimate_attrs, own_coordinates
 class Pair:
     """What the results of a pair need to know about it."""
 
-    attrs: Attrs  # includes dof and confidence
+    attrs: Attrs  # includes dof and record.confidence
     dtype: Any
     x_units: str  # of the input's spectrum
     y_units: str
@@ -40,14 +48,6 @@ class Pair:
         """The attributes that all results of the pair have."""
         critical = critical_coherency(self.attrs["dof"], self.attrs["confidence"])
         return {"critical_value": float(critical)} | self.attrs
-
-    def output(self, kind: str, name: str, units: str, dim: str | None = "frequency") -> Output:
-        """Describe one variable."""
-        return Output(dim, label(kind, name, units, self.shared))
-
-    def bounded(self, kind: str, name: str, units: str) -> dict[str, Output]:
-        """Describe a variable and its limits."""
-        return bounded(kind, name, units, self.shared)
 
     def spectrum(self, subject: str, units: str, lost: int = 0) -> Attrs:
         """Return the attributes of a spectrum that has `lost` degrees of freedom."""
@@ -98,9 +98,11 @@ class Statistic:
 
 def coherency(pair: Pair) -> Statistic:
     """Describe the squared coherency."""
-    output = pair.output("squared_coherency", f"squared coherency{of(*pair.titles)}", "1")
+    outputs = table(
+        pair.shared, "frequency", squared_coherency=f"squared coherency{of(*pair.titles)}"
+    )
     function = functools.partial(core_pairs.coherency, dtype=pair.dtype)
-    return Statistic(function, {"squared_coherency": output}, {})
+    return Statistic(function, outputs, {})
 
 
 def cross_analysis(pair: Pair, phase_range: str) -> Statistic:
@@ -114,14 +116,18 @@ def cross_analysis(pair: Pair, phase_range: str) -> Statistic:
         "spectrum_y": Output(
             "frequency", pair.spectrum(of(pair.titles[1]), pair.y_units) | pair.prefix("y_")
         ),
-        "cospectrum": pair.output("density", "cospectrum", pair.cross_units),
-        "quadrature": pair.output("density", "quadrature spectrum", pair.cross_units),
-        **pair.bounded("amplitude", "cross amplitude", pair.cross_units),
-        **pair.bounded("squared_coherency", "squared coherency", "1"),
-        **pair.bounded("gain", "gain", pair.gain_units),
-        "gain_reverse": pair.output("gain", "reverse gain", reverse_units),
-        **pair.bounded("phase", "phase", "rad"),
-        "p_value": pair.output("p_value", "p-value against no coherency", "1"),
+        **table(
+            pair.shared,
+            "frequency",
+            cospectrum=Row("cospectrum", pair.cross_units, kind="density"),
+            quadrature=Row("quadrature spectrum", pair.cross_units, kind="density"),
+            amplitude=Row("cross amplitude", pair.cross_units, limits=True),
+            squared_coherency=Row("squared coherency", limits=True),
+            gain=Row("gain", pair.gain_units, limits=True),
+            gain_reverse=Row("reverse gain", reverse_units, kind="gain"),
+            phase=Row("phase", "rad", limits=True),
+            p_value="p-value against no coherency",
+        ),
         "status": pair.status,
     }
     function = functools.partial(
@@ -140,15 +146,14 @@ def linear_system(pair: Pair, divisions: int, scaling: Scaling) -> Statistic:
     """Describe the noise spectrum and the impulse response."""
     noise = pair.spectrum(" of the noise", pair.y_units, lost=2) | {"dof_lost": 2}
     error = "standard error of the impulse response"
-    outputs = {
-        **pair.bounded("noise_spectrum", "noise spectrum", pair.y_units),
-        "noise_spectrum": Output("frequency", noise),
-        "impulse_response": pair.output(
-            "impulse_response", "impulse response", pair.gain_units, "lag"
-        ),
-        "impulse_response_se": pair.output("standard_error", error, pair.gain_units, None),
-        "status": pair.status,
-    }
+    outputs = table(
+        pair.shared,
+        "frequency",
+        noise_spectrum=Row("noise spectrum", pair.y_units, limits=True),
+        impulse_response=Row("impulse response", pair.gain_units, "lag"),
+        impulse_response_se=Row(error, pair.gain_units, None, "standard_error"),
+    )
+    outputs |= {"noise_spectrum": Output("frequency", noise), "status": pair.status}
     function = functools.partial(
         core_pairs.linear_system,
         dtype=pair.dtype,
@@ -163,18 +168,13 @@ def linear_system(pair: Pair, divisions: int, scaling: Scaling) -> Statistic:
 class FromSeries:
     """A pair of series and an estimator, ready for any `Statistic`."""
 
-    def __init__(
-        self, record: Record, method: Any, shift: int, scaling: str, confidence: float
-    ) -> None:
+    def __init__(self, record: Record, method: Any, shift: int, scaling: str) -> None:
         self.record, self.plan = record, record.plan(method, shift)
         self.scaling = record.scaling(scaling)
         core_pairs.require_smoothing(
             self.plan.dof * record.members, f"method={self.plan.estimator!r}"
         )
-        settings = {
-            "confidence": checks.probability("confidence", confidence),
-            "shift": int(shift),
-        }
+        settings = {"confidence": record.confidence, "shift": int(shift)}
         x, y = record.units
         self.pair = Pair(
             estimate_attrs(record, self.plan, self.scaling) | settings,

@@ -2,39 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Unpack
-
 import xarray as xr
 
-from ...core._estimators import Method, require
-from ...core._estimators.base import Ability
-from ..keywords import CrossKeywords
-from ..reading import read_record
+from ...core._estimators import Method
+from ..record import Record
 from . import pair_statistics
 from .pair_statistics import FromSeries
 
 
 def coherency(
-    x: xr.DataArray,
-    other: xr.DataArray,
-    method: Method = "parzen",
-    *,
-    shift: int = 0,
-    scaling: str = "density",
-    confidence: float = 0.95,
-    **keywords: Unpack[CrossKeywords],
+    record: Record, method: Method = "parzen", *, shift: int = 0, scaling: str = "density"
 ) -> xr.DataArray:
     """Estimate the squared coherency: the share of variance that two series have in common.
 
     Parameters
     ----------
-    {other}
-    {method with PAIRS}
-    {shift}
     scaling : {"density", "angular"}
         Whether frequency is in cycles or radians per `time_unit`.
-    {confidence}
-    {keywords}
 
     Returns
     -------
@@ -49,34 +33,24 @@ def coherency(
     >>> print(f"{at_four_years:.2f}, where {coherency.critical_value:.2f} is significant")
     0.87, where 0.31 is significant
     """
-    record = read_record([x, other], keywords, method)
-    source = FromSeries(record, method, shift, scaling, confidence)
+    source = FromSeries(record, method, shift, scaling)
     return source.run(pair_statistics.coherency(source.pair))["squared_coherency"]
 
 
 def cross_analysis(
-    x: xr.DataArray,
-    other: xr.DataArray,
+    record: Record,
     method: Method = "parzen",
     *,
     shift: int = 0,
     phase_range: str = "signed",
     scaling: str = "density",
-    confidence: float = 0.95,
-    **keywords: Unpack[CrossKeywords],
 ) -> xr.Dataset:
     """Estimate the spectra, coherency, gain and phase of a pair, with their limits.
 
     Parameters
     ----------
-    {other}
-    {method with PAIRS}
-    {shift}
     phase_range : {"signed", "positive"}
         Phase in (-pi, pi], or in [0, 2 pi). Its limits are not wrapped.
-    {scaling}
-    {confidence}
-    {keywords}
 
     Returns
     -------
@@ -93,31 +67,14 @@ def cross_analysis(
     >>> round(12 * float(delay.sel(frequency=slice(1, 1.5)).mean()))  # months
     3
     """
-    record = read_record([x, other], keywords, method)
-    source = FromSeries(record, method, shift, scaling, confidence)
+    source = FromSeries(record, method, shift, scaling)
     return source.run(pair_statistics.cross_analysis(source.pair, phase_range))
 
 
 def linear_system(
-    x: xr.DataArray,
-    other: xr.DataArray,
-    method: Method = "parzen",
-    *,
-    shift: int = 0,
-    scaling: str = "density",
-    confidence: float = 0.95,
-    **keywords: Unpack[CrossKeywords],
+    record: Record, method: Method = "parzen", *, shift: int = 0, scaling: str = "density"
 ) -> xr.Dataset:
     """Fit ``y[t] = sum(h[k] x[t - k]) + noise[t]`` in the frequency domain.
-
-    Parameters
-    ----------
-    {other}
-    {method with PAIRS CLASSICAL}
-    {shift}
-    {scaling}
-    {confidence}
-    {keywords}
 
     Returns
     -------
@@ -132,8 +89,6 @@ def linear_system(
     >>> int(system.impulse_response.idxmax())
     3
     """
-    record = read_record([x, other], keywords, method)
-    source = FromSeries(record, method, shift, scaling, confidence)
-    require(source.plan.estimator, Ability.CLASSICAL, "linear_system")
+    source = FromSeries(record, method, shift, scaling)
     system = pair_statistics.linear_system(source.pair, source.plan.divisions, source.scaling)
     return source.run(system)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Unpack
 
 import xarray as xr
 
@@ -13,15 +12,21 @@ from ...core._analyses.lines import LineTest
 from ...core._analyses.nulls import FITS, MAX_TABLE, NULLS, Null
 from ...core._analyses.red_noise import RedNoiseTest
 from ...core._base import checks
-from ...core._base.messages import refusal
+from ...core._base.messages import Remedy, passing, refusal
 from ...core._estimators import Method, of_kind, require
 from ...core._estimators.base import Ability, Plan
 from ...core._estimators.multitaper import Multitaper, MultitaperPlan
 from ..apply import Output
-from ..keywords import PoolKeywords, SeriesKeywords
-from ..reading import read_record, warn_if_filtered
 from ..record import Record
-from ..results.attributes import Attrs, label, limit_attrs, spectrum_label
+from ..results.attributes import (
+    LAG1,
+    Attrs,
+    Row,
+    limit_attrs,
+    spectrum_label,
+    table,
+    titled,
+)
 from .spectra import estimate_attrs, own_coordinates, spectrum_axis
 
 _PARAMETERS = {
@@ -36,13 +41,15 @@ _PARAMETERS = {
 
 def _check_table_fit(record: Record, plan: Plan, null: Null) -> None:
     asked = (
-        "`pool` or `season`" if null.pooled else f"`null={null.model!r}` with `fit={null.fit!r}`"
+        "`pool` or `season`" if null.is_plain else f"`null={null.model!r}` with `fit={null.fit!r}`"
     )
     require(plan.estimator, Ability.CLASSICAL, asked)
-    if record.skip and plan.can(Ability.GAP_NOISE):
+    if record.skip and plan.can(Ability.GAP_NOISE) and not null.is_plain:
         raise refusal(
             f'{asked} cannot use a lag window under `missing="skip"`, whose estimate may be '
-            'negative. Use Welch, or `missing="interpolate"`.'
+            "negative.",
+            Remedy("use Welch", {"method": "welch"}),
+            passing(missing="interpolate"),
         )
     if plan.size < 4 or len(next(iter(null.candidates.values()))) * plan.size > MAX_TABLE:
         raise refusal(
@@ -53,10 +60,11 @@ def _check_table_fit(record: Record, plan: Plan, null: Null) -> None:
 
 def _checked_null(record: Record, plan: Plan, model: str, fit: str, lag1: float | None) -> Null:
     model, fit = checks.choice("null", model, NULLS), checks.choice("fit", fit, FITS)
-    null = Null(model, fit, checks.lag1(lag1), record.pooled)
+    null = Null(model, fit, checks.lag1(lag1), record.pooled, "prewhiten" in record.options)
     if null.lag1 is not None and null.model != "ar1":
         raise refusal(
-            f'`lag1={lag1}` describes `null="ar1"`, not {model!r}. Leave one of them out.'
+            f'`lag1={lag1}` describes `null="ar1"`, not {model!r}.',
+            Remedy("leave one of them out", {"lag1": None}),
         )
     if (null.lag1 or 0) < 0 and plan.can(Ability.UNEVEN_TIME):
         raise refusal(f"`lag1={lag1}` has no decay time, which LombScargle needs. Pass 0 or more.")
@@ -65,41 +73,45 @@ def _checked_null(record: Record, plan: Plan, model: str, fit: str, lag1: float 
     return null
 
 
-def _check_simulations(
-    count: int, record: Record, plan: Plan, null: Null, confidence: float
-) -> None:
+def _check_simulations(count: int, record: Record, plan: Plan, null: Null) -> None:
     missing = record.preparation.missing
     not_calibrated = {
         f"`null={null.model!r}`": null.model != "ar1",
         f"`missing={missing!r}`": missing in ("skip", "interpolate"),
         "`pool` or `season`": null.pooled,
+        "`prewhiten`": null.whitened,
         "uneven time": record.axis.times is not None,
     }
     for option, applies in not_calibrated.items():
         if applies:
             raise refusal(
                 f"`simulations={count}` draws complete, even series of AR(1) noise, so it cannot "
-                f"be used with {option}. Leave it out."
+                f"be used with {option}.",
+                Remedy("leave it out", {"simulations": 0}),
             )
-    least, most = math.ceil(1 / (1 - confidence) - 1e-9), MAX_TABLE // (len(LAG1_GRID) * plan.size)
+    least, most = (
+        math.ceil(1 / (1 - record.confidence) - 1e-9),
+        MAX_TABLE // (len(LAG1_GRID) * plan.size),
+    )
     if not least <= count <= most:
         raise refusal(
-            f"`simulations={count}` does not suit confidence={confidence:g} and {plan.size} "
-            f"frequencies. Pass {least} to {most}; 1000 is usual."
+            f"`simulations={count}` does not suit confidence={record.confidence:g} and {plan.size} "
+            "frequencies.",
+            Remedy(f"pass {least} to {most}; 1000 is usual", {"simulations": least}),
         )
 
 
-def background_outputs(units: str, attrs: Attrs) -> dict[str, Output]:
+def background_outputs(
+    units: str, attrs: Attrs, dim: str | None = "frequency"
+) -> dict[str, Output]:
     """Describe the red-noise background, and its threshold at the confidence in `attrs`."""
     threshold = f"{100 * attrs['confidence']:g}% red-noise threshold"
-    return {
-        "background": Output("frequency", label("density", "red-noise background", units, attrs)),
-        "threshold": Output("frequency", label("threshold", threshold, units, attrs)),
-    }
+    background = Row("red-noise background", units, kind="density")
+    return table(attrs, dim, background=background, threshold=Row(threshold, units))
 
 
 def red_noise_test(
-    x: xr.DataArray,
+    record: Record,
     method: Method = "parzen",
     *,
     null: str = "ar1",
@@ -107,8 +119,6 @@ def red_noise_test(
     lag1: float | None = None,
     simulations: int = 0,
     scaling: str = "density",
-    confidence: float = 0.95,
-    **keywords: Unpack[PoolKeywords],
 ) -> xr.Dataset:
     """Test the spectrum against red noise that is fitted to each series.
 
@@ -118,19 +128,14 @@ def red_noise_test(
 
     Parameters
     ----------
-    {method with RED_NOISE}
     null : {"ar1", "arma11", "power-law"}
         The noise. "arma11" suits red noise plus white, and "power-law" long memory.
     fit : {"standard", "robust"}
         "robust" leaves strong peaks out of the fit, so that they do not lift the background.
-    {lag1}
     simulations : int
         How many series of noise to calibrate the test on, such as 1000. Without them it is too
         cautious for short records and for periods over a fifth of the record. No p-value is then
         below 1 / (`simulations` + 1). The seed is fixed.
-    {scaling}
-    {confidence}
-    {keywords}
 
     Returns
     -------
@@ -145,43 +150,32 @@ def red_noise_test(
     --------
     >>> test = u.sel(lat=15, lon=150).tsa.red_noise_test(fit="robust")
     >>> test.tsa.significant_bands().period.values.round(2)
-    array([1.  , 0.5 , 0.33], dtype=float32)
+    array([1.  , 0.33], dtype=float32)
     """
-    record = read_record([x], keywords, method, without=["prewhiten="])
-    warn_if_filtered(x, "red_noise_test")
-    confidence = checks.probability("confidence", confidence)
     plan, scale = record.plan(method), record.scaling(scaling)
-    require(plan.estimator, Ability.RED_NOISE, "red_noise_test")
     noise = _checked_null(record, plan, null, fit, lag1)
     if noise.from_table:
         record = replace(record, gap_limits=True)
-    if noise == Null(pooled=True):
+    if noise.is_plain and noise.lag1 is None:
         record = replace(record, neighbours_about=record.detrend or "mean")
     units = scale.density_units(record.product_units)
-    test: Attrs = {"confidence": confidence, "null": noise.model, "fit": noise.fit}
+    test: Attrs = {"confidence": record.confidence, "null": noise.model, "fit": noise.fit}
     if simulations := checks.whole("simulations", simulations, 0):
-        _check_simulations(simulations, record, plan, noise, confidence)
+        _check_simulations(simulations, record, plan, noise)
         test["simulations"] = simulations
     shared = estimate_attrs(record, plan, scale) | test
-    limits = limit_attrs(shared.get("dof"), confidence)
-    parameters = {"lag1": "lag-1 autocorrelation", **_PARAMETERS[noise.model]}
-    outputs = {
-        "spectrum": Output(
-            "frequency", spectrum_label(record.subject, units, False, shared, limits)
-        ),
-        **background_outputs(units, shared),
-        "p_value": Output("frequency", label("p_value", "p-value against red noise", "1", shared)),
-        "p_value_global": Output(
-            None, label("p_value", "p-value for any peak at all", "1", shared)
-        ),
-        **{k: Output(None, label(k, title, "1", record.attrs)) for k, title in parameters.items()},
-        **own_coordinates(record, plan, ""),
-    }
+    limits = limit_attrs(shared.get("dof"), record.confidence)
+    spectrum = Output("frequency", spectrum_label(record.subject, units, False, shared, limits))
+    outputs = {"spectrum": spectrum} | background_outputs(units, shared)
+    outputs |= table(shared, "frequency", p_value="p-value against red noise")
+    outputs |= table(shared, None, p_value_global="p-value for any peak at all")
+    outputs |= table(record.attrs, None, lag1=LAG1, **_PARAMETERS[noise.model])
+    outputs |= own_coordinates(record, plan, "")
     if plan.can(Ability.UNEVEN_TIME):
-        described = label("persistence", "decay time of the noise", scale.time_unit, record.attrs)
-        outputs["persistence"] = Output(None, described)
+        decay = Row("decay time of the noise", scale.time_unit)
+        outputs |= table(record.attrs, None, persistence=decay)
     plain = RedNoiseTest(
-        plan, record.sampling(), scale.density, confidence, noise, record.gap_limits
+        plan, record.sampling(), scale.density, record.confidence, noise, record.gap_limits
     )
     analysis = (
         SimulatedTest(plain, record.sampling(), record.preparation, simulations)
@@ -189,14 +183,10 @@ def red_noise_test(
         else plain
     )
     result = record.run(analysis, outputs, spectrum_axis(plan, scale), plain.conclude_pool)
-    return result.assign_attrs(
-        label("red_noise_test", f"red-noise test{record.subject}", None, shared)
-    )
+    return titled(result, "red_noise_test", f"red-noise test{record.subject}", shared)
 
 
-def line_test(
-    x: xr.DataArray, method: Multitaper | str | None = None, **keywords: Unpack[SeriesKeywords]
-) -> xr.Dataset:
+def line_test(record: Record, method: Multitaper | str | None = None) -> xr.Dataset:
     """Test each frequency for a line: a wave of fixed amplitude and phase (Thomson 1982).
 
     **A line midway between two frequencies can be missed.** Unless its frequency is a multiple
@@ -207,7 +197,6 @@ def line_test(
     ----------
     method : Multitaper, optional
         With two tapers or more. By default ``Multitaper()``; `adaptive` plays no part.
-    {keywords}
 
     Returns
     -------
@@ -222,26 +211,23 @@ def line_test(
     >>> round(float(lines.p_value.idxmin()), 3)
     1.0
     """
-    method = replace(of_kind(method, Multitaper, "line_test"), adaptive=False)
-    record = read_record([x], keywords, method)
-    plan = record.plan(method)
+    plan = record.plan(replace(of_kind(method, Multitaper, "line_test"), adaptive=False))
     assert isinstance(plan, MultitaperPlan)
     if plan.count < 2:
         raise refusal(
-            f"`method={plan.estimator!r}` has one taper, and line_test needs two. "
-            "Pass more tapers, or an nw of at least 1.5."
+            f"`method={plan.estimator!r}` has one taper, and line_test needs two.",
+            Remedy("pass more tapers, or an nw of at least 1.5", {"method": Multitaper()}),
         )
     scale = record.scaling()
-    attrs = scale.plan_attrs(plan) | record.attrs
-    described = {
-        "amplitude": (f"line amplitude{record.subject}", record.units[0]),
-        "phase": ("phase at the first sample", "rad"),
-        "statistic": ("F ratio", "1"),
-        "p_value": ("p-value against no line", "1"),
-    }
-    outputs = {k: Output("frequency", label(k, *text, attrs)) for k, text in described.items()}
-    outputs["p_value_global"] = Output(
-        None, label("p_value", "p-value for any line at all", "1", attrs)
+    attrs = scale.plan_attrs(plan) | record.test_attrs
+    outputs = table(
+        attrs,
+        "frequency",
+        amplitude=Row(f"line amplitude{record.subject}", record.units[0]),
+        phase=Row("phase at the first sample", "rad"),
+        statistic="F ratio",
+        p_value="p-value against no line",
+        p_value_global=Row("p-value for any line at all", dim=None),
     )
     result = record.run(LineTest(plan, record.dtype), outputs, scale.frequency_axis(plan))
-    return result.assign_attrs(label("line_test", f"line test{record.subject}", None, attrs))
+    return titled(result, "line_test", f"line test{record.subject}", attrs)

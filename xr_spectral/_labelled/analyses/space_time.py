@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -24,10 +24,15 @@ from ...core._statistics.space_time import smoothed_welch_dof
 from .. import globe
 from .. import units as udunits
 from ..apply import Output, apply, refuse_clashes
-from ..keywords import PairKeywords, SeasonKeywords, SeriesKeywords
-from ..reading import read_record
 from ..record import Record, of
-from ..results.attributes import Attrs, label, limit_attrs, spectrum_label
+from ..results.attributes import (
+    Attrs,
+    Row,
+    limit_attrs,
+    spectrum_label,
+    table,
+    titled,
+)
 from .zonal import Fields
 
 _DIMS: list[Hashable] = ["symmetry", "frequency", "wavenumber"]
@@ -85,11 +90,7 @@ def _as_pool_of_runs(record: Record) -> Record:
 
 
 def space_time_spectrum(
-    x: xr.DataArray,
-    method: Method | None = None,
-    *,
-    lon: Hashable | None = None,
-    **keywords: Unpack[SeasonKeywords],
+    record: Record, method: Method | None = None, *, lon: Hashable | None = None
 ) -> xr.DataArray:
     """Estimate the spectral density of each zonal wavenumber.
 
@@ -98,9 +99,9 @@ def space_time_spectrum(
 
     Parameters
     ----------
-    {segments}
-    {lon}
-    {keywords without skip}
+    method : estimator or str, optional
+        Any that gives cross spectra. By default `Welch` with 96-day segments, or ``Welch()`` if the
+        step is over a day or the record is shorter. A shorter season is one segment.
 
     Returns
     -------
@@ -114,14 +115,16 @@ def space_time_spectrum(
     >>> int(spectrum.sel(frequency=1 / 6).idxmax())
     5
     """
-    record = read_record([x], keywords, every_sample_for="space_time_spectrum")
     if record.runs is not None:
         record = _as_pool_of_runs(record)
     fields = Fields(record, lon)
     plan, scale, runs = _plan(record, method), record.scaling(), record.members
     result = _by_wavenumber(fields, fields.coefficients(), plan, list(record.pool))["_x"]
     result = (result / runs if record.pool else result).rename("spectrum")
-    units, limits = scale.density_units(record.product_units), limit_attrs(plan.dof * runs, 0.95)
+    units, limits = (
+        scale.density_units(record.product_units),
+        limit_attrs(plan.dof * runs, record.confidence),
+    )
     result.attrs = spectrum_label(
         record.subject, units, False, scale.plan_attrs(plan, runs), record.attrs, limits
     )
@@ -174,14 +177,13 @@ class _Band:
 
 
 def wheeler_kiladis(
-    x: xr.DataArray,
+    record: Record,
     method: Method | None = None,
     *,
     lon: Hashable | None = None,
     lat: Hashable | None = None,
     max_latitude: float = 15,
     independent_latitudes: float = 1,
-    **keywords: Unpack[SeriesKeywords],
 ) -> xr.Dataset:
     """Compare the tropics' symmetric and antisymmetric waves with a smooth background.
 
@@ -191,10 +193,9 @@ def wheeler_kiladis(
 
     Parameters
     ----------
-    {segments}
-    {lon}
-    {latitudes}
-    {keywords without skip}
+    method : estimator or str, optional
+        Any that gives cross spectra. By default `Welch` with 96-day segments, or ``Welch()`` if the
+        step is over a day or the record is shorter. A shorter season is one segment.
 
     Returns
     -------
@@ -210,22 +211,19 @@ def wheeler_kiladis(
     >>> print(f"{kelvin.ratio:.0f} times the background, p = {kelvin.p_value:.3f}")
     27 times the background, p = 0.000
     """
-    record = read_record([x], keywords, every_sample_for="wheeler_kiladis")
     fields = Fields(record, lon)
     samples_a_day = 1 / fields.days_a_step("wheeler_kiladis")
     band = _Band(fields, method, lat, max_latitude, independent_latitudes)
     units, attrs = record.scaling().density_units(record.product_units), band.attrs
-    title = f"spectral density{record.subject}"
-    outputs = {
-        "spectrum": Output(_DIMS, label("density", title, units, attrs)),
-        "background": Output(
-            _DIMS[1:], label("density", f"background{record.subject}", units, attrs)
-        ),
-        "ratio": Output(
-            _DIMS, label("ratio", f"spectrum over background{record.subject}", "1", attrs)
-        ),
-        "p_value": Output(_DIMS, label("p_value", "p-value against a smooth spectrum", "1", attrs)),
-    }
+    attrs |= {"confidence": record.confidence}
+    outputs = table(
+        attrs,
+        _DIMS,
+        spectrum=Row(f"spectral density{record.subject}", units, kind="density"),
+        background=Row(f"background{record.subject}", units, _DIMS[1:], "density"),
+        ratio=f"spectrum over background{record.subject}",
+        p_value="p-value against a smooth spectrum",
+    )
     lag1 = np.tanh(np.arange(-50, 251) / 100)[:, None]
     shapes = expected_when_detrended(
         band.plan, record.n, record.detrend, ar1_correlation(lag1, record.n)
@@ -234,14 +232,11 @@ def wheeler_kiladis(
         band.diagram.wheeler_kiladis, samples_a_day=samples_a_day, shapes=shapes
     )
     title = f"Wheeler-Kiladis diagram{record.subject}"
-    return band.concluded(function, outputs).assign_attrs(
-        label("wheeler_kiladis", title, None, attrs)
-    )
+    return titled(band.concluded(function, outputs), "wheeler_kiladis", title, attrs)
 
 
 def space_time_coherency(
-    x: xr.DataArray,
-    other: xr.DataArray,
+    record: Record,
     method: Method | None = None,
     *,
     lon: Hashable | None = None,
@@ -249,22 +244,17 @@ def space_time_coherency(
     max_latitude: float = 15,
     independent_latitudes: float = 1,
     opposite_parity: bool = False,
-    confidence: float = 0.95,
-    **keywords: Unpack[PairKeywords],
 ) -> xr.Dataset:
     """Find the coherency and phase of two fields on one grid, for each kind of wave.
 
     Parameters
     ----------
-    {other}
-    {segments}
-    {lon}
-    {latitudes}
+    method : estimator or str, optional
+        Any that gives cross spectra. By default `Welch` with 96-day segments, or ``Welch()`` if the
+        step is over a day or the record is shorter. A shorter season is one segment.
     opposite_parity : bool
         Whether to pair each symmetry of x with the other one of y, as for convection and
         meridional wind. `symmetry` then names that of x, and the equator is left out.
-    {confidence}
-    {keywords without skip}
 
     Returns
     -------
@@ -280,30 +270,26 @@ def space_time_coherency(
     >>> round(float(kelvin.phase * 6 / (2 * np.pi)), 1)  # days
     1.0
     """
-    record = read_record([x, other], keywords, every_sample_for="space_time_coherency")
-    confidence = checks.probability("confidence", confidence)
     opposite = checks.flag("opposite_parity", opposite_parity)
     fields = Fields(record, lon)
     band = _Band(fields, method, lat, max_latitude, independent_latitudes, opposite)
     require_smoothing(band.diagram.dof, f"method={band.plan.estimator!r}")
-    attrs = band.attrs | {"confidence": confidence, "opposite_parity": int(opposite)}
-    attrs["critical_value"] = float(critical_coherency(band.diagram.dof, confidence))
+    attrs = band.attrs | {"confidence": record.confidence, "opposite_parity": int(opposite)}
+    attrs["critical_value"] = float(critical_coherency(band.diagram.dof, record.confidence))
     density = record.scaling().density_units
     x_units, y_units = (density(udunits.multiply((units, 2))) for units in record.units)
-    described = {
-        "spectrum_x": ("density", f"spectral density{of(record.titles[0])}", x_units),
-        "spectrum_y": ("density", f"spectral density{of(record.titles[1])}", y_units),
-        "cospectrum": ("density", f"cospectrum{record.subject}", density(record.product_units)),
-        "quadrature": (
-            "density",
-            f"quadrature spectrum{record.subject}",
-            density(record.product_units),
-        ),
-        "squared_coherency": ("squared_coherency", f"squared coherency{record.subject}", "1"),
-        "phase": ("phase", f"phase{record.subject}", "rad"),
-        "p_value": ("p_value", "p-value against no coherency", "1"),
-    }
-    outputs = {name: Output(_DIMS, label(*text, attrs)) for name, text in described.items()}
+    cross_units = density(record.product_units)
+    outputs = table(
+        attrs,
+        _DIMS,
+        spectrum_x=Row(f"spectral density{of(record.titles[0])}", x_units, kind="density"),
+        spectrum_y=Row(f"spectral density{of(record.titles[1])}", y_units, kind="density"),
+        cospectrum=Row(f"cospectrum{record.subject}", cross_units, kind="density"),
+        quadrature=Row(f"quadrature spectrum{record.subject}", cross_units, kind="density"),
+        squared_coherency=f"squared coherency{record.subject}",
+        phase=Row(f"phase{record.subject}", "rad"),
+        p_value="p-value against no coherency",
+    )
     result = band.concluded(functools.partial(band.diagram.coherency, dtype=record.dtype), outputs)
     title = f"space-time coherency{record.subject}"
-    return result.assign_attrs(label("space_time_coherency", title, None, attrs))
+    return titled(result, "space_time_coherency", title, attrs)

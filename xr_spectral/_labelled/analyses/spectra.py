@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -18,15 +18,21 @@ from ...core._engine.analysis import XX, XY
 from ...core._estimators import (
     Method,
     Plan,
-    require,
 )
 from ...core._estimators.base import Ability
 from ..apply import Output
 from ..grid import checked_weights
-from ..keywords import CrossKeywords, MeanKeywords, SeriesKeywords, SpectrumKeywords
-from ..reading import read_record
 from ..record import Record
-from ..results.attributes import Attrs, Scaling, label, limit_attrs, spectrum_label
+from ..results.attributes import (
+    Attrs,
+    Row,
+    Scaling,
+    label,
+    limit_attrs,
+    spectrum_label,
+    table,
+    titled,
+)
 from ..results.means import SINGLE_DOF
 from ..results.needs import coordinate
 
@@ -38,14 +44,21 @@ def estimate_attrs(record: Record, plan: Plan, scale: Scaling) -> Attrs:
     return attrs | ({"gap_limits": 1} if record.gap_limits and with_gaps else {})
 
 
+def _gap_coordinates(record: Record, plan: Plan, prefix: str) -> dict[str, Any]:
+    """Return the dimension of each coordinate that lets one spectrum's limits allow for gaps."""
+    if record.gap_limits and record.preparation.missing == "interpolate":
+        return {f"{prefix}gap_gain": "frequency", f"{prefix}dof": None}
+    if record.gap_limits and record.skip and plan.can(Ability.GAP_NOISE):
+        return {f"{prefix}gap_noise": "frequency"}
+    return {}
+
+
 def own_coordinates(record: Record, plan: Plan, *prefixes: str) -> dict[str, Output]:
     """Describe the coordinates that gaps and pools give, to the spectra with these `prefixes`."""
     filled = record.gap_limits and record.preparation.missing == "interpolate"
-    noisy = record.gap_limits and record.skip and plan.can(Ability.GAP_NOISE)
     names: dict[str, Any] = {"dof": None} if record.skip or record.pooled or filled else {}
     for prefix in prefixes:
-        names |= {f"{prefix}gap_noise": "frequency"} if noisy else {}
-        names |= {f"{prefix}gap_gain": "frequency", f"{prefix}dof": None} if filled else {}
+        names |= _gap_coordinates(record, plan, prefix)
     names |= {name: "frequency" if each else None for name, each in plan.own_names.items()}
     if plan.dof_by_frequency is not None and "dof" in names:
         names["dof"] = "frequency"
@@ -60,49 +73,52 @@ def spectrum_axis(plan: Plan, scale: Scaling) -> dict[Any, xr.Variable]:
     return axis
 
 
-def _spectrum(
-    record: Record, method: Any, log: bool, scaling: str, confidence: float, tails: bool = False
-) -> tuple[SpectralAnalysis, dict[str, Output], dict[Any, xr.Variable]]:
-    """Return the analysis of a spectrum, its outputs and its axes."""
-    log, confidence = checks.flag("log", log), checks.probability("confidence", confidence)
-    plan, scale = record.plan(method), record.scaling(scaling)
-    shared = estimate_attrs(record, plan, scale)
-    units = scale.density_units(record.product_units)
-    limits = limit_attrs(shared.get("dof"), confidence, log)
-    own = own_coordinates(record, plan, "")
-    filled = record.preparation.missing == "interpolate"  # its squares are of single samples
+def _spectrum_outputs(record: Record, plan: Plan, scale: Scaling, log: bool) -> dict[str, Output]:
+    """Describe a spectrum, and the coordinates that differ from one series to the next."""
+    shared, units = estimate_attrs(record, plan, scale), scale.density_units(record.product_units)
+    limits = limit_attrs(shared.get("dof"), record.confidence, checks.flag("log", log))
+    output = Output("frequency", spectrum_label(record.subject, units, log, shared, limits))
+    return {"spectrum": output, **own_coordinates(record, plan, "")}
+
+
+def _spectrum_analysis(
+    record: Record, plan: Plan, scale: Scaling, log: bool, asked: bool
+) -> SpectralAnalysis:
+    """Return the analysis. It allows for heavy tails if `asked`, or if that adds no coordinate."""
+    # Series with the same gaps share their plain degrees of freedom, so that their spectra merge.
+    has_own_dof = "dof" in own_coordinates(record, plan, "") and (
+        record.gap_limits or not record.skip
+    )
+    of_single_samples = asked or record.preparation.missing == "interpolate"
     conclusion = functools.partial(
         core_spectra.spectrum,
-        samples_in_a_variance=1 if filled or tails else plan.samples_in_a_variance,
+        samples_in_a_variance=1 if of_single_samples else plan.samples_in_a_variance,
         log=log,
         definite=plan.definite and not record.skip,
         gap_limits=record.gap_limits,
-        heavy_tails=tails,
+        heavy_tails=asked,
     )
-    if tails:
-        own = {"dof": coordinate("dof", None if plan.uniform else "frequency")} | own
-        own["level_error"] = coordinate("level_error")
-    # Series with the same gaps share their plain degrees of freedom, so that their spectra merge.
-    heavy_tails = tails or ("dof" in own and (record.gap_limits or not record.skip))
     analysis = SpectralAnalysis(
-        plan, [XX], scale.density, conclusion, record.gap_limits, record.pooled, heavy_tails
+        plan,
+        [XX],
+        scale.density,
+        conclusion,
+        record.gap_limits,
+        record.pooled,
+        asked or has_own_dof,
     )
-    analysis.warns_of_tails = not heavy_tails and plan.can(Ability.CLASSICAL)
-    analysis.streams = not tails
-    output = Output("frequency", spectrum_label(record.subject, units, log, shared, limits))
-    outputs = {"spectrum": output, **own}
-    return analysis, outputs, spectrum_axis(plan, scale)
+    analysis.warns_of_tails = not analysis.uneven_variance and plan.can(Ability.CLASSICAL)
+    analysis.streams = not asked
+    return analysis
 
 
 def spectrum(
-    x: xr.DataArray,
+    record: Record,
     method: Method = "parzen",
     *,
     log: bool = False,
     scaling: str = "density",
-    confidence: float = 0.95,
     heavy_tails: bool = False,
-    **keywords: Unpack[SpectrumKeywords],
 ) -> xr.DataArray:
     """Estimate the spectral density.
 
@@ -111,16 +127,12 @@ def spectrum(
 
     Parameters
     ----------
-    {method}
     log : bool
         Whether to return the natural logarithm, which is NaN unless the estimate is positive.
     heavy_tails : bool
         Whether to allow for rare, large values, as of rain. It adds the coordinates `dof` and
         `level_error`, which `limits`, `log_bins` and `compare` then use. Without it such a series
         gives a warning.
-    {scaling}
-    {confidence}
-    {keywords}
 
     Returns
     -------
@@ -136,22 +148,25 @@ def spectrum(
     >>> spectrum.dims, spectrum.attrs["units"], spectrum.attrs["dof"]
     (('frequency', 'lat', 'lon'), 'm^2 s^-2 year', 18.0)
     """
-    record = read_record([x], keywords, method)
-    tails = checks.flag("heavy_tails", heavy_tails)
-    analysis, outputs, axes = _spectrum(record, method, log, scaling, confidence, tails)
-    return record.run(analysis, outputs, axes, analysis.conclude_pool)["spectrum"]
+    plan, scale = record.plan(method), record.scaling(scaling)
+    outputs = _spectrum_outputs(record, plan, scale, log)
+    if checks.flag("heavy_tails", heavy_tails):
+        outputs.setdefault("dof", coordinate("dof", None if plan.uniform else "frequency"))
+        outputs["level_error"] = coordinate("level_error")
+    analysis = _spectrum_analysis(record, plan, scale, log, heavy_tails)
+    return record.run(analysis, outputs, spectrum_axis(plan, scale), analysis.conclude_pool)[
+        "spectrum"
+    ]
 
 
 def mean_spectrum(
-    x: xr.DataArray,
+    record: Record,
     over: Hashable | Iterable[Hashable],
     method: Method = "parzen",
     *,
     weights: xr.DataArray | None = None,
     log: bool = False,
     scaling: str = "density",
-    confidence: float = 0.95,
-    **keywords: Unpack[MeanKeywords],
 ) -> xr.DataArray:
     """Estimate the mean of the spectra of a region, whose cells may be correlated.
 
@@ -162,14 +177,10 @@ def mean_spectrum(
     ----------
     over : str or sequence of str
         The dimensions to average over.
-    {method with CLASSICAL}
     weights : DataArray, optional
         Never negative, such as the cosine of latitude.
     log : bool
         Whether to return the natural logarithm of the mean.
-    {scaling}
-    {confidence}
-    {keywords without skip}
 
     Returns
     -------
@@ -182,41 +193,26 @@ def mean_spectrum(
     >>> round(float(mean.dof.sel(frequency=3)))  # far below 18 for each of 286 cells
     157
     """
-    record = read_record([x], keywords, method, every_sample_for="mean_spectrum")
     if record.n < 8:
         raise ValueError(f"mean_spectrum needs 8 samples, not {record.n}. Pass a longer record.")
     region = record.other_dims("over", [] if over is None else over)
     record = replace(record, gap_limits=True, pool=region)
-    cell, outputs, axes = _spectrum(record, method, log, scaling, confidence)
-    require(cell.plan.estimator, Ability.CLASSICAL, "mean_spectrum")
+    plan, scale = record.plan(method), record.scaling(scaling)
+    outputs, axes = _spectrum_outputs(record, plan, scale, log), spectrum_axis(plan, scale)
     attrs = {
         key: value for key, value in outputs["spectrum"].attrs.items() if key not in SINGLE_DOF
     }
     outputs["spectrum"] = Output("frequency", attrs | {"over": " ".join(map(str, record.pool))})
     outputs["dof"] = coordinate("dof", "frequency")
-    analysis = MeanSpectrum(cell, record.n)
+    analysis = MeanSpectrum(_spectrum_analysis(record, plan, scale, log, False), record.n)
     weight = checked_weights(weights, record.inputs[0], record.dim)
     return record.run(analysis, outputs, axes, analysis.conclude_pool, [weight])["spectrum"]
 
 
 def cross_spectrum(
-    x: xr.DataArray,
-    other: xr.DataArray,
-    method: Method = "parzen",
-    *,
-    shift: int = 0,
-    scaling: str = "density",
-    **keywords: Unpack[CrossKeywords],
+    record: Record, method: Method = "parzen", *, shift: int = 0, scaling: str = "density"
 ) -> xr.DataArray:
     """Estimate the cross spectral density X conj(Y), the conjugate of `scipy.signal.csd`.
-
-    Parameters
-    ----------
-    {other}
-    {method with PAIRS}
-    {shift}
-    {scaling}
-    {keywords}
 
     Returns
     -------
@@ -229,7 +225,6 @@ def cross_spectrum(
     >>> soi.tsa.cross_spectrum(u).dtype
     dtype('complex64')
     """
-    record = read_record([x, other], keywords, method)
     plan, scale = record.plan(method, shift), record.scaling(scaling)
     attrs = label(
         "cross_spectrum",
@@ -248,16 +243,12 @@ def cross_spectrum(
     return record.run(analysis, outputs, axes, analysis.conclude_pool)["cross_spectrum"]
 
 
-def fourier_coefficients(x: xr.DataArray, **keywords: Unpack[SeriesKeywords]) -> xr.Dataset:
+def fourier_coefficients(record: Record) -> xr.Dataset:
     """Return the cosine and sine coefficients at the Fourier frequencies k/n, as SPSS does.
 
     They are 2/n times the sums of ``x[t] cos(2 pi k t / n)`` and ``x[t] sin(2 pi k t / n)``,
     with t from 0. Both are 0 at zero frequency, for which `mean` stands. At Nyquist the cosine
     is twice the wave's amplitude.
-
-    Parameters
-    ----------
-    {keywords without skip}
 
     Returns
     -------
@@ -271,18 +262,16 @@ def fourier_coefficients(x: xr.DataArray, **keywords: Unpack[SeriesKeywords]) ->
     >>> round(float(wave.tsa.fourier_coefficients().sine.sel(frequency=0.25)), 6)
     3.0
     """
-    record = read_record([x], keywords, every_sample_for="fourier_coefficients")
     attrs, units = record.attrs, record.units[0]
-    outputs = {
-        name: Output("frequency", label(name, f"{name} coefficient", units, attrs))
-        for name in ("cosine", "sine")
-    } | {
-        "periodogram": Output(
-            "frequency", label("periodogram", "periodogram", record.product_units, attrs)
-        ),
-        "mean": Output(None, label("mean", "mean", units, attrs)),
-    }
+    outputs = table(
+        attrs,
+        "frequency",
+        cosine=Row("cosine coefficient", units),
+        sine=Row("sine coefficient", units),
+        periodogram=Row("periodogram", record.product_units),
+        mean=Row("mean", units, None),
+    )
     axes = record.scaling().frequency_axis_of(np.arange(record.n // 2 + 1), record.n)
     result = record.run(core_spectra.FourierCoefficients(), outputs, axes)
     title = f"Fourier coefficients{record.subject}"
-    return result.assign_attrs(label("fourier_coefficients", title, None, attrs))
+    return titled(result, "fourier_coefficients", title, attrs)

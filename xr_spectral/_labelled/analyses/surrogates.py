@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import numbers
 import secrets
-from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -20,13 +19,14 @@ from ...core._preparation.baseline import Baseline
 from ...core._preparation.cleaning import Preparation
 from ..apply import refuse_clashes
 from ..grid import shared_grid
-from ..reading import read_record
 from ..record import Record
 from ..results import attributes
 from ..results.attributes import label
 
 # So many surrogates share the work of preparing their series.
 _TOGETHER = 16
+# The most values in all the surrogates of one series.
+_MOST_VALUES = 2**29
 
 
 def checked_seed(seed: Any) -> int:
@@ -69,16 +69,12 @@ def _cell_numbers(values: xr.Variable) -> Any:
 
 
 def surrogates(
-    x: xr.DataArray,
+    record: Record,
     count: int,
     method: str = "phase",
     *,
     seed: int | None = None,
     shared: bool = False,
-    dim: Hashable | None = None,
-    step: float | None = None,
-    detrend: str | None = "mean",
-    deseason: bool | str = False,
 ) -> xr.DataArray:
     """Draw random series like this one, on which to try a statistic of your own.
 
@@ -99,8 +95,6 @@ def surrogates(
         a Dataset the variables get `seed`, `seed` + 1 and so on, unless the phases are `shared`.
     shared : bool
         Whether all cells get the same random phases, which keeps their cross spectra.
-    dim, step, detrend, deseason
-        As for `spectrum`.
 
     Returns
     -------
@@ -117,9 +111,11 @@ def surrogates(
     """
     import dask.array as da
 
-    keywords = {"dim": dim, "step": step, "detrend": detrend, "deseason": deseason}
-    record = read_record([x], keywords | {"missing": "skip"})
-    count, method = checks.whole("count", count), checks.choice("method", method, METHODS)
+    most = max(_MOST_VALUES // record.n, 1000)
+    count, method = (
+        checks.whole("count", count, 1, most, record.n),
+        checks.choice("method", method, METHODS),
+    )
     if checks.flag("shared", shared) and method != "phase":
         raise ValueError(
             f"shared=True shares phases, which method={method!r} does not keep. Pass "
@@ -148,7 +144,7 @@ def surrogates(
     attrs |= {"seed": draw.seed, "surrogate_method": method, "tsa_time": str(record.dim)}
     attrs |= {"tsa_result": "surrogates", "tsa_format": attributes.FORMAT}
     ordered = xr.Variable(("surrogate", *values.dims), drawn).transpose("surrogate", *field.dims)
-    result = xr.DataArray(ordered, field.coords, name=x.name, attrs=attrs)
+    result = xr.DataArray(ordered, field.coords, name=field.name, attrs=attrs)
     return record.in_given_order(result.assign_coords(surrogate=np.arange(count)))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -12,16 +12,15 @@ from ...core._analyses import wavelets
 from ...core._analyses.spectrogram import Spectrogram
 from ...core._base import checks
 from ...core._base.tiles import Array
-from ...core._estimators import Morlet, Welch, make_plan, of_kind
+from ...core._estimators import Morlet, Welch, make_plan
 from ...core._estimators.morlet import MorletPlan, cone_of_influence
 from ...core._estimators.welch import WelchPlan
 from ...core._statistics.coherency import coherency_probability, critical_coherency
 from ...core._statistics.wavelets import coherency_dof, coherency_dof_in_time
 from ..apply import Output
-from ..keywords import Band, PairKeywords, SeriesKeywords
-from ..reading import read_record, warn_if_filtered
-from ..record import Record
-from ..results.attributes import Attrs, bounded, label, limit_attrs
+from ..options import Band
+from ..record import PRESENT, Record
+from ..results.attributes import DOF, LAG1, Attrs, Row, label, limit_attrs, table, titled
 from ..results.bands import band_title, band_weights_of
 from ..results.needs import coordinate
 from .significance import background_outputs
@@ -33,8 +32,8 @@ _DOF = 2.0
 class _Wavelet:
     """A record and its wavelet: the plan, the axes and the attributes."""
 
-    def __init__(self, record: Record, method: Any, caller: str, scaling: str = "density") -> None:
-        plan = make_plan(of_kind(method, Morlet, caller), record.sampling()._replace(pair=False))
+    def __init__(self, record: Record, method: Any, scaling: str = "density") -> None:
+        plan = make_plan(method, record.sampling()._replace(pair=False))
         assert isinstance(plan, MorletPlan)
         self.plan, self.scale = plan, record.scaling(scaling)
         self.attrs = self.scale.plan_attrs(plan) | record.attrs | {"tsa_time": str(record.dim)}
@@ -62,26 +61,16 @@ def _with_p_value(
 
 
 def wavelet(
-    x: xr.DataArray,
+    record: Record,
     method: Morlet | str | None = None,
     *,
-    confidence: float = 0.95,
     scaling: str = "density",
     lag1: float | None = None,
-    **keywords: Unpack[SeriesKeywords],
 ) -> xr.Dataset:
     """Find the wavelet power at each time and period, and test it against red noise.
 
     The power is a density, so a band of it integrates to the variance at that time, and its
     mean over time is ``spectrum("morlet")``. The result is over 100 times the input.
-
-    Parameters
-    ----------
-    {morlet}
-    {confidence}
-    {scaling}
-    {lag1}
-    {keywords without skip}
 
     Returns
     -------
@@ -98,23 +87,23 @@ def wavelet(
     >>> enso.dims, int(enso.idxmax().dt.year)
     (('time',), 1972)
     """
-    record = read_record([x], keywords, every_sample_for="wavelet")
-    warn_if_filtered(x, "wavelet")
-    confidence = checks.probability("confidence", confidence)
-    source = _Wavelet(record, method, "wavelet", scaling)
+    source = _Wavelet(record, method, scaling)
     units = source.scale.density_units(record.product_units)
-    attrs, title = source.attrs | {"confidence": confidence}, f"wavelet power{record.subject}"
-    of_power = {"dof": _DOF, "log": 0} | limit_attrs(_DOF, confidence)
+    attrs, title = (
+        source.attrs | {"confidence": record.confidence},
+        f"wavelet power{record.subject}",
+    )
+    of_power = {"dof": _DOF, "log": 0} | limit_attrs(_DOF, record.confidence)
     outputs = {
         "power": Output(source.dims, label("spectrum", title, units, attrs, of_power)),
-        "p_value": Output(source.dims, label("p_value", "p-value against red noise", "1", attrs)),
+        **table(attrs, source.dims, p_value="p-value against red noise"),
         **background_outputs(units, attrs),
-        "lag1": Output(None, label("lag1", "lag-1 autocorrelation", "1", record.attrs)),
+        **table(record.attrs, None, lag1=LAG1),
     }
     # A lazy p-value is a step of its own, so that it costs nothing unless it is used.
     later = outputs.pop("p_value") if record.is_lazy else None
     analysis = wavelets.WaveletPower(
-        source.plan, source.scale.density, confidence, checks.lag1(lag1), later is None
+        source.plan, source.scale.density, record.confidence, checks.lag1(lag1), later is None
     )
     result = record.run(analysis, outputs, source.axes)
     if later is not None:
@@ -122,32 +111,22 @@ def wavelet(
             result, later, _power_p_value, result["power"].variable, result["background"].variable
         )
     result = record.in_given_order(result[["power", "p_value", "background", "threshold", "lag1"]])
-    return result.assign_attrs(label("wavelet", title, None, attrs))
+    return titled(result, "wavelet", title, attrs)
 
 
 def wavelet_band_power(
-    x: xr.DataArray,
+    record: Record,
     method: Morlet | str | None = None,
     *,
     period: Band = None,
     frequency: Band = None,
-    confidence: float = 0.95,
     lag1: float | None = None,
-    **keywords: Unpack[SeriesKeywords],
 ) -> xr.Dataset:
     """Follow the variance in a band through time, and test it against red noise.
 
     This is the scale-averaged power of Torrence and Compo (1998). It equals
     ``wavelet().power.tsa.band_variance(...)``, and is several times quicker. Near the ends of the
     record, within about the band's longest period, it is too low.
-
-    Parameters
-    ----------
-    {morlet}
-    {band}
-    {confidence}
-    {lag1}
-    {keywords without skip}
 
     Returns
     -------
@@ -162,42 +141,25 @@ def wavelet_band_power(
     >>> int(enso.variance.idxmax().dt.year), round(float(enso.threshold), 2)
     (1972, 0.44)
     """
-    record = read_record([x], keywords, every_sample_for="wavelet_band_power")
-    warn_if_filtered(x, "wavelet_band_power")
-    confidence = checks.probability("confidence", confidence)
-    source = _Wavelet(record, method, "wavelet_band_power")
+    source = _Wavelet(record, method)
     axis = source.scale.frequency_axis(source.plan)
     like_power = xr.DataArray(axis["period"], axis, attrs=source.attrs)
     weights, band = band_weights_of(like_power, period, frequency)
-    attrs = source.attrs | band | {"confidence": confidence}
+    attrs = source.attrs | band | {"confidence": record.confidence}
     title, units = band_title(band, attrs, "variance"), record.product_units
-    outputs = {
-        **bounded("variance", title, units, attrs, record.dim, record.subject),
-        "p_value": Output(record.dim, label("p_value", "p-value against red noise", "1", attrs)),
-        **{
-            name: each._replace(dim=None) for name, each in background_outputs(units, attrs).items()
-        },
-        "dof": Output(None, label("dof", "degrees of freedom", "1", attrs)),
-        "lag1": Output(None, label("lag1", "lag-1 autocorrelation", "1", record.attrs)),
-    }
+    variance = Row(title + record.subject, units, limits=True)
+    outputs = table(attrs, record.dim, variance=variance, p_value="p-value against red noise")
+    outputs |= background_outputs(units, attrs, None) | table(attrs, None, dof=DOF)
+    outputs |= table(record.attrs, None, lag1=LAG1)
     analysis = wavelets.WaveletBandPower(
-        source.plan, weights * source.scale.density, confidence, checks.lag1(lag1)
+        source.plan, weights * source.scale.density, record.confidence, checks.lag1(lag1)
     )
     result = record.in_given_order(record.run(analysis, outputs, record.time_axis()))
-    return result.assign_attrs(
-        label("wavelet_band_power", title + record.subject, None, attrs, {"tsa_main": "variance"})
-    )
+    return titled(result, "wavelet_band_power", title + record.subject, attrs, "variance")
 
 
-def wavelet_transform(
-    x: xr.DataArray, method: Morlet | str | None = None, **keywords: Unpack[SeriesKeywords]
-) -> xr.DataArray:
+def wavelet_transform(record: Record, method: Morlet | str | None = None) -> xr.DataArray:
     """Return the wavelet transform W, scaled as by Torrence and Compo (1998).
-
-    Parameters
-    ----------
-    {morlet}
-    {keywords without skip}
 
     Returns
     -------
@@ -210,33 +172,18 @@ def wavelet_transform(
     >>> soi.tsa.wavelet_transform().dims
     ('frequency', 'time')
     """
-    record = read_record([x], keywords, every_sample_for="wavelet_transform")
-    name, source = "wavelet_transform", _Wavelet(record, method, "wavelet_transform")
+    name, source = "wavelet_transform", _Wavelet(record, method)
     attrs = label(name, f"wavelet transform{record.subject}", record.units[0], source.attrs)
     analysis = wavelets.WaveletTransform(source.plan)
     result = record.run(analysis, {name: Output(source.dims, attrs)}, source.axes)
     return record.in_given_order(result)[name]
 
 
-def wavelet_coherency(
-    x: xr.DataArray,
-    other: xr.DataArray,
-    method: Morlet | str | None = None,
-    *,
-    confidence: float = 0.95,
-    **keywords: Unpack[PairKeywords],
-) -> xr.Dataset:
+def wavelet_coherency(record: Record, method: Morlet | str | None = None) -> xr.Dataset:
     """Find the squared coherency and the phase at each time and period.
 
     Judge it by `p_value`, which allows for the ends of the record. `critical_value` does not:
     beyond the cone of influence, unrelated series pass it up to four times too often.
-
-    Parameters
-    ----------
-    {other}
-    {morlet}
-    {confidence}
-    {keywords without skip}
 
     Returns
     -------
@@ -251,21 +198,22 @@ def wavelet_coherency(
     >>> round(float(result.critical_value.median()), 2)
     0.74
     """
-    record = read_record([x, other], keywords, every_sample_for="wavelet_coherency")
-    confidence = checks.probability("confidence", confidence)
-    source = _Wavelet(record, method, "wavelet_coherency")
-    plan, attrs = source.plan, source.attrs | {"confidence": confidence}
+    source = _Wavelet(record, method)
+    plan, attrs = source.plan, source.attrs | {"confidence": record.confidence}
     dof = coherency_dof(plan.scales, plan.kept, plan.voices, plan.omega)
-    for name, values in {"dof": dof, "critical_value": critical_coherency(dof, confidence)}.items():
+    for name, values in {
+        "dof": dof,
+        "critical_value": critical_coherency(dof, record.confidence),
+    }.items():
         source.axes[name] = xr.Variable("frequency", values, dict(coordinate(name).attrs))
-    outputs = {
-        name: Output(source.dims, label(name, title + record.subject, units, attrs))
-        for name, title, units in [
-            ("squared_coherency", "squared coherency", "1"),
-            ("phase", "phase", "rad"),
-        ]
-    }
-    test = Output(source.dims, label("p_value", "p-value against no coherency", "1", attrs))
+    outputs = table(
+        attrs,
+        source.dims,
+        squared_coherency=f"squared coherency{record.subject}",
+        phase=Row(f"phase{record.subject}", "rad"),
+        p_value="p-value against no coherency",
+    )
+    test = outputs.pop("p_value")
     local = xr.Variable(
         source.dims, coherency_dof_in_time(dof, plan.scales, record.n).astype(record.dtype)
     )
@@ -280,26 +228,13 @@ def wavelet_coherency(
         analysis = wavelets.WaveletCoherency(plan, record.dtype, local.values)
         result = record.run(analysis, outputs | {"p_value": test}, source.axes)
     title = f"wavelet coherency{record.subject}"
-    return record.in_given_order(result).assign_attrs(
-        label("wavelet_coherency", title, None, attrs)
-    )
+    return titled(record.in_given_order(result), "wavelet_coherency", title, attrs)
 
 
 def spectrogram(
-    x: xr.DataArray,
-    method: Welch | str | None = None,
-    *,
-    scaling: str = "density",
-    **keywords: Unpack[SeriesKeywords],
+    record: Record, method: Welch | str | None = None, *, scaling: str = "density"
 ) -> xr.DataArray:
     """Return the periodogram of each of Welch's segments. Their mean is that `spectrum`.
-
-    Parameters
-    ----------
-    method : Welch, optional
-        The segments and their window. By default ``Welch()``.
-    {scaling}
-    {keywords}
 
     Returns
     -------
@@ -312,10 +247,11 @@ def spectrogram(
     >>> dict(soi.tsa.spectrogram(xrs.Welch(96)).sizes)
     {'frequency': 49, 'time': 6}
     """
-    record = read_record([x], keywords)
-    plan, scale = record.plan(of_kind(method, Welch, "spectrogram")), record.scaling(scaling)
+    plan, scale = record.plan(method), record.scaling(scaling)
     assert isinstance(plan, WelchPlan)
-    own: Attrs = {"dof": _DOF, "log": 0, "tsa_time": str(record.dim)} | limit_attrs(_DOF, 0.95)
+    own: Attrs = {"dof": _DOF, "log": 0, "tsa_time": str(record.dim)} | limit_attrs(
+        _DOF, record.confidence
+    )
     units, title = scale.density_units(record.product_units), f"spectral density{record.subject}"
     attrs = label("spectrum", title, units, scale.plan_attrs(plan), record.attrs, own)
     middles = slice(
@@ -326,4 +262,4 @@ def spectrogram(
         {"spectrogram": Output(["frequency", record.dim], attrs)},
         record.time_axis(middles) | scale.frequency_axis(plan),
     )
-    return record.in_given_order(result)["spectrogram"]
+    return record.in_given_order(result.drop_vars(PRESENT, errors="ignore"))["spectrogram"]

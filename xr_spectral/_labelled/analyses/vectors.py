@@ -5,13 +5,12 @@ from __future__ import annotations
 import functools
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any
 
 import xarray as xr
 
 from ...core._analyses.multiple import MultipleCoherency, critical_multiple_coherency
 from ...core._analyses.rotary import rotary_spectrum as rotary_statistics
-from ...core._base import checks
 from ...core._base.messages import refusal
 from ...core._estimators import Method
 from ...core._statistics.coherency import critical_coherency
@@ -19,32 +18,21 @@ from ...core._statistics.detrending import share_left
 from .. import units as udunits
 from ..apply import Output
 from ..grid import named_variable
-from ..keywords import CrossKeywords, PairKeywords
-from ..reading import read_record
-from ..results.attributes import bounded, label
+from ..record import Record
+from ..results.attributes import Row, label, table, titled
 from ..results.needs import coordinate
 from ..time.find import with_dates_as_coordinates
 from .pair_statistics import FromSeries, Statistic
 from .spectra import estimate_attrs
 
 
-def rotary_spectrum(
-    x: xr.DataArray,
-    v: xr.DataArray,
-    method: Method | None = None,
-    *,
-    confidence: float = 0.95,
-    **keywords: Unpack[CrossKeywords],
-) -> xr.Dataset:
+def rotary_spectrum(record: Record, method: Method | None = None) -> xr.Dataset:
     """Split the vector whose first component this is into two circles at each frequency.
 
     Parameters
     ----------
     v : DataArray
         The second component, 90 degrees counterclockwise of this one, in the same units.
-    {method with PAIRS}
-    {confidence}
-    {keywords}
 
     Returns
     -------
@@ -62,8 +50,6 @@ def rotary_spectrum(
     >>> round(float(result.rotary_coefficient.sel(frequency=1 / 12)), 6)
     -1.0
     """
-    method = "parzen" if method is None else method
-    record = read_record([x, v], keywords, method)
     stated = [
         units for units, x in zip(record.units, record.inputs, strict=True) if x.attrs.get("units")
     ]
@@ -73,20 +59,26 @@ def rotary_spectrum(
             "Convert one, or spell them alike."
         )
     record = replace(record, units=[stated[0] if stated else "1"] * 2)
-    source = FromSeries(record, method, 0, "density", confidence)
+    source = FromSeries(record, method or "parzen", 0, "density")
     pair = source.pair
     outputs: dict[str, Output] = {}
     for name in ("counterclockwise", "clockwise"):
         # The gap coordinates are those of u and v, so `limits` must not take them for its own.
         attrs = {k: v for k, v in pair.spectrum("", pair.x_units).items() if k != "gap_limits"}
-        outputs |= pair.bounded(name, f"{name} spectrum", pair.x_units)
+        outputs |= table(
+            pair.shared, "frequency", **{name: Row(f"{name} spectrum", pair.x_units, limits=True)}
+        )
         outputs[name] = Output(
             "frequency", attrs | {"long_name": f"{name} spectrum{record.subject}"}
         )
-    outputs |= pair.bounded("rotary_coefficient", "rotary coefficient", "1")
-    outputs |= pair.bounded("orientation", "orientation", "rad")
-    outputs |= pair.bounded("stability", "stability", "1")
-    outputs["p_value"] = pair.output("p_value", "p-value against no stable orientation", "1")
+    outputs |= table(
+        pair.shared,
+        "frequency",
+        rotary_coefficient=Row("rotary coefficient", limits=True),
+        orientation=Row("orientation", "rad", limits=True),
+        stability=Row("stability", limits=True),
+        p_value="p-value against no stable orientation",
+    )
     function = functools.partial(
         rotary_statistics,
         dtype=pair.dtype,
@@ -101,14 +93,27 @@ def rotary_spectrum(
     return source.run(Statistic(function, outputs, attrs))
 
 
+def _names(inputs: Any) -> list[Hashable]:
+    return (
+        list(inputs) if isinstance(inputs, Iterable) and not isinstance(inputs, str) else [inputs]
+    )
+
+
+def inputs_and_output(data: xr.Dataset, inputs: Any, output: Hashable) -> list[xr.DataArray]:
+    """Return the series of `multiple_coherency`."""
+    data, names = with_dates_as_coordinates(data), _names(inputs)
+    series = [named_variable(data, "inputs", name) for name in names]
+    series.append(named_variable(data, "output", output))
+    if not names or len({*names, output}) <= len(names):
+        raise ValueError(
+            f"inputs={names} must name one variable or more, each once, and not "
+            f"output={output!r}. Choose among {list(data.data_vars)}."
+        )
+    return series
+
+
 def multiple_coherency(
-    data: xr.Dataset,
-    inputs: Sequence[Hashable],
-    output: Hashable,
-    method: Method | None = None,
-    *,
-    confidence: float = 0.95,
-    **keywords: Unpack[PairKeywords],
+    record: Record, inputs: Sequence[Hashable], output: Hashable, method: Method | None = None
 ) -> xr.Dataset:
     """Relate one variable to several others, each with the rest held fixed.
 
@@ -121,9 +126,6 @@ def multiple_coherency(
         The names of q variables. They broadcast against each other and the output.
     output : str
         The name of another.
-    {method with PAIRS}
-    {confidence}
-    {keywords}
 
     Returns
     -------
@@ -140,59 +142,43 @@ def multiple_coherency(
     >>> data.tsa.multiple_coherency(["soi", "west"], "u").partial_coherency.dims
     ('input', 'frequency', 'lat', 'lon')
     """
-    method = "parzen" if method is None else method
-    names = (
-        list(inputs) if isinstance(inputs, Iterable) and not isinstance(inputs, str) else [inputs]
-    )
-    data = with_dates_as_coordinates(data)
-    series = [named_variable(data, "inputs", name) for name in names]
-    series.append(named_variable(data, "output", output))
-    if not names or len({*names, output}) <= len(names):
-        raise ValueError(
-            f"inputs={names} must name one variable or more, each once, and not "
-            f"output={output!r}. Choose among {list(data.data_vars)}."
-        )
-    record = read_record(series, keywords, method)
-    confidence, count = checks.probability("confidence", confidence), len(names)
-    plan, scale = record.plan(method), record.scaling()
-    if plan.dof < 2 * count + 1:
+    count, names = len(record.inputs) - 1, _names(inputs)
+    plan, scale = record.plan(method or "parzen"), record.scaling()
+    dof = plan.dof * record.members
+    if dof < 2 * count + 1:
         raise refusal(
-            f"`method={plan.estimator!r}` has {plan.dof:.3g} degrees of freedom, and {count} "
+            f"`method={plan.estimator!r}` has {dof:.3g} degrees of freedom, and {count} "
             f"inputs need at least {2 * count + 1}. Smooth more, or pass fewer inputs."
         )
     subject = f" of {record.titles[-1]} on {', '.join(map(str, names))}"
     attrs = estimate_attrs(record, plan, scale) | {
         "tsa_series": subject.removeprefix(" of "),
         "tsa_input": "the input",
-        "confidence": confidence,
-        "critical_value": critical_multiple_coherency(count, plan.dof, confidence),
-        "partial_critical_value": float(critical_coherency(plan.dof - 2 * count + 2, confidence)),
+        "confidence": record.confidence,
+        "critical_value": critical_multiple_coherency(count, dof, record.confidence),
+        "partial_critical_value": float(critical_coherency(dof - 2 * count + 2, record.confidence)),
     }
     *of_inputs, of_output = record.units
     gains = {udunits.multiply((of_output, 1), (units, -1)) for units in of_inputs}
     gain_units: Any = gains.pop() if len(gains) == 1 else None
     noise_units = scale.density_units(udunits.multiply((of_output, 2)))
-    each: list[Hashable] = ["input", "frequency"]
-    outputs = {
-        name: Output(dim, label(name, title, "1", attrs))
-        for name, dim, title in [
-            ("multiple_coherency", each[1:], f"squared multiple coherency{subject}"),
-            ("p_value", each[1:], "p-value against no coherency"),
-            ("partial_coherency", each, f"squared partial coherency{subject}"),
-            ("partial_p_value", each, "p-value against no partial coherency"),
-        ]
-    }
-    outputs |= bounded("noise_spectrum", "noise spectrum", noise_units, attrs, subject=subject)
-    outputs["noise_spectrum"] = Output(
-        "frequency", {**outputs["noise_spectrum"].attrs, "tsa_result": "density"}
+    each = ["input", "frequency"]
+    outputs = table(
+        attrs,
+        ["frequency"],
+        multiple_coherency=f"squared multiple coherency{subject}",
+        p_value="p-value against no coherency",
+        partial_coherency=Row(f"squared partial coherency{subject}", dim=each),
+        partial_p_value=Row("p-value against no partial coherency", dim=each),
+        noise_spectrum=Row(f"noise spectrum{subject}", noise_units, kind="density", limits=True),
+        gain=Row(f"gain{subject}", gain_units, each, limits=True),
+        phase=Row(f"phase{subject}", "rad", each, limits=True),
     )
-    outputs |= bounded("gain", "gain", gain_units, attrs, each, subject)
-    outputs |= bounded("phase", "phase", "rad", attrs, each, subject)
-    if record.preparation.missing in ("skip", "interpolate"):
+    if record.preparation.missing in ("skip", "interpolate") or record.pooled:
         outputs["dof"] = coordinate("dof")
-    analysis = MultipleCoherency(plan, count, scale.density, confidence, record.dtype)
-    axes = scale.frequency_axis(plan) | {"input": xr.Variable("input", list(names))}
-    result = record.run(analysis, outputs, axes)
-    return result.assign_attrs(
-        label("multiple_coherency", f"multiple coherency{subject}", None, attrs)
+    analysis = MultipleCoherency(
+        plan, count, scale.density, record.confidence, record.dtype, record.pooled
     )
+    axes = scale.frequency_axis(plan) | {"input": xr.Variable("input", list(names))}
+    result = record.run(analysis, outputs, axes, analysis.conclude_pool)
+    return titled(result, "multiple_coherency", f"multiple coherency{subject}", attrs)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Hashable
-from typing import Any, NamedTuple, Unpack
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -17,9 +17,10 @@ from ...core._base.tiles import Array
 from ...core._engine.row_job import RowJob
 from ...core._statistics.equatorial_waves import Wave, checked_mode, wave_frequency, wave_named
 from ..apply import Output, apply
-from ..keywords import Band, SeriesKeywords
-from ..reading import read_record
+from ..options import Band
+from ..record import Record
 from ..results.attributes import Attrs, label
+from ..results.bands import parsed_band
 from .zonal import Fields
 
 _ROUNDING = 1e-9
@@ -159,15 +160,15 @@ def _region(fields: Fields, wave: Any, given: dict[str, Any]) -> _Region:
 
 
 def wave_filter(
-    x: xr.DataArray,
+    record: Record,
     wave: str | None = None,
     *,
     wavenumber: Band = None,
     period: Band = None,
+    frequency: Band = None,
     depth: tuple[float, float] | None = None,
     taper: float = 0.05,
     lon: Hashable | None = None,
-    **keywords: Unpack[SeriesKeywords],
 ) -> xr.DataArray:
     """Keep the part of this field that lies in a region of wavenumber and frequency.
 
@@ -180,14 +181,10 @@ def wave_filter(
         "kelvin", "er", "mrg", "eig", "wig", "mjo" or "td", or a long name as in `dispersion`.
     wavenumber : pair of float, optional
         Eastward is positive.
-    period : pair of float, optional
-        In `time_unit`.
     depth : pair of float, optional
         The equivalent depths, in metres, of the two dispersion curves that bound the region.
     taper : float
         The proportion of the record under the split cosine bell, which is not undone.
-    {lon}
-    {keywords without skip}
 
     Returns
     -------
@@ -199,7 +196,9 @@ def wave_filter(
     >>> round(float(tropics.tsa.wave_filter("kelvin").var()), 1)
     0.5
     """
-    record = read_record([x], keywords, every_sample_for="wave_filter")
+    if frequency is not None:
+        low, high, _ = parsed_band(period, frequency)
+        period = 1 / high, 1 / low if low else None
     given = {"wavenumber": wavenumber, "period": period, "depth": depth}
     taper, fields = checks.proportion("taper", taper), Fields(record, lon)
     region, circle, field = _region(fields, wave, given), fields.circle, record.inputs[0]

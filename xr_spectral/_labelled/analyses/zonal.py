@@ -87,7 +87,5 @@ class Fields:
     def record_of(self, series: list[xr.DataArray]) -> Record:
         """Return the record with C and D as inputs, which have only a trend left to lose."""
         baseline = Baseline(self.record.n, self.record.detrend)
-        preparation = Preparation(
-            baseline, gaps_note=Note.CIRCLES, ruled_out=self.record.preparation.ruled_out
-        )
+        preparation = Preparation(baseline, gaps_note=Note.CIRCLES)
         return replace(self.record, inputs=series, preparation=preparation)

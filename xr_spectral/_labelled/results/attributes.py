@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -242,11 +242,37 @@ def series_named(attrs: Attrs) -> Attrs:
     return {"tsa_series": name} if name else {}
 
 
-def bounded(
-    kind: str, name: str, units: str, attrs: Attrs, dim: Any = "frequency", subject: str = ""
-) -> dict[str, Output]:
-    """Describe a variable and its limits."""
-    return {kind: Output(dim, label(kind, name + subject, units, attrs))} | {
-        f"{kind}_{side}": Output(dim, label("limit", f"{side} limit of {name}", units, attrs))
-        for side in ("lower", "upper")
-    }
+class Row(NamedTuple):
+    """One variable of a result, in a `table`."""
+
+    title: str
+    units: str | None = "1"
+    #: Its dimension, if that is not the table's.
+    dim: Any = ...
+    #: What the methods of results take it for, if that is not its name.
+    kind: str | None = None
+    #: Whether it has `_lower` and `_upper` too.
+    limits: bool = False
+
+
+#: The variables that many results have.
+DOF, LAG1 = Row("degrees of freedom"), Row("lag-1 autocorrelation", dim=None)
+
+
+def table(attrs: Attrs, dim: Any, /, **rows: Row | str) -> dict[str, Output]:
+    """Describe the variables of a result, which share some `attrs`. A bare title has no units."""
+    outputs = {}
+    for name, given in rows.items():
+        row = Row(given) if isinstance(given, str) else given
+        own = dim if row.dim is ... else row.dim
+        kind = row.kind or name.removesuffix("_global")
+        outputs[name] = Output(own, label(kind, row.title, row.units, attrs))
+        for side in ("lower", "upper") if row.limits else ():
+            title = f"{side} limit of {row.title.partition(' of ')[0]}"
+            outputs[f"{name}_{side}"] = Output(own, label("limit", title, row.units, attrs))
+    return outputs
+
+
+def titled(result: xr.Dataset, kind: str, title: str, attrs: Attrs, main: str = "") -> xr.Dataset:
+    """Label a whole result. Its figure is about the `main` variable."""
+    return result.assign_attrs(label(kind, title, None, attrs, {"tsa_main": main} if main else {}))

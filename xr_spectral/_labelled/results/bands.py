@@ -15,7 +15,7 @@ from ...core._estimators.base import Ability
 from ...core._statistics import bands as band_formulas
 from .. import units as udunits
 from ..apply import Output, apply
-from ..keywords import Band
+from ..options import Band
 from . import attributes
 from .attributes import Attrs, label
 from .limits import as_density
@@ -128,10 +128,6 @@ def band_variance(
     The spectrum is taken as linear between its frequencies, so the edges may lie anywhere, and
     adjacent bands add up. Either scaling, logged or not, gives the same answer.
 
-    Parameters
-    ----------
-    {band}
-
     Returns
     -------
     DataArray
@@ -186,7 +182,6 @@ def peak_period(
 
     Parameters
     ----------
-    {band}
     refine : bool
         Whether to place the peak between frequencies, by a parabola through its logarithm.
         It does not help `Multitaper`, whose peaks are flat.

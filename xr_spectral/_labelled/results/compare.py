@@ -20,12 +20,12 @@ from ...core._statistics.neighbours import independent_estimates
 from .. import units as udunits
 from ..apply import Output, apply
 from ..grid import named_variable
-from ..keywords import Band
+from ..options import Band
 from . import attributes, needs
-from .attributes import Attrs, bounded, label
+from .attributes import Attrs, Row, table, titled
 from .bands import band_title, band_within
 from .collect import Result, variable_of
-from .estimate import Finished
+from .estimate import Finished, unit_ratio
 from .limits import left_by_detrending
 
 _BAND = ("period_min", "period_max", "frequency_min", "frequency_max")
@@ -52,11 +52,8 @@ def _labels(
     names = [attributes.series_named(each).get("tsa_series") for each in (first, second)]
     if all(names):
         attrs["tsa_series"] = " over ".join(dict.fromkeys(map(str, names)))
-    outputs = bounded("ratio", title, "1", attrs, dim)
-    outputs["ratio"] = Output(dim, label("comparison", title, "1", attrs))
-    return outputs | {
-        "p_value": Output(dim, label("p_value", "p-value against no difference", "1", attrs))
-    }
+    ratio = Row(title, kind="comparison", limits=True)
+    return table(attrs, dim, ratio=ratio, p_value="p-value against no difference")
 
 
 def _shared_frequencies(wide: Finished, narrow: Finished, low: float, high: float) -> Array:
@@ -90,6 +87,7 @@ def _averaged(own: Finished, frequency: Array, width: float) -> core.Averaged:
 def _of_spectra(
     first: Finished, second: Finished, period: Band, frequency: Band, confidence: float | None
 ) -> xr.Dataset:
+    second = second.in_unit(first.attrs["time_unit"])
     _require_alike(first.density, second.density, ["time_unit", "scaling"])
     confidence = first.level(confidence)
     wide, narrow = sorted(
@@ -116,9 +114,7 @@ def _of_spectra(
     attrs = band | {key: wide.attrs[key] for key in ("time_unit", "scaling")}
     attrs |= {"confidence": confidence, "bandwidth": wide.bandwidth}
     outputs = _labels(first.attrs, second.attrs, attrs, "frequency", "spectral ratio")
-    outputs["p_value_global"] = Output(
-        None, label("p_value", "p-value for any difference at all", "1", attrs)
-    )
+    outputs |= table(attrs, None, p_value_global="p-value for any difference at all")
     result = apply(
         RowJob(function, dtype),
         [first.bare, second.bare],
@@ -127,9 +123,7 @@ def _of_spectra(
         {name: variable[used] for name, variable in wide.axis.items()},
         [v for each in (first, second) for v in (*each.dof_and_gap_factors, each.level_error)],
     )
-    return result.assign_attrs(
-        label("compare", "spectral ratio", None, attrs, {"tsa_main": "ratio"})
-    )
+    return titled(result, "compare", "spectral ratio", attrs, "ratio")
 
 
 def _band_dof(band: xr.Dataset) -> xr.Variable:
@@ -141,6 +135,16 @@ def _band_dof(band: xr.Dataset) -> xr.Variable:
 
 def _of_bands(first: xr.Dataset, second: xr.Dataset, confidence: float | None) -> xr.Dataset:
     variances = [each["variance"] for each in (first, second)]
+    factor = unit_ratio(second.attrs, first.attrs["time_unit"]) or 1
+    edges = {
+        k: second.attrs[k] * factor ** (1 if "period" in k else -1)
+        for k in _BAND
+        if k in second.attrs
+    }
+    if factor != 1 and all(
+        math.isclose(v, first.attrs.get(k, 0), rel_tol=1e-3) for k, v in edges.items()
+    ):
+        variances[1] = variances[1].assign_attrs({k: first.attrs[k] for k in ("time_unit", *edges)})
     _require_alike(variances[0], variances[1], ["time_unit", *_BAND])
     own = attributes.recorded(first)
     confidence = checks.probability(
@@ -157,7 +161,7 @@ def _of_bands(first: xr.Dataset, second: xr.Dataset, confidence: float | None) -
     result = apply(
         job, [each.expand_dims("_band") for each in variances], "_band", outputs, {}, dofs
     )
-    return result.assign_attrs(label("compare", title, None, attrs, {"tsa_main": "ratio"}))
+    return titled(result, "compare", title, attrs, "ratio")
 
 
 def compare(
@@ -170,7 +174,8 @@ def compare(
 ) -> xr.Dataset:
     """Test whether this spectrum differs from another, of an independent series.
 
-    The two may differ in length, step and estimator: the sharper one is smoothed to match. Their
+    The two may differ in length, step, unit of time and estimator:
+    the sharper one is smoothed to match. Their
     other dimensions broadcast. Two results of `band_power` for one band compare too. For rain,
     estimate the spectra with ``heavy_tails=True``.
 
@@ -178,8 +183,6 @@ def compare(
     ----------
     other : DataArray or Dataset
         A spectrum in the same units, or a result of `band_power`.
-    {band}
-    {own_confidence}
 
     Returns
     -------

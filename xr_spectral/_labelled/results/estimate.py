@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,15 @@ import xarray as xr
 
 from ...core._base import checks
 from ...core._base.form import Series
-from ...core._base.messages import refusal
+from ...core._base.messages import Remedy, refusal
 from ...core._base.tiles import Array
 from ...core._estimators.base import Ability, Plan
 from ...core._statistics.leakage import leakage_shape
 from ...core._statistics.neighbours import correlation_by_step
+from .. import units as udunits
+from ..time.dates import YEAR_DAYS
 from . import attributes, needs
-from .attributes import Attrs
+from .attributes import Attrs, Scaling
 from .bands import ascending
 from .limits import as_density, gap_factor, plan_and_places, recorded_dof
 
@@ -38,6 +40,13 @@ def unlogged(spectrum: xr.DataArray) -> xr.DataArray:
         .drop_attrs(deep=False)
         .assign_attrs(attrs)
     )
+
+
+def unit_ratio(attrs: Attrs, unit: str) -> float | None:
+    """Return a result's unit of time in another `unit`, if both are times."""
+    year = attrs.get("year_days", YEAR_DAYS["standard"])
+    own, other = (udunits.seconds_in(each, year) for each in (attrs["time_unit"], unit))
+    return own / other if own and other else None
 
 
 @dataclass(frozen=True)
@@ -74,11 +83,29 @@ class Finished:
         ):
             raise refusal(
                 f"{caller} cannot use a spectrum by {type(estimator).__name__}, as the errors at "
-                'its frequencies go together in another way. Estimate it with `method="welch"`, '
-                "a lag window or Multitaper."
+                "its frequencies go together in another way.",
+                Remedy(
+                    "estimate it with {}, a lag window or Multitaper",
+                    {"method": "welch"},
+                    "spectrum",
+                ),
             )
         recorded_dof(spectrum, caller)
         return cls(unlogged(as_density(spectrum, caller)), *found)
+
+    def in_unit(self, unit: str) -> Finished:
+        """Return the same spectrum in another unit of time, if it can be converted."""
+        if unit == (own := self.attrs["time_unit"]) or not (factor := unit_ratio(self.attrs, unit)):
+            return self
+        density, step = self.density, self.attrs["time_step"] * factor
+        units = udunits.multiply((self.attrs.get("units"), 1), (own, -1), (unit, 1))
+        axes = Scaling(step, unit, self.attrs["scaling"]).frequency_axis_of(
+            self.steps, self.plan.divisions
+        )
+        density = density.copy(data=density.data * factor).assign_coords(axes)
+        return replace(
+            self, density=density.assign_attrs(time_unit=unit, time_step=step, units=units)
+        )
 
     @functools.cached_property
     def attrs(self) -> Attrs:

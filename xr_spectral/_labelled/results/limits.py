@@ -17,7 +17,7 @@ from ...core._statistics.detrending import share_left
 from ..apply import Output, apply
 from ..doubts import looked_at, refuse_if_no_density
 from . import attributes
-from .attributes import label
+from .attributes import label, titled
 from .needs import warn_if_limits_are_in_doubt
 
 
@@ -171,4 +171,4 @@ def limits(
         axes,
         [degrees, gap_factor(spectrum, "gap_noise"), gap_factor(spectrum, "gap_gain")],
     )
-    return result.assign_attrs(label("limits", "confidence limits", None, shared))
+    return titled(result, "limits", "confidence limits", shared)

@@ -12,25 +12,22 @@ import xarray as xr
 
 from ...core._analyses.significant_bands import BandSearch
 from ...core._base import checks
+from ...core._base.messages import passing, refusal
 from ...core._engine.row_job import RowJob
 from ...core._estimators.base import Ability, Plan
 from ...core._statistics.bands import band_weights, ranked_peaks
 from ...core._statistics.red_noise import independent_tests
-from ..apply import Output, apply
+from ..apply import apply
 from . import attributes, needs
-from .attributes import Attrs, label
+from .attributes import Attrs, Row, label, table, titled
 from .bands import ascending
 from .limits import gap_factor, recorded_dof
-
-#: The chance that a search of noise finds any line.
-LINE_SEARCH = 0.05
 
 
 def passing_level(test: xr.Dataset) -> float:
     """Return the p-value below which a peak passes. That of a line allows for the search."""
-    if test.attrs["tsa_result"] == "line_test":
-        return float(LINE_SEARCH / (test.attrs["divisions"] / 2))
-    return float(1 - test.attrs["confidence"])
+    tests = test.attrs["divisions"] / 2 if test.attrs["tsa_result"] == "line_test" else 1
+    return float(round(1 - test.attrs.get("confidence", 0.95), 12) / tests)
 
 
 def steps_in_a_peak(test: xr.Dataset) -> int:
@@ -64,16 +61,17 @@ def _span(attrs: Attrs) -> float:
 def _room(count: int | None, values: xr.DataArray, caller: str) -> int:
     """Return how many entries the table needs."""
     if count is None and (values.size > values["frequency"].size or values.chunks is not None):
-        raise ValueError(
-            f"{caller} cannot know how many there are in a grid or a lazy result. Pass count=, "
-            "such as count=3, or select and compute one series."
+        raise refusal(
+            f"{caller} cannot know how many there are in a grid or a lazy result.",
+            passing(count=3),
+            "select and compute one series",
         )
-    return values["frequency"].size if count is None else checks.whole("count", count)
+    return values["frequency"].size if count is None else checks.whole("count", count, 1, 10**5)
 
 
-def _numbered(table: xr.Dataset, dim: str, count: int | None) -> xr.Dataset:
-    table = table.dropna(dim, subset=["period"]) if count is None else table
-    return table.assign_coords({dim: np.arange(1, table.sizes[dim] + 1)})
+def _numbered(found: xr.Dataset, dim: str, count: int | None) -> xr.Dataset:
+    found = found.dropna(dim, subset=["period"]) if count is None else found
+    return found.assign_coords({dim: np.arange(1, found.sizes[dim] + 1)})
 
 
 def _columns(test: xr.Dataset, names: Sequence[str], caller: str) -> list[xr.DataArray]:
@@ -95,12 +93,8 @@ def peaks(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
     A peak is a local maximum that is the highest within half a bandwidth. Against red noise it
     passes if it is above the threshold, as one in twenty frequencies is by chance, so judge it by
     its `p_value_global`. A run of passing frequencies without a maximum gives its greatest ratio to
-    the background. A line must pass a search of all frequencies at 5%. No period is longer than the
+    the background. A line must pass a search of all frequencies. No period is longer than the
     record.
-
-    Parameters
-    ----------
-    {table_count}
 
     Returns
     -------
@@ -129,12 +123,13 @@ def peaks(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
         count=_room(count, height, "peaks"),
     )
     shared = attributes.series_named(attrs) | {"time_unit": attrs["time_unit"]}
-    described = {
-        "frequency": ("peak frequency", height["frequency"].attrs.get("units")),
-        "height": (height.attrs["long_name"], height.attrs.get("units")),
-        "p_value": (test["p_value"].attrs["long_name"], "1"),
-    }
-    outputs = {key: Output("peak", label(key, *text, shared)) for key, text in described.items()}
+    outputs = table(
+        shared,
+        "peak",
+        frequency=Row("peak frequency", height["frequency"].attrs.get("units")),
+        height=Row(height.attrs["long_name"], height.attrs.get("units")),
+        p_value=test["p_value"].attrs["long_name"],
+    )
     job = RowJob(function, checks.working_dtype("the test", height.dtype))
     found = apply(job, columns, "frequency", outputs, {}).rename(height=name)
     period, p_value = turn / found["frequency"].variable, found["p_value"].variable
@@ -142,10 +137,10 @@ def peaks(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
     searched = _allowing_for_search(p_value, plan, lines)
     searched.attrs = label("p_value", "p-value, allowing for the search", "1", shared)
     found = found.assign(period=period, p_value_global=searched)
-    table = _numbered(
+    found = _numbered(
         found[["period", "frequency", name, "p_value", "p_value_global"]], "peak", count
     )
-    return table.assign_attrs(label("peaks", "peaks", None, shared, {"tsa_main": "period"}))
+    return titled(found, "peaks", "peaks", shared, "period")
 
 
 def _band_search(spectrum: xr.DataArray, attrs: Attrs, plan: Plan, room: int) -> BandSearch:
@@ -177,10 +172,6 @@ def significant_bands(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
     band is listed if noise would seldom show one as high, or as broad, anywhere in the spectrum: at
     the test's `confidence`. No period is longer than the record, or than one run of its season.
 
-    Parameters
-    ----------
-    {table_count}
-
     Returns
     -------
     Dataset
@@ -203,25 +194,26 @@ def significant_bands(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
     search = _band_search(spectrum, attrs, plan, _room(count, spectrum, "significant_bands"))
     shared = attributes.series_named(attrs)
     shared |= {key: attrs[key] for key in ("time_unit", "confidence", "null") if key in attrs}
-    described = {
-        "period": ("peak_period", "period with the greatest excess", unit),
-        "shortest_period": ("peak_period", "shortest period in the band", unit),
-        "longest_period": ("peak_period", "longest period in the band", unit),
-        "variance": ("variance", "variance above the noise", attributes.variance_units(spectrum)),
-        "fraction": ("fraction", "variance above the noise, over the total", "1"),
-        "p_value_global": ("p_value", "p-value, allowing for the search", "1"),
-    }
-    outputs = {key: Output("band", label(*text, shared)) for key, text in described.items()}
+    outputs = table(
+        shared,
+        "band",
+        period=Row("period with the greatest excess", unit, kind="peak_period"),
+        shortest_period=Row("shortest period in the band", unit, kind="peak_period"),
+        longest_period=Row("longest period in the band", unit, kind="peak_period"),
+        variance=Row("variance above the noise", attributes.variance_units(spectrum)),
+        fraction="variance above the noise, over the total",
+        p_value_global="p-value, allowing for the search",
+    )
     dtype = checks.working_dtype("the test", spectrum.dtype)
     own = [recorded_dof(spectrum, "significant_bands"), gap_factor(spectrum, "gap_gain")]
-    table = apply(RowJob(search, dtype, dtype), columns, "frequency", outputs, {}, own)
-    table["frequency"] = attributes.turn(spectrum) / table["period"].variable
+    found = apply(RowJob(search, dtype, dtype), columns, "frequency", outputs, {}, own)
+    found["frequency"] = attributes.turn(spectrum) / found["period"].variable
     units = spectrum["frequency"].attrs.get("units")
-    table["frequency"].attrs = label(
+    found["frequency"].attrs = label(
         "frequency", "frequency with the greatest excess", units, shared
     )
     if spectrum["frequency"].size < plan.size - 1:  # a part does not tell the whole variance
-        table["fraction"] = table["fraction"].where(False)
-    return _numbered(table, "band", count).assign_attrs(
-        label("significant_bands", "significant bands", None, shared, {"tsa_main": "period"})
+        found["fraction"] = found["fraction"].where(False)
+    return titled(
+        _numbered(found, "band", count), "significant_bands", "significant bands", shared, "period"
     )

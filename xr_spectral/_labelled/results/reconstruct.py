@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...core._analyses.harmonics import fitted_waves
+from ...core._analyses.harmonics import POWERS, fitted_waves
 from ...core._analyses.wavelets import reconstruction
 from ...core._base import checks
 from ...core._base.messages import warn
@@ -18,7 +18,7 @@ from ...core._engine.row_job import RowJob
 from ...core._estimators import Morlet
 from ...core._estimators.morlet import fourier_factor, reconstruction_factor
 from ..apply import Output, apply
-from ..keywords import Band
+from ..options import Band
 from ..time.clock import Clock
 from . import attributes
 from .attributes import Attrs
@@ -129,10 +129,7 @@ def _from_harmonics(fit: xr.Dataset, time: Any, period: Band, frequency: Band) -
         fitted_waves, t=clock.of_stamps(time), frequencies=frequencies, middle=attrs["middle"]
     )
     amplitude = fit["amplitude"] * xr.DataArray(inside, dims="harmonic")
-    line = [
-        fit[k].variable if k in fit and low == 0 else xr.Variable((), 0.0)
-        for k in ("mean", "trend")
-    ]
+    line = [fit[k].variable if k in fit and low == 0 else xr.Variable((), 0.0) for k in POWERS]
     (dim,) = time.dims
     units = fit["mean" if low == 0 else "amplitude"].attrs.get("units")
     described = attributes.label(
@@ -164,7 +161,6 @@ def reconstruct(
 
     Parameters
     ----------
-    {band}
     time : DataArray or sequence
         For harmonics: the dates or numbers at which to evaluate them, within the record or beyond.
 

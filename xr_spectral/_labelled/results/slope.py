@@ -12,10 +12,10 @@ from ...core._analyses.slope import PowerLaw
 from ...core._base.messages import refusal
 from ...core._engine.row_job import RowJob
 from ...core._estimators.base import Ability
-from ..apply import Output, apply
-from ..keywords import Band
+from ..apply import apply
+from ..options import Band
 from . import attributes, needs
-from .attributes import bounded, label
+from .attributes import Row, table, titled
 from .bands import band_within
 from .estimate import Finished
 from .limits import left_by_detrending
@@ -34,11 +34,6 @@ def slope(
     neighbouring estimates. Frequencies within one bandwidth of zero are not used. A line such as a
     tide ruins the fit, so drop its frequencies first. A slope above 1.5 needs a spectrum by
     `Welch`, or a prewhitened one.
-
-    Parameters
-    ----------
-    {band}
-    {own_confidence}
 
     Returns
     -------
@@ -80,13 +75,13 @@ def slope(
     attrs = band | kept | attributes.series_named(own.attrs)
     attrs |= {"confidence": confidence, "reference_frequency": reference}
     units: Any = own.attrs.get("units")
-    outputs = {
-        **bounded("slope", "spectral slope", "1", attrs, None),
-        **bounded("level", "density at the reference frequency", units, attrs, None),
-        "fit": Output("frequency", label("fit", "fitted power law", units, attrs)),
-    }
+    outputs = table(
+        attrs,
+        None,
+        slope=Row("spectral slope", limits=True),
+        level=Row("density at the reference frequency", units, limits=True),
+        fit=Row("fitted power law", units, "frequency"),
+    )
     job = RowJob(law, own.dtype, own.dtype)
     result = apply(job, [own.bare], "frequency", outputs, own.axis, own.dof_and_gap_factors)
-    return result.assign(spectrum=own.density).assign_attrs(
-        label("slope", "spectral slope", None, attrs, {"tsa_main": "slope"})
-    )
+    return titled(result.assign(spectrum=own.density), "slope", "spectral slope", attrs, "slope")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...core._base import checks
-from ...core._base.messages import refusal
+from ...core._base.messages import Remedy, passing, refusal
 from ...core._base.tiles import Array
 from ...core._preparation.cycle import Cycle
 from ..units import TIME_UNITS, UNKNOWN, seconds_in
@@ -37,6 +37,7 @@ class TimeAxis:
     origin: str | None = None
     slots: Array | None = None  # a number for each dekad or other part of the calendar's year
     times: Array | None = None  # of an uneven axis, from the first and in mean steps
+    present: Array | None = None  # the places of the rows that a series has, if some are absent
 
     @property
     def seconds(self) -> float | None:
@@ -112,13 +113,14 @@ class TimeAxis:
         means = self.unit == "month" and abs(per_year - round(per_year)) < 1e-9
         if per_year <= (1 if means else 2):
             raise refusal(
-                f"{asked} finds no annual cycle at a step of {self.describe_step()}. Leave it out."
+                f"{asked} finds no annual cycle at a step of {self.describe_step()}.",
+                Remedy("leave it out", {"deseason": False}),
             )
         daily = isinstance(deseason, str) and seconds <= DAY / 2
         if deseason == "daily" and not daily:
             raise refusal(
-                f"{asked} needs a step of 12 hours or less, not {self.describe_step()}. "
-                "Pass `deseason=True`."
+                f"{asked} needs a step of 12 hours or less, not {self.describe_step()}.",
+                passing(deseason=True),
             )
         if n < 0.999 * 2 * per_year:
             raise refusal(

@@ -85,3 +85,14 @@ def centred(data: xr.Dataset, time: xr.DataArray) -> xr.DataArray:
         )
     attrs = time.attrs if decoded else time.attrs | {"units": units}
     return xr.DataArray(middle, dims=time.dims, name=time.name, attrs=attrs)
+
+
+def with_means_centred(data: xr.Dataset, dim: Hashable) -> xr.Dataset:
+    """Return a Dataset whose time is `centred`, and which no longer points to its bounds."""
+    if dim not in data.coords or bounds_of(data, data[dim]) is None:
+        return data
+    time = centred(data, data[dim])
+    attrs = {key: value for key, value in time.attrs.items() if key != "bounds"}
+    return data.drop_vars([bounds_of(data, data[dim])]).assign_coords(
+        {dim: (dim, time.values, attrs)}
+    )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core._base.messages import refusal
+from ...core._base.messages import passing, refusal
 from ...core._base.tiles import Array
 from ..units import UNKNOWN, seconds_in
 from .ages import AGES
@@ -201,16 +201,15 @@ def overlap(x: TimeAxis, y: TimeAxis, join: str) -> tuple[slice, slice]:
             "position."
         )
     if join == "exact" and not x.n == y.n == len(first[a]):
-        message = (
-            f'the two records have different spans: {spans}. Pass join="inner" to use their '
-            "overlap, or select one period from both."
-        )
+        message = f"the two records have different spans: {spans}."
         if x.n == y.n == len(first[a]) + 1:
             message += (
                 " They are one step apart, so first check whether one holds means that are "
                 "stamped at their end: xr_spectral.open_series places those by their bounds."
             )
-        raise ValueError(message)
+        raise refusal(
+            message, passing("to use their overlap", join="inner"), "select one period from both"
+        )
     return a, b
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...core._base.messages import Message, refusal, warn
+from ...core._base.messages import Message, Remedy, passing, refusal, warn
 from ...core._base.tiles import Array
 from ..units import UNKNOWN, magnitudes, seconds_in, time_unit_named
 from . import decode, spacing
@@ -21,7 +21,9 @@ from .dates import DAY, YEAR_DAYS, Dates, calendar_named
 from .find import holds_dates, time_coordinates
 from .text import dates_from_text, is_date_text
 
-_OVER_A_YEAR, _OVER_A_MONTH = 400 * DAY, 32 * DAY
+_OVER_A_YEAR = 400 * DAY
+# Rows are absent from an even axis only if this share is there: one month a year is.
+_LEAST_PRESENT = 0.05
 
 
 class UnevenTime(ValueError):
@@ -37,32 +39,64 @@ def _ascending(times: Array) -> Any:
     return slice(None, None, -1) if steps.max() <= 0 else np.argsort(times, kind="stable")
 
 
+def _filled_out(axis: TimeAxis) -> TimeAxis | None:
+    """Return the even axis of whose rows an uneven one is a selection, if there is one."""
+    bare, whole = TimeAxis(axis.dim, axis.n, calendar=axis.calendar, clocked=axis.clocked), None
+    with contextlib.suppress(UnevenTime):
+        if axis.dates is not None:
+            monthly = np.diff(axis.dates.elapsed).min() >= 28 * DAY
+            if found := spacing.on_even_steps(axis.dates, bool(monthly), _LEAST_PRESENT):
+                whole, places = _dated(replace(bare, n=len(found[0].day)), found[0]), found[1]
+        elif axis.numbers is not None and (
+            grid := spacing.even_places(axis.numbers - axis.numbers[0], 0, _LEAST_PRESENT)
+        ):
+            places = grid[1]
+            numbers = np.linspace(axis.numbers[0], axis.numbers[-1], places[-1] + 1)
+            whole = _counted(
+                replace(bare, n=len(numbers), origin=axis.origin), numbers, axis.numbers_unit, 0
+            )
+    return whole and replace(whole, order=axis.order, present=places)
+
+
 def _uneven(
-    axis: TimeAxis, times: Array, fault: spacing.Uneven, label: Callable[[int], str], more: str = ""
+    axis: TimeAxis, times: Array, fault: spacing.Uneven, label: Callable[[int], str]
 ) -> UnevenTime:
     repeats = np.flatnonzero(np.diff(times) == 0)
     problem = f"{axis.dim} is not evenly spaced:"
     if fault.repeated or len(repeats):
         problem += f" {label(fault.index if fault.repeated else repeats[0])} is repeated."
+        remove = (
+            f"{problem} Remove the repeats with .drop_duplicates({axis.dim!r}), or state step=."
+        )
         return UnevenTime(
-            Message(
-                f"{problem} Remove the repeats with .drop_duplicates({axis.dim!r}), or state "
-                "step=.",
-                f'{problem} Pass `repeats="mean"`, or state `step=`.',
-            )
+            Message(remove, (), f'{problem} Pass `repeats="mean"`, or state `step=`.')
         )
-    problem += f" {label(fault.index)} is followed by {label(fault.index + 1)}."
-    other_way = f'For a spectrum on these very stamps, pass `method="lombscargle"`.{more}'
-    error = UnevenTime(
-        Message(
-            f'{problem} Reindex or resample to a full, even range and pass missing="interpolate" '
-            f'or "skip", or state step=. {other_way}',
-            f"{problem} To ignore the times, state `step=`. {other_way}",
-        )
-    )
+    error = UnevenTime(f"{problem} {label(fault.index)} is followed by {label(fault.index + 1)}.")
     step = float(times[-1] - times[0]) / (len(times) - 1)
     error.axis = replace(axis, step=step, times=(times - times[0]) / step)
     return error
+
+
+def _with_remedies(problem: str, uneven: TimeAxis, even: TimeAxis | None) -> ValueError:
+    """Return the refusal of an `uneven` axis, which may be an `even` one that lacks some rows."""
+    remedies: list[Remedy | str] = ["resample it to even steps"]
+    if even is not None:
+        remedies = [
+            passing("to take the absent rows as gaps", missing="skip"),
+            passing("to fill them", missing="interpolate"),
+        ]
+    if even is not None and uneven.dates is not None and uneven.dates.elapsed[-1] > _OVER_A_YEAR:
+        months = set(uneven.dates.civil[0] % 12)
+        if (
+            len(first := [m for m in months if (m - 1) % 12 not in months]) == 1
+            and even.months is None
+        ):
+            problem += f" The record has only {len(months)} months of the year."
+            remedies.insert(
+                0, passing(season=[int(first[0] + i) % 12 + 1 for i in range(len(months))])
+            )
+    remedies.append(passing("for a spectrum on these very stamps", method="lombscargle"))
+    return refusal(problem, *remedies, Remedy("state {} to ignore the times", {"step": ...}))
 
 
 def _dated(axis: TimeAxis, dates: Dates) -> TimeAxis:
@@ -90,13 +124,7 @@ def _dated(axis: TimeAxis, dates: Dates) -> TimeAxis:
             fault = max(fault, second, key=lambda candidate: candidate.index)
     if not fault.monthly and not fault.repeated and (slots := spacing.yearly_slots(dates, elapsed)):
         return replace(axis, step=12 / slots[0], unit="month", slots=slots[1])
-    seen, advice = len(np.unique(dates.civil[0] % 12)), ""
-    if seen < 12 and elapsed[-1] > _OVER_A_YEAR and np.diff(elapsed).min() < _OVER_A_MONTH:
-        advice = (
-            f" The record has only {seen} months of the year: to study that season, "
-            "pass the whole record and season=, or average it to one value a year."
-        )
-    raise _uneven(axis, elapsed, fault, lambda index: dates.label(index, fault.monthly), advice)
+    raise _uneven(axis, elapsed, fault, lambda index: dates.label(index, fault.monthly))
 
 
 def _counted(axis: TimeAxis, numbers: Array, unit: str, rounding: float) -> TimeAxis:
@@ -239,11 +267,14 @@ def read_axis(
     dim: Hashable,
     step: Any = None,
     time_unit: str | None = None,
-    *,
     uneven: bool = False,
+    as_gaps: bool = False,
     with_dates: bool = True,
 ) -> TimeAxis:
-    """Return the time axis along `dim`, from `step` if it is stated. It may be `uneven`."""
+    """Return the time axis along `dim`, from `step` if it is stated.
+
+    It may be `uneven`, or have absent rows that are taken `as_gaps`.
+    """
     axis = TimeAxis(dim, data.sizes[dim])
     if step is not None:
         return stated_axis(dim, axis.n, step, time_unit)
@@ -257,8 +288,12 @@ def read_axis(
         try:
             return _from_coordinate(axis, magnitudes(coordinate))
         except ValueError as error:
-            if uneven and isinstance(error, UnevenTime) and error.axis is not None:
-                return error.axis
+            if isinstance(error, UnevenTime) and error.axis is not None:
+                if uneven:
+                    return error.axis
+                if (even := _filled_out(error.axis)) and as_gaps:
+                    return even
+                errors.append(_with_remedies(str(error), error.axis, even))
             errors.append(ValueError(*error.args) if isinstance(error, UnevenTime) else error)
     if errors:
         raise errors[0]

@@ -10,6 +10,7 @@ from ...core._base import checks
 from ...core._base.messages import refusal
 from ...core._base.tiles import Array
 from .axis import TimeAxis
+from .dates import DAY, first_day
 
 _INITIALS = "JFMAMJJASOND"
 _SHORTEST = 8
@@ -34,6 +35,19 @@ def season_months(season: Any) -> list[int]:
     return months
 
 
+def _month_beyond(axis: TimeAxis, span: slice, end: int) -> int:
+    """Return the month of the step before the first sample, or after the last."""
+    assert axis.dates is not None
+    sample, way = range(axis.n)[span][end], 1 if end else -1
+    if axis.months is not None:
+        return int(axis.months[sample] + way * axis.step)
+    last = axis.dates.take([sample])
+    (month,), (day,) = last.civil
+    days = day - 1 + (last.second[0] + way * (axis.seconds or 0)) / DAY
+    length = np.diff(first_day(month + np.arange(2), last.calendar))[0]
+    return int(month + (days >= length - 1e-9) - (days < -1e-9))
+
+
 def season_runs(axis: TimeAxis, span: slice, season: Any) -> Array:
     """Return the positions within `span` of each run of a season, all cut to one length."""
     months = season_months(season)
@@ -47,7 +61,10 @@ def season_runs(axis: TimeAxis, span: slice, season: Any) -> Array:
     (inside,) = np.nonzero(into < len(months))
     _, first, lengths = np.unique(year[inside], return_index=True, return_counts=True)
     starts = inside[first]
-    whole = (starts > 0) & (starts + lengths < len(month))
+    before, after = (_month_beyond(axis, span, end) - (months[0] - 1) for end in (0, -1))
+    opens = before // 12 != year[0] or before % 12 >= len(months)
+    closes = after // 12 != year[-1] or after % 12 >= len(months)
+    whole = ((starts > 0) | opens) & ((starts + lengths < len(month)) | closes)
     if not whole.any():
         raise ValueError(
             f"season={season!r} has no run that lies wholly inside the record, "

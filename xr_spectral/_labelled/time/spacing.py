@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from ...core._base.tiles import Array
-from .dates import DAY, YEAR_DAYS, Dates
+from .dates import DAY, YEAR_DAYS, Dates, first_day
 
 #: How far a stamp may stray, as a fraction of the step.
 TOLERANCE = 0.02
@@ -23,6 +23,10 @@ _MONTH_SPREAD = 3.1
 
 #: The days by which the starts of months drift from an even spacing within a year.
 _MONTH_DRIFT = 3.6
+#: Stamps lie on an even axis only if this share of them follow the one before by its step.
+_LEAST_REGULAR = 1 / 3
+#: Steps of so many seconds or more are whole minutes, whatever a logger's stamps say.
+_WHOLE_MINUTES = 120
 
 
 def jitter_of(step: float) -> float:
@@ -140,3 +144,44 @@ def yearly_slots(dates: Dates, elapsed: Array) -> tuple[int, Array] | None:
     if np.ptp(offset) > 0.9 or np.any(np.abs(shift) > 1.6) or np.any(steps * 2 % 1):
         return None
     return per_year, int(np.floor(np.median(offset) + 0.3)) + count
+
+
+def even_places(
+    keys: Array, allowed: float, least: float, steps: Array | None = None
+) -> tuple[float, Array] | None:
+    """Return the usual step of times from 0, and their places, if a `least` share are present."""
+    distinct, counts = np.unique(
+        np.round(np.diff(keys) if steps is None else steps, 9), return_counts=True
+    )
+    if (step := distinct[counts.argmax()]) <= 0:
+        return None
+    places = np.round(keys / step).astype(np.int64)
+    strays = np.abs(keys - places * step).max() > max(allowed, TOLERANCE * step)
+    sparse = len(places) < least * (places[-1] + 1) or counts.max() < _LEAST_REGULAR * len(places)
+    return None if strays or sparse or np.any(np.diff(places) < 1) else (step, places)
+
+
+def on_even_steps(dates: Dates, monthly: bool, least: float) -> tuple[Dates, Array] | None:
+    """Return the regular axis of which `dates` are a part, and their places in it."""
+    keys = dates.civil[0] - dates.civil[0][0] if monthly else dates.elapsed
+    steps = np.diff(keys)
+    if not monthly and dates.slack >= 1:  # as in float32, whose rounding evens out in the mean
+        usual = np.abs(steps - np.median(steps)) <= 1.001 * dates.slack
+        steps = np.where(usual, steps[usual].mean() if usual.any() else 0, steps)
+    if not monthly and np.median(steps) >= _WHOLE_MINUTES:
+        steps = np.round(steps / 60) * 60
+    allowed = 0 if monthly else max(dates.slack, jitter_of(np.median(steps)))
+    if (found := even_places(keys, allowed, least, np.round(steps, 3))) is None:
+        return None
+    step, places = found
+    count = np.arange(places[-1] + 1)
+    if monthly:
+        month = dates.civil[0][0] + count * int(step)
+        length = first_day(month + 1, dates.calendar) - first_day(month, dates.calendar)
+        date, second = np.minimum(int(np.median(dates.civil[1])), length), np.zeros(len(count))
+        date[places], second[places] = dates.civil[1], dates.second
+        return Dates.from_civil(month, date, second, dates.calendar), places
+    days, second = np.divmod(dates.second[0] + count * step, DAY)
+    start = first_day(dates.civil[0][:1], dates.calendar) + dates.civil[1][0] - 1
+    months = np.arange(dates.civil[0][0], dates.civil[0][-1] + 2)
+    return Dates.from_days(start + days.astype(np.int64), second, dates.calendar, months), places

@@ -20,13 +20,11 @@ from .._statistics import correlation
 from .._statistics.uneven_variance import Innovations, inflation_by_lag, innovations
 
 
-def checked_lags(name: str, lags: Any, n: int, low: int = 1) -> int:
+def checked_lags(name: str, lags: Any, n: int, low: int = 1, most: int = checks.MAX_SIZE) -> int:
     """Return the largest lag, by default 10 log10(n)."""
     if lags is None:
         return min(int(10 * math.log10(n)), n - 1)
-    if checks.whole(name, lags, low) >= n:
-        raise ValueError(f"{name}={lags} is too large for {n} samples. Pass at most {n - 1}.")
-    return int(lags)
+    return checks.whole(name, lags, low, min(n - 1, most), n if n <= most else 0)
 
 
 def ar_fit_from_acf(acf: Array, *, lag_zero: bool) -> Results:

@@ -111,7 +111,7 @@ _HEAVY = 5
 _NAMES = {XX: "x", YY: "y", XY: "cross"}
 
 
-def _recolouring(plan: Plan, series: Sequence[Series], pair: Pair) -> Array | None:
+def recolouring(plan: Plan, series: Sequence[Series], pair: Pair) -> Array | None:
     """Return what prewhitening multiplied a spectrum by: abs(A)^2, or Ax conj(Ay)."""
     first, second = (series[i].whitening if series else None for i in pair)
     if first is None or second is None:
@@ -174,7 +174,7 @@ def estimate_spectra(
         noise = None
         if gap_limits and coverage is not None:
             noise = plan.noise_level(products, coverage, scale, pair == XY)
-        if (colour := _recolouring(plan, series, pair)) is not None:
+        if (colour := recolouring(plan, series, pair)) is not None:
             estimate, noise = estimate / colour, None if noise is None else noise / colour
         setattr(spectra, _NAMES[pair], estimate)
         setattr(spectra, f"{_NAMES[pair]}_noise", noise)

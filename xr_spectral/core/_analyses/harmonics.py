@@ -11,7 +11,7 @@ import numpy as np
 
 from .._base.form import Series
 from .._base.notes import Note
-from .._base.tiles import Array, Results, dot, even_slices, matmul
+from .._base.tiles import Array, Results, even_slices, matmul
 from .._engine.analysis import Analysis
 from .._statistics.coherency import phase_of
 from .._statistics.harmonics import (
@@ -35,6 +35,10 @@ def cosines_and_sines(t: Array, frequencies: Array) -> Array:
     return np.stack([np.cos(angle), np.sin(angle)], -1).reshape(len(t), -1)
 
 
+#: The coefficient of each power of the time from the middle of the record.
+POWERS = ("mean", "trend", "quadratic_trend", "cubic_trend")
+
+
 class _Normal(NamedTuple):
     """What the fit needs of the times that are present, with a row for each series or for all."""
 
@@ -47,11 +51,11 @@ class _Normal(NamedTuple):
 class Harmonics(Analysis):
     """The waves of some `frequencies` at the times `t`, which count from the origin of phase."""
 
-    def __init__(self, t: Array, frequencies: Array, trend: bool, confidence: float) -> None:
+    def __init__(self, t: Array, frequencies: Array, terms: int, confidence: float) -> None:
         self.t, self.frequencies, self.confidence = t, frequencies, confidence
         self.span, self.middle = np.ptp(t) * len(t) / (len(t) - 1), (t[0] + t[-1]) / 2
-        #: The columns of X: the mean and any trend, and then two for each wave.
-        self.first = 2 if trend else 1
+        #: The columns of X: the `terms` of the mean and any trend, and then two for each wave.
+        self.first = terms
         self.width = self.first + 2 * len(frequencies)
         self.around = [neighbours(each, self.span) for each in frequencies]
         edges = np.cumsum([self.width, *(2 * len(each) for each in self.around)])
@@ -166,7 +170,10 @@ class Harmonics(Analysis):
             "fraction": np.minimum(explained / about_line[:, None], 1),
             "total_fraction": np.clip(1 - residual / about_line, 0, 1),
             "mean": x.mean[:, 0] + coefficients[:, 0],
-            "trend": coefficients[:, 1] / self.span,
+            **{
+                name: coefficients[:, k] / self.span**k
+                for k, name in enumerate(POWERS[1 : self.first], 1)
+            },
             Note.SINGULAR: np.isnan(normal.inverse[:, 0, 0]) & ~np.isnan(x.variance[:, 0]),
         }
 
@@ -174,24 +181,24 @@ class Harmonics(Analysis):
         """Return the sum of squares that the trend alone explains, of rows without their mean."""
         if self.first == 1:
             return 0.0
-        ramp = (self.t - self.middle) / self.span
-        used = np.ones((1, len(ramp))) if present is None else present.astype(float)
-        squares = dot(used, ramp**2) - dot(used, ramp) ** 2 / used.sum(-1)
-        return np.asarray(moments[:, 1] ** 2 / squares)
+        line = np.vander((self.t - self.middle) / self.span, self.first, increasing=True)
+        used = np.ones((1, len(line))) if present is None else present.astype(float)
+        gram = matmul(used, (line[:, :, None] * line[:, None]).reshape(len(line), -1))
+        inverse = np.linalg.pinv(gram.reshape(-1, self.first, self.first), hermitian=True)
+        own = moments[:, : self.first]
+        return np.vecdot(own, np.vecdot(inverse, own[:, None]))
 
 
 def fitted_waves(
     amplitude: Array,
     phase: Array,
-    mean: Array,
-    trend: Array,
-    *,
+    *powers: Array,
     t: Array,
     frequencies: Array,
     middle: float,
 ) -> Results:
-    """Return mean + trend (t - middle) + the sum of amplitude cos(2 pi f t + phase)."""
+    """Return the `POWERS` of (t - middle) + the sum of amplitude cos(2 pi f t + phase)."""
     phase = np.where(amplitude == 0, 0, phase)
     coefficients = np.ascontiguousarray(amplitude * np.exp(-1j * phase)).view(float)
     waves = matmul(coefficients, cosines_and_sines(t, frequencies).T)
-    return {"reconstruction": mean + trend * (t - middle) + waves}
+    return {"reconstruction": sum(c * (t - middle) ** k for k, c in enumerate(powers)) + waves}

@@ -20,6 +20,8 @@ from .._engine.analysis import AnalysisOfSums, Sums
 from .._estimators import Plan
 from .._statistics import coherency as formulas
 from .._statistics import gaps, limits
+from .._statistics.means import pooled_dof
+from .estimates import recolouring
 from .pairs import bounded
 
 
@@ -106,10 +108,12 @@ def regression(
 class MultipleCoherency(AnalysisOfSums):
     """The `regression` of the last series on the `count` before it."""
 
-    def __init__(self, plan: Plan, count: int, scale: float, confidence: float, dtype: Any) -> None:
+    def __init__(
+        self, plan: Plan, count: int, scale: float, confidence: float, dtype: Any, pooled: bool
+    ) -> None:
         super().__init__(plan, list(itertools.combinations_with_replacement(range(count + 1), 2)))
         self.plan, self.count, self.scale = plan, count, scale
-        self.confidence, self.dtype = confidence, dtype
+        self.confidence, self.dtype, self.pooled = confidence, dtype, pooled
         self.redundancy = max(plan.redundancy, (count + 1) ** 2)
 
     def _system(self, estimates: Sequence[Any]) -> System:
@@ -122,7 +126,7 @@ class MultipleCoherency(AnalysisOfSums):
     def conclude(self, sums: Sums, series: Sequence[Series]) -> Results:
         """Regress, with the degrees of freedom that gaps leave."""
         notes: Results = {}
-        plan, estimates, noise = self.plan, sums.estimates(notes, self.scale), None
+        plan, estimates, levels = self.plan, sums.estimates(notes, self.scale), list[Any]()
         dof = np.full((1, 1), plan.dof)
         if (coverage := sums.coverage) is not None:
             dof = np.where(sums.count > 1, plan.dof_with_gaps(coverage)[0], np.nan)
@@ -131,12 +135,32 @@ class MultipleCoherency(AnalysisOfSums):
                 plan.noise_level(products, coverage, self.scale, i != j)
                 for products, (i, j) in zip(sums.products, self.pairs, strict=True)
             ]
-            noise = None if levels[0] is None else self._system(levels)
         if masks := [each.filled.observed for each in series if each.filled is not None]:
             shares = (gaps.dof_share(mask, masks[-1], plan.bandwidth) for mask in masks[:-1])
             dof = dof * np.min(np.broadcast_arrays(*shares), 0)
-        for estimate, (i, j) in zip(estimates, self.pairs, strict=True):
-            if i == j:
+        parts = {"dof": dof}
+        for pair, estimate, level in itertools.zip_longest(self.pairs, estimates, levels):
+            if pair[0] == pair[1]:
                 mark(notes, Note.NEGATIVE, estimate < 0)
-        results = regression(self._system(estimates), noise, dof, self.confidence, self.dtype)
-        return results | {"dof": dof[:, 0]} | notes
+            colour = recolouring(plan, series, pair)
+            for name, values in ("spectrum", estimate), ("noise", level):
+                if values is not None:
+                    parts[f"{name} {pair}"] = values if colour is None else values / colour
+        if not self.pooled:
+            return self._regressed(parts) | notes
+        usable = ~np.isnan(sum(each[:, :1] for each in parts.values()))
+        parts |= {"dof": 1 / dof, "members": np.ones((1, 1))}
+        return {name: np.where(usable, each, 0) for name, each in parts.items()} | notes
+
+    def conclude_pool(self, totals: Results) -> Results:
+        """Regress on the mean spectra of a pool."""
+        means = {name: total / totals["members"] for name, total in totals.items()}
+        return self._regressed(means | {"dof": pooled_dof(totals["members"], totals["dof"])})
+
+    def _regressed(self, parts: Results) -> Results:
+        spectra, levels = (
+            [v for k, v in parts.items() if k.startswith(name)] for name in ("spectrum", "noise")
+        )
+        noise, dof = self._system(levels) if levels else None, parts["dof"]
+        results = regression(self._system(spectra), noise, dof, self.confidence, self.dtype)
+        return results | {"dof": dof[:, 0]}

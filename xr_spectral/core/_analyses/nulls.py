@@ -11,7 +11,7 @@ from .._base.tiles import Array, even_slices
 from .._estimators import make_plan
 from .._estimators.base import Estimator, Sampling
 from .._statistics import red_noise
-from .._statistics.detrending import expected_when_detrended
+from .._statistics.detrending import expected_when_detrended, share_left
 
 NULLS, FITS = ("ar1", "arma11", "power-law"), ("standard", "robust")
 
@@ -28,11 +28,18 @@ class Null(NamedTuple):
     lag1: float | None = None
     #: Whether the spectrum is a pool's. That is sharp enough to show what detrending removes.
     pooled: bool = False
+    #: Whether the series was prewhitened, so that its estimate is free of leakage.
+    whitened: bool = False
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is AR(1) noise, fitted to all frequencies."""
+        return (self.model, self.fit) == ("ar1", "standard")
 
     @property
     def from_table(self) -> bool:
         """Whether it is fitted to the spectrum, and not to the series."""
-        return self.pooled or (self.model, self.fit) != ("ar1", "standard")
+        return self.pooled or self.whitened or not self.is_plain
 
     @property
     def candidates(self) -> dict[str, Array]:
@@ -49,6 +56,14 @@ class Null(NamedTuple):
             "ar_coefficient": np.tanh(ar[red] / 20),
             "ma_coefficient": -np.tanh(minus_ma[red] / 20),
         }
+
+    def density(self, models: Array, frequency: Array) -> Array:
+        """Return the shape of the true spectrum for each row of parameters."""
+        if self.model == "power-law":
+            return frequency**-models
+        ar, ma = models[:, :1], models[:, 1:] if self.model == "arma11" else 0
+        delay = np.exp(-2j * np.pi * frequency)
+        return np.abs((1 + ma * delay) / (1 - ar * delay)) ** 2
 
     def correlation(self, models: Array, n: int, lags: int) -> Array:
         """Return the autocorrelation for each row of parameters."""
@@ -75,7 +90,10 @@ def table_of(null: Null, estimator: Estimator, n: int, detrend: str | None) -> T
     shapes, lag1 = [], []
     for some in even_slices(len(models), max(1, 2**18 // n)):
         correlation = null.correlation(models[some], n, n if null.pooled else max(2, len(weights)))
-        if null.pooled:  # detrending may leave only rounding at zero frequency
+        if null.whitened:
+            shape = null.density(models[some], np.maximum(plan.frequencies, 0.5 / n))
+            shape = shape * np.maximum(share_left(plan, n, detrend), 1e-12)
+        elif null.pooled:  # detrending may leave only rounding at zero frequency
             shape = expected_when_detrended(plan, n, detrend, correlation)
             shape[:, 0] = np.maximum(shape[:, 0], 1e-12 * shape[:, 1])
         else:

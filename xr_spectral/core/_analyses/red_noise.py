@@ -122,9 +122,9 @@ class RedNoiseTest(AnalysisOfSums):
         fitted = plan.frequencies > (plan.bandwidth / 2 if plan.can(Ability.SEGMENTS) else 0)
         best, level = red_noise.whittle_fit(spectrum, shapes, fitted[None])
 
-        if self.null == Null(pooled=True):
+        if self.null.is_plain and self.null.lag1 is None:
             if lag1 is None:
-                lag1 = self._lag1_of_pool(spectrum, shapes, parameters["lag1"], best)
+                lag1 = self._guarded_lag1(spectrum, shapes, parameters["lag1"], best)
             best = _nearest(parameters["lag1"], lag1)
             level = (spectrum / shapes[best])[:, fitted].mean(-1, keepdims=True)
 
@@ -141,10 +141,12 @@ class RedNoiseTest(AnalysisOfSums):
         level = np.where(level > 0, level, np.nan)
         background = gain * level * shapes[best]
         chosen = {name: values[best] + 0 * level[:, 0] for name, values in parameters.items()}
-        return RedNoise(chosen, background, background)
+        if spectra.x_noise is None:
+            return RedNoise(chosen, background, background)
+        return RedNoise(chosen, background, background + np.maximum(spectra.x_noise - spectra.x, 0))
 
-    def _lag1_of_pool(self, spectrum: Array, shapes: Array, lag1: Array, best: Array) -> Array:
-        """Return Whittle's choice, unless it is far more persistent than the members are.
+    def _guarded_lag1(self, spectrum: Array, shapes: Array, lag1: Array, best: Array) -> Array:
+        """Return Whittle's choice, unless it is far more persistent than the series is.
 
         On an oscillation it follows the short periods alone, and runs off towards 1.
         """

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 import numbers
+import re
 from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
-from .messages import refusal
+from .messages import Remedy, refusal
 
 #: The largest length, lag count or FFT size accepted: eight years of one-second samples.
 MAX_SIZE = 2**28
@@ -18,15 +20,28 @@ MAX_SIZE = 2**28
 MAX_ORDER = 10_000
 
 
-def whole(name: str, value: Any, low: int = 1) -> int:
-    """Return `value` as an int between `low` and the size limit."""
+def whole(name: str, value: Any, low: int = 1, most: float = MAX_SIZE, samples: int = 0) -> int:
+    """Return `value` as an int from `low` to `most`, which may follow from so many `samples`."""
     if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Integral):
         raise TypeError(f"{name}={value!r} is not an integer. Pass a whole number.")
     if int(value) < low:
-        raise refusal(f"`{name}={value}` is too small. Pass at least {low}.")
-    if int(value) > MAX_SIZE:
-        raise refusal(f"`{name}={value}` is past the size limit. Pass at most {MAX_SIZE}.")
+        raise refusal(
+            f"`{name}={value}` is too small.", Remedy(f"pass at least {low}", {name: low})
+        )
+    if int(value) > most:
+        fault = f"too large for {samples} samples" if samples else "past the size limit"
+        raise refusal(f"`{name}={value}` is {fault}.", Remedy(f"pass at most {most}", {name: most}))
     return int(value)
+
+
+def has_unit(value: Any) -> bool:
+    """Whether a span carries its unit: text such as "20 days", a timedelta or a pint quantity."""
+    if isinstance(value, str):
+        return bool(re.fullmatch(r"\s*[-+]?[\d.]+(e[-+]?\d+)?\s*[a-zA-Z]+\s*", value))
+    in_time = (
+        isinstance(value, datetime.timedelta) or getattr(value, "dtype", np.dtype(int)).kind == "m"
+    )
+    return in_time or hasattr(value, "magnitude")
 
 
 def optional_whole(name: str, value: Any, low: int = 1) -> int | None:
@@ -94,16 +109,6 @@ def working_dtype(name: str, dtype: Any) -> np.dtype[Any]:
         what = {"M": "dates", "m": "time differences", "O": "objects"}.get(kind, "text")
         raise TypeError(f"{name} holds {what} ({dtype}), not numbers. Convert it to float first.")
     return np.dtype(np.float32 if kind == "f" and dtype.itemsize <= 4 else np.float64)
-
-
-def order(name: str, value: int) -> int:
-    """Return the order of an autoregression, if it is within the limit."""
-    if value > MAX_ORDER:
-        raise ValueError(
-            f"{name}={value} is past the size limit, as the work grows with its square. "
-            f"Pass at most {MAX_ORDER}."
-        )
-    return value
 
 
 def overlap(value: Any) -> float:

@@ -67,8 +67,7 @@ class Filtering:
         """Return the result at some `times`, from the samples that begin at `start`."""
         rows = TILE_BYTES // (3 * array.shape[-1] * np.dtype(self.dtype).itemsize)
         tile = functools.partial(self._tile, start, times)
-        outcome = map_tiles(tile, [array], max(rows, 16 if array.shape[-1] < LONG else 1), workers)
-        return outcome._replace(ruled_out=self.preparation.ruled_out)
+        return map_tiles(tile, [array], max(rows, 16 if array.shape[-1] < LONG else 1), workers)
 
     def _about_level(self, raw: Raw) -> tuple[Array, Array | None, Results]:
         """Take each row's level out in place. Return it, the gaps that stay local, and notes."""

@@ -44,8 +44,7 @@ class Pipeline:
         inputs = self.matched(arrays[:count])
         tile = functools.partial(self._tile, self.indices(inputs), not sum_over)
         rows = self.tile_rows(inputs)
-        outcome = map_tiles(tile, [*inputs, *arrays[count:]], rows, workers, sum_over)
-        return outcome._replace(ruled_out=self.preparation.ruled_out)
+        return map_tiles(tile, [*inputs, *arrays[count:]], rows, workers, sum_over)
 
     @property
     def _shares_gaps(self) -> bool:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
 from .._base.notes import Outcome
 from .._base.tiles import Array, Results, gather, narrowed
+from .._preparation.baseline import Baseline
 from .._preparation.cleaning import Preparation
+from .._preparation.cycle import inverse_size
 from .._preparation.gaps import Raw, screen
 from .driver import map_tiles
 
@@ -21,9 +23,18 @@ class _OfOneInput(ABC):
 
     preparation: Preparation
     dtype: np.dtype[np.floating]
+    #: The samples to which the mean and the cycle are fitted, if not all.
+    base: range | None = None
 
     #: The samples in a tile.
     _tile_size: ClassVar[int]
+
+    def _in_base(self, values: Array) -> Array:
+        """Return the mean and the cycle that rows with NaN in their gaps have in the base span."""
+        whole = self.preparation.baseline
+        present = np.isfinite(values) & np.isin(np.arange(whole.n), self.base or ())
+        own = Baseline(whole.n, "mean", whole.cycle, plain_means=True)
+        return own.fitted(np.where(present, values, 0).astype(float), present)
 
     @abstractmethod
     def _values(self, raw: Raw) -> tuple[Array, Array]:
@@ -36,8 +47,7 @@ class _OfOneInput(ABC):
             values, count = self._values(screen(gather(view, view.shape[:-1], self.dtype)))
             return narrowed({"values": values}, self.dtype) | self.preparation.notes([count])
 
-        outcome = map_tiles(tile, arrays, max(1, self._tile_size // self.preparation.n), workers)
-        return outcome._replace(ruled_out=self.preparation.ruled_out)
+        return map_tiles(tile, arrays, max(1, self._tile_size // self.preparation.n), workers)
 
 
 class Prepared(_OfOneInput):
@@ -46,10 +56,22 @@ class Prepared(_OfOneInput):
     _tile_size = 2**19
 
     def _values(self, raw: Raw) -> tuple[Array, Array]:
-        series = self.preparation.prepare(raw, self.dtype)
+        preparation, cycle = self.preparation, self.preparation.baseline.cycle
+        scales_by_base = self.base and cycle and cycle.standardize
+        if cycle and scales_by_base:
+            baseline = replace(preparation.baseline, cycle=replace(cycle, standardize=False))
+            preparation = replace(preparation, baseline=baseline)
+        series = preparation.prepare(raw, self.dtype)
+        values = series.values
         if series.present is not None:
-            series.values[~series.present] = np.nan
-        return series.values, series.count
+            values[~series.present] = np.nan
+        if self.base:
+            values = values - self._in_base(values)
+        if cycle and scales_by_base:
+            used = np.isfinite(values) & np.isin(np.arange(preparation.n), self.base or ())
+            part = cycle.time_of_year(preparation.n)
+            values *= inverse_size(np.where(used, values, 0), used, part, np.zeros(len(values)))
+        return values, series.count
 
 
 class Removed(_OfOneInput):
@@ -59,5 +81,7 @@ class Removed(_OfOneInput):
 
     def _values(self, raw: Raw) -> tuple[Array, Array]:
         fitted = self.preparation.baseline.fitted(raw.values.astype(float), raw.present)
+        if self.base:
+            fitted += self._in_base(np.where(raw.mask(), raw.values - fitted, np.nan))
         fitted[raw.count < self.preparation.needed] = np.nan
         return fitted, raw.count[:, None]

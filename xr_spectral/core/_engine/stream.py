@@ -140,8 +140,7 @@ class Stream:
             return results if sum_over else narrowed_with_care(results, self.pipeline.dtype)
 
         rows = max(1, TILE_BYTES // (16 * self.plan.size))
-        outcome = map_tiles(tile, totals.arrays, rows, sum_over=sum_over)
-        return outcome._replace(ruled_out=preparation.ruled_out)
+        return map_tiles(tile, totals.arrays, rows, sum_over=sum_over)
 
 
 def _present(index: Array, pipeline: Pipeline) -> Array:

@@ -51,7 +51,7 @@ class Autoregressive(Estimator):
             order=checks.optional_whole("order", self.order, 0),
             fit=checks.choice("fit", self.fit, ("burg", "yule-walker")),
         )
-        checks.order("order", self.order or 0)
+        checks.whole("order", self.order or 0, 0, checks.MAX_ORDER)
 
     def _plan(self, sampling: Sampling) -> Plan:
         n = sampling.n

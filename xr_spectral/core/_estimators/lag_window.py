@@ -74,7 +74,9 @@ class LagWindow(Estimator):
     def __post_init__(self) -> None:
         self._set(
             window=checks.choice("window", self.window, WINDOWS),
-            lags=checks.optional_whole("lags", self.lags),
+            lags=self.lags
+            if checks.has_unit(self.lags)
+            else checks.optional_whole("lags", self.lags),
             taper=checks.proportion("taper", self.taper),
             divisions=checks.optional_whole("divisions", self.divisions),
         )

@@ -62,11 +62,7 @@ def removed_by_detrending(
     present: Array, t: Array, persistence: Array, detrend: str | None
 ) -> list[tuple[Array, Array]]:
     """Return the pairs q, h for which detrending turns C into C - sum(q h' + h q')."""
-    basis = [] if detrend is None else [present.astype(float)]
-    if detrend == "linear":
-        basis.append(uneven.detrended(present * t, t, present, "mean"))
-    basis = [q / np.sqrt(np.vecdot(q, q))[:, None] for q in basis]
-    pairs = []
+    basis, pairs = uneven.polynomials(t, present, detrend), []
     for q in basis:
         h = uneven.times_covariance(q, t, persistence)
         pairs.append((q, h - sum(other * np.vecdot(other, h)[:, None] for other in basis) / 2))

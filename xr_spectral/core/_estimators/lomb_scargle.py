@@ -80,7 +80,7 @@ class LombScargle(Estimator):
             overlap=checks.overlap(self.overlap),
             oversample=checks.whole("oversample", self.oversample),
         )
-        if self.shortest_period is not None:
+        if self.shortest_period is not None and not checks.has_unit(self.shortest_period):
             self._set(shortest_period=checks.positive("shortest_period", self.shortest_period))
 
     def __repr__(self) -> str:

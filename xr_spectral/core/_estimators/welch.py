@@ -17,6 +17,7 @@ from .._base.form import Coverage, Series, summed_product
 from .._base.messages import refusal
 from .._base.threads import LONG, in_pieces
 from .._base.tiles import Array, matmul
+from .._preparation.baseline import TERMS, removed_columns
 from .base import Ability, Estimator, Plan, Sampling
 from .tapers import autocorrelation
 
@@ -44,14 +45,13 @@ def unit_window(window: Any, segment: int) -> Array:
 
 
 def _detrended(segments: Array, detrend: str) -> Array:
-    """Return a copy of overlapping segments, each without its own mean or line."""
+    """Return a copy of overlapping segments, each without its own mean or trend."""
     size = segments.shape[-1]
-    basis = np.array([np.ones(size), np.arange(size) - (size - 1) / 2])
-    dual = (basis / np.sum(basis**2, -1, keepdims=True)).astype(segments.dtype)
     if detrend == "mean":
-        return np.asarray(segments - np.vecdot(segments, dual[0])[..., None])
-    coefficients = np.vecdot(segments[:, :, None], dual).reshape(-1, 2)
-    lines = matmul(coefficients, basis.astype(segments.dtype)).reshape(segments.shape)
+        return segments - np.vecdot(segments, np.full(size, 1 / size, segments.dtype))[..., None]
+    basis = removed_columns(size, detrend).astype(segments.dtype)
+    coefficients = np.vecdot(segments[:, :, None], basis).reshape(-1, len(basis))
+    lines = matmul(coefficients, basis).reshape(segments.shape)
     return np.asarray(np.subtract(segments, lines, out=lines))
 
 
@@ -92,7 +92,9 @@ class Welch(Estimator):
 
     def __post_init__(self) -> None:
         self._set(
-            segment=checks.optional_whole("segment", self.segment, 2),
+            segment=self.segment
+            if checks.has_unit(self.segment)
+            else checks.optional_whole("segment", self.segment, 2),
             overlap=checks.overlap(self.overlap),
             window=self._checked_window(),
             fft_length=checks.optional_whole("fft_length", self.fft_length, 2),
@@ -130,10 +132,9 @@ class Welch(Estimator):
             segment = min(2 * half, n, self.fft_length or n)
         if segment > n:
             raise ValueError(f"segment={segment} is more than the {n} samples. Pass at most {n}.")
-        if segment < 3 and sampling.detrend == "linear":
-            raise refusal(
-                f'segment={segment} leaves nothing after `detrend="linear"`. Pass at least 3.'
-            )
+        if segment < (least := TERMS[sampling.detrend] + 1):
+            left = f'segment={segment} leaves nothing after `detrend="{sampling.detrend}"`.'
+            raise refusal(left, f"pass at least {least}")
         resolved = replace(self, segment=segment, fft_length=self.fft_length or segment)
         return WelchPlan(resolved, sampling)
 

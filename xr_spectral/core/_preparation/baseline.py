@@ -12,6 +12,15 @@ from .._base.threads import LONG, in_pieces
 from .._base.tiles import DOT_LENGTH, Array, dot, matmul
 from .cycle import Cycle
 
+#: The terms of the polynomial that each `detrend` removes.
+TERMS = {"mean": 1, "linear": 2, "quadratic": 3, "cubic": 4, None: 0}
+
+
+def removed_columns(n: int, detrend: str | None) -> Array:
+    """Return the orthonormal series Q that detrending removes, as rows: a constant, and so on."""
+    powers = np.vander(np.linspace(-1, 1, n), TERMS[detrend], increasing=True)
+    return np.ascontiguousarray(np.linalg.qr(powers)[0].T)
+
 
 class _NormalEquations(NamedTuple):
     """The normal equations with the trend eliminated, for each series or for all."""
@@ -26,12 +35,22 @@ class _NormalEquations(NamedTuple):
 class Baseline:
     """What is removed from a record of `n` samples.
 
-    The regressors are those of the cycle, or else a constant, and last the trend.
+    The regressors are those of the cycle, or else a constant; any curves; and last the line.
     """
 
     n: int
     detrend: str | None
     cycle: Cycle | None = None
+    #: Whether a cycle is the plain calendar means, however strong a trend that stays in.
+    plain_means: bool = False
+
+    @property
+    def _curves(self) -> int:
+        return max(TERMS[self.detrend] - 2, 0)
+
+    @property
+    def _is_a_line(self) -> bool:
+        return self.cycle is None and not self._curves
 
     @property
     def removes_mean(self) -> bool:
@@ -41,12 +60,12 @@ class Baseline:
     @functools.cached_property
     def _constant(self) -> Array:
         """The coefficients that give a constant 1."""
-        return np.array([1.0, 0]) if self.cycle is None else np.r_[self.cycle.constant, 0]
+        return np.r_[1.0 if self.cycle is None else self.cycle.constant, np.zeros(self._curves + 1)]
 
     @property
     def _piece(self) -> int:
         """The samples for which regressors are held at once."""
-        return LONG if self.cycle is None else DOT_LENGTH
+        return LONG if self._is_a_line else DOT_LENGTH
 
     def _regressors(self, piece: slice, dtype: Any) -> Array:
         return _regressors(self, piece.start, piece.stop, np.dtype(dtype))
@@ -59,7 +78,7 @@ class Baseline:
         """Return each row's products with the regressors."""
 
         def moments(piece: slice) -> Array:
-            if self.cycle is not None:
+            if not self._is_a_line:
                 return matmul(values[:, piece], self._regressors(piece, values.dtype)).astype(float)
             # A matrix product has too much overhead for two columns.
             line, rise = self._line(piece, values.dtype)
@@ -96,7 +115,7 @@ class Baseline:
 
     @functools.cached_property
     def _without_gaps(self) -> _NormalEquations:
-        if self.cycle is not None:
+        if not self._is_a_line:
             return self._normal_equations(np.ones((1, self.n), bool))
         trend_squares = np.array([(self.n**2 - 1) / (12 * self.n)])
         return _NormalEquations(
@@ -107,10 +126,11 @@ class Baseline:
         normal = self._without_gaps if present is None else self._normal_equations(present)
         level = np.vecdot(normal.inverse, moments[:, None, :-1])
         slope = np.zeros(len(values))
-        if self.detrend == "linear" or self.cycle is not None:
+        has_trend, has_cycle = TERMS[self.detrend] > 1, self.cycle and not self.plain_means
+        if has_trend or has_cycle:
             slope = moments[:, -1] - np.vecdot(normal.trend_on_cycle, moments[:, :-1])
             slope /= normal.trend_left
-        if self.detrend == "linear" or self.cycle is None:
+        if has_trend or not has_cycle:
             return np.column_stack([level - normal.trend_on_cycle * slope[:, None], slope])
         # The trend stays in the data, but a strong one would turn the calendar means into a
         # sawtooth. So it is allowed for as its share of the anomalies' variance rises from 10%
@@ -155,7 +175,7 @@ class Baseline:
         def subtract(piece: slice) -> None:
             if self.detrend == "mean" and self.cycle is None:
                 values[:, piece] -= rounded[:, :1]
-            elif self.cycle is None:
+            elif self._is_a_line:
                 line, rise = self._line(piece, values.dtype)
                 raised = coefficients + rise * coefficients[:, ::-1] * [1, 0]
                 values[:, piece] -= matmul(raised.astype(values.dtype), line.T)
@@ -172,7 +192,6 @@ class Baseline:
 def _regressors(baseline: Baseline, start: int, stop: int, dtype: np.dtype[Any]) -> Array:
     position = np.arange(start, stop)
     cycle = np.ones((stop - start, 1)) if baseline.cycle is None else baseline.cycle.at(position)
-    regressors = np.empty((stop - start, cycle.shape[1] + 1), dtype, order="F")
-    regressors[:, :-1] = cycle
-    regressors[:, -1] = (position - (baseline.n - 1) / 2) / baseline.n
-    return regressors
+    line = (position - (baseline.n - 1) / 2) / baseline.n
+    curves = np.polynomial.legendre.legvander(2 * line, 1 + baseline._curves)[:, 2:]
+    return np.column_stack([cycle, curves, line]).astype(dtype, order="F")

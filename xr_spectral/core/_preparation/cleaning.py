@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -10,11 +11,11 @@ import numpy as np
 
 from .._base import checks
 from .._base.form import Filled, Series
-from .._base.messages import refusal
-from .._base.notes import FILTER_ENDS, Note
+from .._base.messages import Remedy, passing, refusal
+from .._base.notes import Note
 from .._base.threads import in_pieces
 from .._base.tiles import Array, Results, dot, row_counts
-from .baseline import Baseline
+from .baseline import TERMS, Baseline
 from .cycle import Cycle, inverse_size
 from .gaps import Raw, interpolate
 from .prewhitening import lag1_correlation, prewhiten
@@ -38,21 +39,20 @@ class Preparation:
     prewhiten: int = 0
     #: What to say of gaps that are left to propagate.
     gaps_note: Note = Note.GAPS
-    #: Options that the method does not take, which no warning may advise.
-    ruled_out: tuple[str, ...] = (FILTER_ENDS,)
 
     @classmethod
     def checked(
         cls, n: int, detrend: Any, missing: Any, max_gap: Any, cycle: Cycle | None = None
     ) -> Preparation:
         """Build a preparation from a user's arguments."""
-        detrend = checks.choice("detrend", detrend, ("mean", "linear", None))
+        detrend = checks.choice("detrend", detrend, TERMS)
         missing = checks.choice("missing", missing, ("propagate", "raise", "interpolate", "skip"))
         max_gap = checks.optional_whole("max_gap", max_gap)
         if max_gap is not None and missing != "interpolate":
             raise refusal(
-                f"`max_gap={max_gap}` has no effect with `missing={missing!r}`. "
-                'Pass `missing="interpolate"`, or leave max_gap out.'
+                f"`max_gap={max_gap}` has no effect with `missing={missing!r}`.",
+                passing(missing="interpolate"),
+                Remedy("leave max_gap out", {"max_gap": None}),
             )
         preparation = cls(Baseline(n, detrend, cycle), missing, max_gap)
         if n < preparation.shortest:
@@ -81,7 +81,7 @@ class Preparation:
     @property
     def shortest(self) -> int:
         """The fewest samples that leave something after detrending."""
-        return 3 if self.baseline.detrend == "linear" else 2
+        return max(TERMS[self.baseline.detrend] + 1, 2)
 
     @property
     def needed(self) -> int:
@@ -110,12 +110,8 @@ class Preparation:
         if isinstance(order, bool | np.bool_):
             order = (1 if self.skip else 2) if order else 0
         else:
-            order = checks.whole("prewhiten", order)
-        if order > min(self.n // 4, checks.MAX_ORDER):
-            raise refusal(
-                f"`prewhiten={order}` is too high an order for {self.n} samples. "
-                f"Pass at most {min(self.n // 4, checks.MAX_ORDER)}; True is usually enough."
-            )
+            order = checks.whole("prewhiten", order, most=math.inf)
+        checks.whole("prewhiten", order, 0, min(self.n // 4, checks.MAX_ORDER), self.n)
         return replace(self, prewhiten=order)
 
     @functools.cached_property

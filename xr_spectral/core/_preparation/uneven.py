@@ -9,22 +9,31 @@ import scipy
 from numpy.polynomial import polynomial
 
 from .._base.tiles import Array, matmul
+from .baseline import TERMS
 from .gaps import runs_of
 
 #: Noise with less memory than this is white at any real stamps.
 LEAST_PERSISTENCE = math.exp(-10)
 
 
+def polynomials(t: Array, present: Array, detrend: str | None) -> list[Array]:
+    """Return what detrending removes, as rows that are orthonormal over the times `present`."""
+    basis: list[Array] = []
+    for power in range(TERMS[detrend]):
+        q = present * ((t - t.mean()) / (np.ptp(t) or 1)) ** power
+        for earlier in basis:
+            q = q - earlier * np.vecdot(earlier, q)[:, None]
+        basis.append(q / np.sqrt(np.vecdot(q, q))[:, None])
+    return basis
+
+
 def detrended(values: Array, t: Array, present: Array, detrend: str | None) -> Array:
-    """Return rows without their mean, or their line in real time, and zero where not `present`."""
-    weight = present.astype(values.dtype)
-    if detrend is not None:
-        count = weight.sum(-1, keepdims=True)
-        values = values - np.vecdot(values, weight)[:, None] / count
-    if detrend == "linear":
-        ramp = ((t - (present @ t)[:, None] / count) * present).astype(values.dtype)
-        values = values - (np.vecdot(values, ramp) / np.vecdot(ramp, ramp))[:, None] * ramp
-    return values if present.all() else values * weight
+    """Return rows without their mean or their trend in real time, and zero where not `present`."""
+    complete = present.all()
+    for q in polynomials(t, present[:1] if complete else present, detrend):
+        q = q.astype(values.dtype)
+        values = values - np.vecdot(values, q)[:, None] * q
+    return values if complete else values * present
 
 
 def _excess(values: Array, t: Array, present: Array, log_times: Array) -> Array:

@@ -10,13 +10,7 @@ from .._base.tiles import Array
 from .._estimators import make_plan
 from .._estimators.base import Ability, Plan, Sampling
 from .._estimators.welch import WelchPlan
-
-
-def removed_columns(n: int, detrend: str | None) -> Array:
-    """Return the orthonormal series Q that detrending removes, as rows: a constant, and a line."""
-    basis = np.array([np.ones(n), np.arange(n) - (n - 1) / 2])
-    basis = basis[: {None: 0, "mean": 1, "linear": 2}[detrend]]
-    return np.asarray(basis / np.sqrt(np.vecdot(basis, basis))[:, None])
+from .._preparation.baseline import removed_columns
 
 
 def _as_it_is(plan: Plan, n: int) -> tuple[Plan, int]:

@@ -1,0 +1,94 @@
+"""The options that methods on a series share: their types, defaults and descriptions."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+#: A number in the unit of time, text such as "20 days", a timedelta or a pint quantity.
+Span = Any
+#: The two edges of a band. None leaves one open.
+Band = tuple[Span, Span] | None
+
+
+def _option(default: Any, kind: str, text: str) -> Any:
+    return dataclasses.field(default=default, metadata={"kind": kind, "text": text})
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True)
+class Options:
+    """How to read and prepare a record. Each method declares which of these it lacks."""
+
+    confidence: float = _option(0.95, "float", "The level of limits and tests, between 0 and 1.")
+    dim: Hashable | None = _option(
+        None,
+        "str, optional",
+        "The time dimension. By default the only dimension, or the one that holds dates, is marked "
+        "as CF time, or is named time.",
+    )
+    time_unit: str | None = _option(
+        None,
+        '{"year", "month", "day", "hour", "minute", "second", "sample"}, optional',
+        "By default year for steps of a month or more, day for a minute or more, else second. "
+        "Plain numbers keep their own unit; with no coordinate it is sample.",
+    )
+    step: float | None = _option(
+        None, "float, optional", "The spacing in `time_unit`. The time coordinate is then not read."
+    )
+    detrend: str | None = _option(
+        "mean", '{"mean", "linear", "quadratic", "cubic", None}', "What to remove from each series."
+    )
+    deseason: bool | str = _option(
+        False,
+        '{False, True, "daily", "standardize"}',
+        'Whether to remove each series\' mean annual cycle, and with it the mean. "daily" removes '
+        'the daily cycle too. "standardize" also divides by the size of the anomalies at that time '
+        "of year.",
+    )
+    base: tuple[Any, Any] | None = _option(
+        None,
+        "pair, optional",
+        'The span, such as ("1991", "2020"), to which the mean and the cycle are fitted. Both ends '
+        "are included. A trend is still fitted to the whole record.",
+    )
+    missing: str = _option(
+        "propagate",
+        '{"propagate", "raise", "interpolate", "skip"}',
+        "Gaps give NaN and a warning, raise an error, are filled linearly, or are left out of the "
+        "sums. Under the last two, rows that are absent from an even axis are gaps too.",
+    )
+    max_gap: int | Span | None = _option(
+        None, "int or span, optional", 'The longest run of steps that "interpolate" fills.'
+    )
+    join: str = _option(
+        "exact",
+        '{"exact", "inner"}',
+        "Whether records with different spans are refused, or cut to their overlap.",
+    )
+    gap_limits: bool = _option(
+        False,
+        "bool",
+        "Whether to add the coordinates that `limits` and the critical value need to allow for "
+        "gaps. Variables that hold limits or p-values allow for them in any case.",
+    )
+    prewhiten: bool | int = _option(
+        False,
+        "bool or int",
+        "The order of an autoregressive filter that flattens each series first, and is divided out "
+        "after. It stops leakage on a steep spectrum. True is order 2, or 1 if gaps are skipped.",
+    )
+    pool: Hashable | Iterable[Hashable] | None = _option(
+        None,
+        "str or sequence of str, optional",
+        "Dimensions of like, independent members, as in an ensemble, whose spectra are averaged.",
+    )
+    season: str | Sequence[int] | Sequence[str] | None = _option(
+        None,
+        "str or sequence, optional",
+        'Consecutive months, such as "DJF" or [12, 1, 2]. For a spectrum, each year\'s run is a '
+        "member of a pool.",
+    )
+
+
+OPTIONS = {field.name: field for field in dataclasses.fields(Options)}
