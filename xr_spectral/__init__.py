@@ -7,14 +7,17 @@ from . import core  # noqa: F401
 from ._accessor import tsa
 from ._io.open import open_series
 from ._io.samples import load_sample
-from ._labelled.analyses.from_covariance import (
+from ._labelled.analyses.fields.waves import dispersion
+from ._labelled.analyses.in_time.surrogates import surrogate_p_value
+from ._labelled.analyses.second_hand.from_covariance import (
     ar_fit_from_acf,
     cross_spectrum_from_covariance,
     spectrum_from_covariance,
 )
-from ._labelled.analyses.from_spectra import cross_analysis_from_spectra, linear_system_from_spectra
-from ._labelled.analyses.surrogates import surrogate_p_value
-from ._labelled.analyses.waves import dispersion
+from ._labelled.analyses.second_hand.from_spectra import (
+    cross_analysis_from_spectra,
+    linear_system_from_spectra,
+)
 from ._labelled.results.fdr import fdr
 from ._options import set_options
 from .core._base.messages import SpectralWarning

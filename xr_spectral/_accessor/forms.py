@@ -7,13 +7,13 @@ from typing import Any
 
 import xarray as xr
 
-from .._labelled.analyses.surrogates import checked_seed
+from .._labelled.analyses.in_time.surrogates import checked_seed
 from .._labelled.grid import Unsuited, named_variable
-from .._labelled.results.attributes import DENSITIES
-from .._labelled.results.collect import collected, each_variable
+from .._labelled.results.labels.attributes import DENSITIES
+from .._labelled.results.labels.collect import collected, each_variable
 from .._labelled.time.bounds import with_means_centred
 from .._labelled.time.find import find_dim, series_variables, time_dims, with_dates_as_coordinates
-from .._plot.axes import pyplot
+from .._plot.parts.axes import pyplot
 from .declare import Declared, OfResult, OfSeries, OfVariables
 
 Arguments = dict[str, Any]

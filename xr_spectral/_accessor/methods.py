@@ -4,21 +4,19 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._labelled.analyses import (
+from .._labelled.analyses.fields import space_time, waves
+from .._labelled.analyses.in_time import correlations, filters
+from .._labelled.analyses.in_time.harmonics import harmonics
+from .._labelled.analyses.in_time.regression import regression
+from .._labelled.analyses.in_time.surrogates import surrogates
+from .._labelled.analyses.spectral import (
     bands,
-    correlations,
-    filters,
     pairs,
     significance,
-    space_time,
     spectra,
     time_frequency,
     vectors,
-    waves,
 )
-from .._labelled.analyses.harmonics import harmonics
-from .._labelled.analyses.regression import regression
-from .._labelled.analyses.surrogates import surrogates
 from .._labelled.results.bands import band_variance, peak_period
 from .._labelled.results.bins import log_bins
 from .._labelled.results.compare import compare

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from .._accessor.methods import METHODS
-from .._labelled.results.collect import Result
+from .._labelled.results.labels.collect import Result
 from .._labelled.units import TIME_UNITS
 from ..core._base.messages import listed, refusal
 from ..core._estimators import LagWindow, parsed_estimator

@@ -10,9 +10,9 @@ import numpy as np
 import xarray as xr
 
 from .._labelled.globe import looks_like
-from .._labelled.results.collect import Result
 from .._labelled.results.fdr import fdr
-from .._labelled.results.needs import describes_estimate
+from .._labelled.results.labels.collect import Result
+from .._labelled.results.labels.needs import describes_estimate
 from .._plot.kinds import main_variable
 
 #: The level of the tests that the command reports.

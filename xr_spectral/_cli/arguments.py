@@ -12,7 +12,7 @@ from typing import Any
 
 from .. import __version__
 from .._labelled.units import TIME_UNITS
-from ..core._analyses.nulls import FITS, NULLS
+from ..core._analyses.significance.nulls import FITS, NULLS
 from ..core._base.messages import Message
 from ..core._estimators import NAMED
 from ..core._preparation.baseline import TERMS

@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 
 from .._labelled.results.bands import band_title
-from .._plot.text import probability, rounded
-from ..core._statistics.coherency import nearest_phase
+from .._plot.parts.text import probability, rounded
+from ..core._statistics.distributions.coherency import nearest_phase
 from . import words
 from .answer import (
     LEVEL,

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._labelled.results.collect import Result, collected, names_in_collection
-from .._labelled.results.needs import describes_estimate
+from .._labelled.results.labels.collect import Result, collected, names_in_collection
+from .._labelled.results.labels.needs import describes_estimate
 
 
 def targets(inputs: Sequence[Path], output: str | None, analysis: str | None) -> tuple[Path, Path]:

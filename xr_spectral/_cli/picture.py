@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from .._labelled.results.collect import Result
+from .._labelled.results.labels.collect import Result
 from .summary import Summary
 
 _MOST_RESULTS = 6

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._labelled.results.collect import Result
+from .._labelled.results.labels.collect import Result
 from .._plot.kinds import main_variable
-from .._plot.text import duration, place, rounded
+from .._plot.parts.text import duration, place, rounded
 from ..core._base.messages import listed
 from . import of_bands, of_planes, of_spectra, words
 from .analyses import Series

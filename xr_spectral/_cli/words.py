@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._labelled.results.collect import Result
-from .._plot.text import duration, percent, place, rounded
+from .._labelled.results.labels.collect import Result
+from .._plot.parts.text import duration, percent, place, rounded
 
 
 def quantity(data: xr.DataArray) -> str:

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._labelled.time import decode, find
+from .._labelled.time import find
 from .._labelled.time.bounds import centred
+from .._labelled.time.formats import decode
 from .._labelled.time.read import readings
 from .._labelled.values import unpacked
 from .._options import SETTINGS

@@ -11,8 +11,8 @@ from typing import Any
 
 import xarray as xr
 
-from .._labelled.time.ages import AGES
 from .._labelled.time.dates import DAY
+from .._labelled.time.formats.ages import AGES
 from .._labelled.time.read import read_axis
 from ..core._base import checks
 from ..core._base.messages import refusal

@@ -15,7 +15,7 @@ from ..core._base.tiles import Array
 from .time.axis import TimeAxis
 from .time.bounds import method_along
 from .time.dates import DAY
-from .time.decode import since
+from .time.formats.decode import since
 from .units import UNKNOWN
 
 _DIRECTION = re.compile(

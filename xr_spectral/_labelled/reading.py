@@ -19,7 +19,7 @@ from . import units as udunits
 from .doubts import warn_of_two_units, watched_for_north
 from .options import Options
 from .record import PRESENT, Record
-from .results.attributes import Attrs
+from .results.labels.attributes import Attrs
 from .time import pairing
 from .time.axis import TimeAxis, checked_unit
 from .time.find import find_dim

@@ -22,8 +22,8 @@ from ..core._preparation.cleaning import Preparation
 from . import units as udunits
 from .apply import Output, Pool, apply
 from .grid import checked_dims
-from .results.attributes import Attrs, Scaling
-from .results.needs import with_needs
+from .results.labels.attributes import Attrs, Scaling
+from .results.labels.needs import with_needs
 from .time.axis import TimeAxis
 from .time.spans import step_attrs
 

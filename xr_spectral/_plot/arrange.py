@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._labelled.results.collect import Result
+from .._labelled.results.labels.collect import Result
 from .kinds import LAGS, main_variable, with_main
 from .options import Options
 

@@ -8,7 +8,18 @@ from typing import Any
 import xarray as xr
 
 from ..core._base.messages import warn
-from . import curves, lag, maps, pairs, points, profiles, sections, significance, spectra, waves
+from .figures import (
+    curves,
+    lag,
+    maps,
+    pairs,
+    points,
+    profiles,
+    sections,
+    significance,
+    spectra,
+    waves,
+)
 from .kinds import Result, main_variable, usual_main
 from .options import Options
 

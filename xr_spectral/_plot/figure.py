@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._labelled.results.attributes import recorded
-from . import axes, colours, legends, maps, pairs, text, waves
+from .._labelled.results.labels.attributes import recorded
 from .arrange import arranged, lags_in_months
 from .choose import IN_COLOUR, Draw, check_options, figure_for
+from .figures import maps, pairs, waves
 from .kinds import Result, main_variable
-from .lines import shade_envelopes
 from .options import Options, labelled_marks
-from .ranges import refit, set_ranges
+from .parts import axes, colours, legends, text
+from .parts.lines import shade_envelopes
+from .parts.ranges import refit, set_ranges
 
 _GRID_KEYWORDS = ("figsize", "size", "aspect", "sharex", "sharey", "subplot_kws")
 

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 
 import xarray as xr
 
-from .._labelled.results.collect import Result, variable_of
+from .._labelled.results.labels.collect import Result, variable_of
 
 # For the kinds of result that do not name their main variable in the attribute tsa_main.
 _MAIN = {

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._analyses import pairs, spectra
-from ._analyses.correlations import Covariance, checked_lags
-from ._analyses.estimates import Spectra, SpectralAnalysis
-from ._analyses.spectra import density_scale
+from ._analyses.in_time.correlations import Covariance, checked_lags
+from ._analyses.spectral import pairs, spectra
+from ._analyses.spectral.estimates import Spectra, SpectralAnalysis
+from ._analyses.spectral.spectra import density_scale
 from ._base import checks
 from ._base.messages import Caller, called_by
 from ._base.threads import default_workers

@@ -5,7 +5,7 @@ import pytest
 import scipy
 import scipy.stats
 
-from xr_spectral.core._statistics.tails import chi_square_tail, f_score
+from xr_spectral.core._statistics.distributions.tails import chi_square_tail, f_score
 
 
 @pytest.mark.parametrize(

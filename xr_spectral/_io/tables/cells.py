@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import re
 
-from ..._labelled.time.text import is_date_text
+from ..._labelled.time.formats.text import is_date_text
 
 #: The separator of columns that are lined up with blanks.
 BLANKS = r"\s+"

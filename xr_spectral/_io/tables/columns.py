@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..._labelled.time.text import is_date_text
+from ..._labelled.time.formats.text import is_date_text
 from ...core._base.messages import refusal
 from ...core._base.tiles import Array
 from .cells import BLANKS, CLOCK, FOOTNOTES, MISSING, is_value

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from ..._labelled.time.dates import DAY, Dates, first_day
-from ..._labelled.time.decode import MONTHS
-from ..._labelled.time.numerals import from_digits, from_fields, with_century
+from ..._labelled.time.formats.decode import MONTHS
+from ..._labelled.time.formats.numerals import from_digits, from_fields, with_century
 from ...core._base.tiles import Array
 
 PARTS = ("year", "month", "day", "hour", "minute", "second")

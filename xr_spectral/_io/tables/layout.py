@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._labelled.time.text import is_date_text
+from ..._labelled.time.formats.text import is_date_text
 from .cells import BLANKS, cells_of, is_missing, is_value
 from .text import MAX_LINE
 

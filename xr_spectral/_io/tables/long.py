@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..._labelled.time.text import is_date_text
+from ..._labelled.time.formats.text import is_date_text
 from ...core._base import checks
 from ...core._base.messages import refusal
 from ...core._base.tiles import Array

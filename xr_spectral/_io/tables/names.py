@@ -9,7 +9,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ..._labelled.time.text import is_date_text
+from ..._labelled.time.formats.text import is_date_text
 from ...core._base.messages import refusal
 from .cells import BLANKS, CLOCK, cells_of, is_value
 from .date_parts import named_parts

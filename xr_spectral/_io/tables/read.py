@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..._labelled.time.ages import age_of
-from ..._labelled.time.decode import MONTHS
-from ..._labelled.time.text import is_date_text
+from ..._labelled.time.formats.ages import age_of
+from ..._labelled.time.formats.decode import MONTHS
+from ..._labelled.time.formats.text import is_date_text
 from ...core._base.messages import refusal
 from ..files import File
 from ..part import Part

@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..._labelled.time.ages import AGES, age_of, time_phrase
 from ..._labelled.time.dates import DAY, Dates
-from ..._labelled.time.decode import rounding
 from ..._labelled.time.find import describes_time
+from ..._labelled.time.formats.ages import AGES, age_of, time_phrase
+from ..._labelled.time.formats.decode import rounding
+from ..._labelled.time.formats.text import dates_from_text, is_date_text, seconds_from_text
 from ..._labelled.time.read import readings
-from ..._labelled.time.text import dates_from_text, is_date_text, seconds_from_text
 from ..._labelled.units import time_unit_named
 from ...core._base import checks
 from ...core._base.messages import refusal

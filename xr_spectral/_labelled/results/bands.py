@@ -16,8 +16,8 @@ from ...core._statistics import bands as band_formulas
 from .. import units as udunits
 from ..apply import Output, apply
 from ..options import Band
-from . import attributes
-from .attributes import Attrs, label
+from .labels import attributes
+from .labels.attributes import Attrs, label
 from .limits import as_density
 
 

@@ -15,8 +15,8 @@ from ...core._engine.row_job import RowJob
 from ...core._estimators.base import Ability
 from ...core._statistics.neighbours import Windows, covariance_of_sums
 from ..apply import Output, apply
-from . import attributes, needs
 from .estimate import Finished
+from .labels import attributes, needs
 from .limits import left_by_detrending
 from .means import SINGLE_DOF
 

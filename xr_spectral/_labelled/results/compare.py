@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from ...core._analyses import compare as core
+from ...core._analyses.significance import compare as core
 from ...core._base import checks
 from ...core._base.messages import refusal
 from ...core._base.tiles import Array
@@ -21,11 +21,11 @@ from .. import units as udunits
 from ..apply import Output, apply
 from ..grid import named_variable
 from ..options import Band
-from . import attributes, needs
-from .attributes import Attrs, Row, table, titled
 from .bands import band_title, band_within
-from .collect import Result, variable_of
 from .estimate import Finished, unit_ratio
+from .labels import attributes, needs
+from .labels.attributes import Attrs, Row, table, titled
+from .labels.collect import Result, variable_of
 from .limits import left_by_detrending
 
 _BAND = ("period_min", "period_max", "frequency_min", "frequency_max")

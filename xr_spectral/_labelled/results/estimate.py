@@ -16,13 +16,13 @@ from ...core._base.form import Series
 from ...core._base.messages import Remedy, refusal
 from ...core._base.tiles import Array
 from ...core._estimators.base import Ability, Plan
-from ...core._statistics.leakage import leakage_shape
+from ...core._statistics.corrections.leakage import leakage_shape
 from ...core._statistics.neighbours import correlation_by_step
 from .. import units as udunits
 from ..time.dates import YEAR_DAYS
-from . import attributes, needs
-from .attributes import Attrs, Scaling
 from .bands import ascending
+from .labels import attributes, needs
+from .labels.attributes import Attrs, Scaling
 from .limits import as_density, gap_factor, plan_and_places, recorded_dof
 
 

@@ -10,9 +10,9 @@ import xarray as xr
 
 from ...core._base import checks
 from ...core._engine.row_job import RowJob
-from ...core._statistics.false_discovery import false_discovery_mask
+from ...core._statistics.distributions.false_discovery import false_discovery_mask
 from ..apply import Output, apply
-from .attributes import label
+from .labels.attributes import label
 
 
 def fdr(

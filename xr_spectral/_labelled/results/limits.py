@@ -12,13 +12,13 @@ from ...core._base import checks
 from ...core._base.tiles import Array
 from ...core._engine.row_job import RowJob
 from ...core._estimators.base import Ability, Plan
-from ...core._statistics import limits as chi_square
-from ...core._statistics.detrending import share_left
+from ...core._statistics.corrections.detrending import share_left
+from ...core._statistics.distributions import limits as chi_square
 from ..apply import Output, apply
 from ..doubts import looked_at, refuse_if_no_density
-from . import attributes
-from .attributes import label, titled
-from .needs import warn_if_limits_are_in_doubt
+from .labels import attributes
+from .labels.attributes import label, titled
+from .labels.needs import warn_if_limits_are_in_doubt
 
 
 def recorded_dof(spectrum: xr.DataArray, caller: str, stated: Any = None) -> xr.Variable:

@@ -12,7 +12,7 @@ import xarray as xr
 from ...core._base import checks
 from ...core._statistics.means import satterthwaite_dof
 from ..grid import checked_dims, checked_weights
-from . import attributes, needs
+from .labels import attributes, needs
 from .limits import as_density, gap_factor, recorded_dof
 
 #: Attributes that hold for one number of degrees of freedom only.

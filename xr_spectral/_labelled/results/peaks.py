@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...core._analyses.significant_bands import BandSearch
+from ...core._analyses.significance.significant_bands import BandSearch
 from ...core._base import checks
 from ...core._base.messages import passing, refusal
 from ...core._engine.row_job import RowJob
@@ -18,9 +18,9 @@ from ...core._estimators.base import Ability, Plan
 from ...core._statistics.bands import band_weights, ranked_peaks
 from ...core._statistics.red_noise import independent_tests
 from ..apply import apply
-from . import attributes, needs
-from .attributes import Attrs, Row, label, table, titled
 from .bands import ascending
+from .labels import attributes, needs
+from .labels.attributes import Attrs, Row, label, table, titled
 from .limits import gap_factor, recorded_dof
 
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...core._analyses.harmonics import POWERS, fitted_waves
-from ...core._analyses.wavelets import reconstruction
+from ...core._analyses.in_time.harmonics import POWERS, fitted_waves
+from ...core._analyses.spectral.wavelets import reconstruction
 from ...core._base import checks
 from ...core._base.messages import warn
 from ...core._base.tiles import Array
@@ -20,9 +20,9 @@ from ...core._estimators.morlet import fourier_factor, reconstruction_factor
 from ..apply import Output, apply
 from ..options import Band
 from ..time.clock import Clock
-from . import attributes
-from .attributes import Attrs
 from .bands import ascending, band_title, parsed_band
+from .labels import attributes
+from .labels.attributes import Attrs
 
 
 def _within_periods(

@@ -10,9 +10,9 @@ import xarray as xr
 from ...core._base import checks
 from ...core._filters import PassBand, parsed_filter
 from ...core._filters.base import gain_of
-from . import attributes
-from .attributes import Attrs, Scaling, label
 from .bands import parsed_band
+from .labels import attributes
+from .labels.attributes import Attrs, Scaling, label
 
 
 def pass_band(period: Any, frequency: Any, stop: bool, step: float) -> tuple[PassBand, Attrs]:

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...core._analyses.slope import PowerLaw
+from ...core._analyses.significance.slope import PowerLaw
 from ...core._base.messages import refusal
 from ...core._engine.row_job import RowJob
 from ...core._estimators.base import Ability
 from ..apply import apply
 from ..options import Band
-from . import attributes, needs
-from .attributes import Row, table, titled
 from .bands import band_within
 from .estimate import Finished
+from .labels import attributes, needs
+from .labels.attributes import Row, table, titled
 from .limits import left_by_detrending
 
 

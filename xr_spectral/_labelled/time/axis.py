@@ -13,8 +13,8 @@ from ...core._base.messages import Remedy, passing, refusal
 from ...core._base.tiles import Array
 from ...core._preparation.cycle import Cycle
 from ..units import TIME_UNITS, UNKNOWN, seconds_in
-from .ages import AGES
 from .dates import DAY, YEAR_DAYS, Dates
+from .formats.ages import AGES
 
 
 @dataclass(frozen=True)

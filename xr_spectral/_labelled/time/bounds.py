@@ -13,8 +13,8 @@ from ...core._base.messages import warn
 from ...core._base.tiles import Array
 from ..units import seconds_in, time_unit_named
 from .dates import DAY
-from .decode import is_datetime, since
 from .find import data_variables
+from .formats.decode import is_datetime, since
 
 
 def method_along(variable: Any, dim: Hashable) -> str | None:

@@ -12,11 +12,11 @@ import xarray as xr
 from ...core._base import checks
 from ...core._base.messages import refusal
 from ...core._base.tiles import Array
-from .ages import AGES
 from .axis import TimeAxis
 from .dates import DAY, YEAR_DAYS, Dates, first_day
+from .formats.ages import AGES
+from .formats.text import dates_from_text
 from .read import readings
-from .text import dates_from_text
 
 #: The speeds of the tides, in degrees an hour (Schureman 1958).
 TIDES = {

@@ -9,9 +9,9 @@ import numpy as np
 import xarray as xr
 
 from ...core._base.messages import refusal
-from .ages import age_of
-from .decode import first_value, is_datetime, since
-from .text import is_date_text
+from .formats.ages import age_of
+from .formats.decode import first_value, is_datetime, since
+from .formats.text import is_date_text
 
 Labelled = xr.DataArray | xr.Dataset
 

@@ -12,9 +12,9 @@ import numpy as np
 from ...core._base.messages import passing, refusal
 from ...core._base.tiles import Array
 from ..units import UNKNOWN, seconds_in
-from .ages import AGES
 from .axis import TimeAxis
 from .dates import DAY, UNKNOWN_CALENDAR, YEAR_DAYS, Dates
+from .formats.ages import AGES
 from .spacing import TOLERANCE, jitter_of
 
 # The seconds within which a stamp before midnight is taken for a clock's error.

@@ -14,12 +14,13 @@ import xarray as xr
 from ...core._base.messages import Message, Remedy, passing, refusal, warn
 from ...core._base.tiles import Array
 from ..units import UNKNOWN, magnitudes, seconds_in, time_unit_named
-from . import decode, spacing
-from .ages import AGES, age_of, time_phrase
+from . import spacing
 from .axis import TimeAxis, stated_axis
 from .dates import DAY, YEAR_DAYS, Dates, calendar_named
 from .find import holds_dates, time_coordinates
-from .text import dates_from_text, is_date_text
+from .formats import decode
+from .formats.ages import AGES, age_of, time_phrase
+from .formats.text import dates_from_text, is_date_text
 
 _OVER_A_YEAR = 400 * DAY
 # Rows are absent from an even axis only if this share is there: one month a year is.

@@ -16,9 +16,9 @@ from ...core._base.checks import has_unit
 from ...core._base.messages import refusal
 from ...core._estimators import Estimator
 from ..units import seconds_in, time_unit_named
-from .ages import AGES
 from .axis import TimeAxis
 from .dates import YEAR_DAYS
+from .formats.ages import AGES
 
 #: The arguments, and the settings of estimators, that are in the unit of time or in samples.
 _PERIODS = ("period", "periods", "shortest_period")

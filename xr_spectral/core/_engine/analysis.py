@@ -13,7 +13,7 @@ from .._base.form import Coverage, QuadraticForm, Series
 from .._base.notes import Note, mark
 from .._base.tiles import Array, Results
 from .._estimators.welch import WelchPlan
-from .._statistics.uneven_variance import sums_if_heavy
+from .._statistics.corrections.uneven_variance import sums_if_heavy
 
 #: Which two inputs a sum of products combines.
 Pair = tuple[int, int]

@@ -16,7 +16,7 @@ from .._filters.base import Filter, PassBand, gain_of, mirrored_length
 from .._preparation.baseline import Baseline
 from .._preparation.cleaning import Preparation, remove_baseline
 from .._preparation.gaps import Raw, interpolate, screen
-from .._statistics.coherency import phase_of
+from .._statistics.distributions.coherency import phase_of
 from .driver import map_tiles
 
 

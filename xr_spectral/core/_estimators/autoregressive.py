@@ -15,7 +15,7 @@ from .._base.tiles import Array, Results
 from .._preparation.levinson import durbin_levinson
 from .._preparation.prewhitening import burg_reflection, prediction_error_filter
 from .base import Ability, Estimator, Plan, Sampling
-from .tapers import autocorrelation
+from .parts.tapers import autocorrelation
 
 
 @dataclass(frozen=True)

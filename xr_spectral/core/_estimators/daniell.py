@@ -8,10 +8,10 @@ import numpy as np
 
 from .._base import checks
 from .._base.tiles import Array
-from . import tapers
 from .base import Ability, Estimator, Plan, Sampling, nearest_dof
+from .parts import tapers
+from .parts.smoothing import SmoothingPlan
 from .periodogram import checked_grid, resolve_grid
-from .smoothing import SmoothingPlan
 
 
 def _trapezium(points: float, shape: float) -> Array:

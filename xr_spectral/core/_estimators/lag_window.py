@@ -13,9 +13,9 @@ import scipy
 from .._base import checks
 from .._base.form import Coverage, Series
 from .._base.tiles import Array
-from . import tapers
 from .base import Ability, Estimator, Plan, Sampling, nearest_dof
-from .lagged_products import LaggedProducts
+from .parts import tapers
+from .parts.lagged_products import LaggedProducts
 
 
 def _parzen(u: Array) -> Array:

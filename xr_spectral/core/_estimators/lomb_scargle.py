@@ -18,8 +18,8 @@ from .._base.messages import warn
 from .._base.tiles import Array, even_slices, matmul
 from .._base.uneven_fft import EvenFFT, UnevenFFT
 from .._preparation import uneven
-from . import lomb_noise
 from .base import Ability, Estimator, Plan, RedNoise, Sampling
+from .parts import lomb_noise
 from .welch import Welch, WelchPlan
 
 #: The most terms, samples times frequencies, in the sums of one series.

@@ -14,8 +14,8 @@ from .._base.ar1 import ar1_correlation
 from .._base.form import Coverage, Series, product, summed_product
 from .._base.tiles import Array, Results
 from .base import Ability, Estimator, Plan, Sampling
+from .parts.tapers import autocorrelation
 from .periodogram import resolve_grid
-from .tapers import autocorrelation
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from .._base import checks
 from .._base.form import Coverage, Series, product
 from .._base.threads import rfft
 from .._base.tiles import Array
-from . import tapers
 from .base import Estimator, Plan, Sampling
+from .parts import tapers
 
 
 def checked_grid(divisions: int | None, fft_length: int | None) -> dict[str, int | None]:

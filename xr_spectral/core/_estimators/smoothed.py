@@ -11,9 +11,9 @@ import numpy as np
 from .._base import checks
 from .._base.form import product
 from .._base.tiles import Array
-from . import tapers
 from .base import Ability, Estimator, Plan, Sampling
-from .smoothing import SmoothingPlan
+from .parts import tapers
+from .parts.smoothing import SmoothingPlan
 
 _WINDOWS = ("hamming", "tukey", "parzen", "bartlett", "daniell", "modified_daniell")
 

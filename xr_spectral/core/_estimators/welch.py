@@ -19,7 +19,7 @@ from .._base.threads import LONG, in_pieces
 from .._base.tiles import Array, matmul
 from .._preparation.baseline import TERMS, removed_columns
 from .base import Ability, Estimator, Plan, Sampling
-from .tapers import autocorrelation
+from .parts.tapers import autocorrelation
 
 
 @functools.lru_cache(maxsize=8)

@@ -12,7 +12,7 @@ import scipy
 
 from .._base.tiles import Array
 from .._estimators.base import Plan
-from .._estimators.tapers import autocorrelation
+from .._estimators.parts.tapers import autocorrelation
 
 
 def correlation_by_step(plan: Plan, n: int) -> Array:

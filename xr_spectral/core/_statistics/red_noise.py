@@ -9,7 +9,7 @@ import scipy
 
 from .._base.ar1 import ar1_correlation
 from .._base.tiles import Array, matmul
-from .tails import chi_square_tail
+from .distributions.tails import chi_square_tail
 
 
 def arma11_correlation(ar: Array, ma: Array, lags: int) -> Array:

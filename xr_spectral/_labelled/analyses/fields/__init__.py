@@ -1,0 +1,1 @@
+"""Waves that travel around the globe."""

@@ -1,0 +1,1 @@
+"""Methods in the time domain: lags, filters, fitted waves and surrogates."""

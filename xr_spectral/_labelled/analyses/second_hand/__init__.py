@@ -1,0 +1,1 @@
+"""Methods of covariances or spectra that the user already has."""

@@ -1,0 +1,1 @@
+"""The names, attributes and coordinates of results."""

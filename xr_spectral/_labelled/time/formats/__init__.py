@@ -1,0 +1,1 @@
+"""The ways in which files write dates and ages."""

@@ -1,0 +1,110 @@
+"""Figures of functions of lag."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..._labelled.results.labels.attributes import series_coordinate
+from ...core._statistics.distributions.coherency import normal_point
+from ...core._statistics.distributions.correlation import critical_correlation
+from ..options import Options
+from ..parts import text
+from ..parts.axes import current, ink
+from ..parts.lines import band_style, each_series
+
+#: The half-width of the band in which noise would keep a series, at a level, if it is known.
+NullBand = Callable[[Any, float], Any]
+
+_MARKERS = "os^Dv"
+
+
+def lag_axis(data: xr.DataArray) -> tuple[xr.DataArray, str]:
+    """Return the lags, in time if that is known, and their label."""
+    lag = data.coords["lag_time" if "lag_time" in data.coords else "lag"]
+    return lag, text.axis_label("lag", lag.attrs.get("units"))
+
+
+def _finish(ax: Any, data: xr.DataArray, options: Options) -> None:
+    ax.set(xscale=options.xscale or "linear", yscale=options.yscale or "linear")
+    ax.set_xlabel(lag_axis(data)[1])
+    text.set_ylabel(ax, text.label_of(data))
+
+
+def _stems(result: Any, name: str | None, options: Options, null_band: NullBand) -> Any:
+    """Draw stems, or with `hue` lines, over the band in which noise would keep them."""
+    data = result if name is None else result[name]
+    ax, lag, lines = current(options), lag_axis(data)[0], []
+    size, levels = float(np.clip(250 / lag.size, 1.5, 4)), options.drawn_levels(data)
+    alone = {"linestyle": "none"} if options.hue is None else {"linewidth": 1}
+    ax.axhline(0, color=ink(), lw=0.6)
+    for index, (series, style) in enumerate(each_series(result, options, markersize=size, **alone)):
+        values = (series if name is None else series[name]).values
+        lines += ax.plot(lag.values, values, **({"marker": _MARKERS[index % 5]} | style))
+        if options.hue is None:
+            ax.vlines(lag.values, 0, values, color=lines[-1].get_color(), lw=size / 3.5)
+        for level in levels if index == 0 or not options.many else ():
+            if (half := null_band(series, level)) is not None:
+                half = np.broadcast_to(half, lag.shape)
+                named = f"{', '.join(map(text.percent, levels))} null band"
+                bands = len(levels) if options.hue is None else 2
+                ax.fill_between(
+                    lag.values, -half, half, label=named, **band_style(lines[-1], bands)
+                )
+    _finish(ax, data, options)
+    return lines
+
+
+def _white_noise_band(data: xr.DataArray, level: float) -> Any:
+    error: Any = series_coordinate(data, "standard_error")
+    if error is None:
+        error = data.attrs.get("standard_error")
+    complete = data.attrs.get("missing") != "skip" and "n_samples" in data.attrs
+    if error is None and data.attrs.get("tsa_result") == "pacf" and complete:
+        error = data.attrs["n_samples"] ** -0.5
+    return None if error is None else normal_point(level) * error
+
+
+def stems(data: xr.DataArray, options: Options) -> Any:
+    """Draw any function of lag."""
+    return _stems(data, None, options, _white_noise_band)
+
+
+def ar_fit(fit: xr.Dataset, options: Options) -> Any:
+    """Draw the partial autocorrelation."""
+    return stems(fit.set_coords({"standard_error"} & set(fit.data_vars))["pacf"], options)
+
+
+def linear_system(system: xr.Dataset, options: Options) -> Any:
+    """Draw the impulse response."""
+    error = system["impulse_response_se"].variable
+    return stems(system["impulse_response"].assign_coords(standard_error=error), options)
+
+
+def ccf_test(test: xr.Dataset, options: Options) -> Any:
+    """Draw the cross correlation, over a band that allows for autocorrelation."""
+
+    def band(series: xr.Dataset, level: float) -> Any:
+        size = series["effective_sample_size"].values
+        ratio = critical_correlation(size, level) / critical_correlation(
+            size, test.attrs["confidence"]
+        )
+        return series["threshold"].values * ratio
+
+    return _stems(test, "correlation", options, band)
+
+
+def regression(fits: xr.Dataset, options: Options) -> Any:
+    """Draw the slope at each lag, with its limits."""
+    options.require_own_level(fits)
+    ax, lag, lines = current(options), lag_axis(fits["slope"])[0].values, []
+    ax.axhline(0, color=ink(), lw=0.6)
+    for fit, style in each_series(fits, options, marker="." if len(lag) < 60 else ""):
+        lines += ax.plot(lag, fit["slope"].values, **style)
+        if options.bands:
+            ax.fill_between(lag, fit["slope_lower"], fit["slope_upper"], **band_style(lines[-1]))
+    _finish(ax, fits["slope"], options)
+    return lines

@@ -1,0 +1,1 @@
+"""Analyses in the time domain."""

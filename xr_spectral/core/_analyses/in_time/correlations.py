@@ -1,0 +1,187 @@
+"""Analyses in the time domain: covariances, correlations and autoregressions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import scipy
+
+from ..._base import checks
+from ..._base.form import Series
+from ..._base.notes import merged
+from ..._base.tiles import Array, Results
+from ..._engine.analysis import XX, XY, YY, AnalysisOfSums, Sums
+from ..._estimators.parts.lagged_products import LaggedProducts
+from ..._preparation.levinson import durbin_levinson
+from ..._statistics.corrections.uneven_variance import Innovations, inflation_by_lag, innovations
+from ..._statistics.distributions import correlation
+
+
+def checked_lags(name: str, lags: Any, n: int, low: int = 1, most: int = checks.MAX_SIZE) -> int:
+    """Return the largest lag, by default 10 log10(n)."""
+    if lags is None:
+        return min(int(10 * math.log10(n)), n - 1)
+    return checks.whole(name, lags, low, min(n - 1, most), n if n <= most else 0)
+
+
+def ar_fit_from_acf(acf: Array, *, lag_zero: bool) -> Results:
+    """Check rows of supplied autocorrelations, which may begin at lag 0, and fit them."""
+    if lag_zero and (np.abs(acf[:, 0] - 1) > 1e-4).any():
+        raise ValueError(
+            f"acf is {acf[np.abs(acf[:, 0] - 1) > 1e-4, 0][0]:g} at lag 0, not 1. "
+            "Divide covariances by their value at lag 0."
+        )
+    return durbin_levinson(acf[:, int(lag_zero) :])
+
+
+def _samples_present(series: Series) -> Array:
+    """Return each series' count as a column, and NaN for one that is unusable."""
+    return np.where(np.isnan(series.variance), np.nan, series.count)
+
+
+class Covariance(AnalysisOfSums):
+    """The autocovariance or cross covariance."""
+
+    def __init__(self, n: int, lags: int, taper: float = 0.0, cross: bool = False) -> None:
+        super().__init__(LaggedProducts(n, lags, taper), [XY if cross else XX])
+        self.lags, self.cross = lags, cross
+
+    def conclude(self, sums: Sums, series: Sequence[Series]) -> Results:
+        """Return the covariances, and the count of each series if gaps are skipped."""
+        results: Results = {}
+        (covariance,) = sums.estimates(results)
+        results["cross_covariance" if self.cross else "autocovariance"] = covariance
+        if sums.coverage is not None:
+            results["n_valid"] = _samples_present(series[0])[:, 0]
+        return results
+
+
+class Correlation(Covariance):
+    """The autocorrelation or cross correlation, from which the classes below go on."""
+
+    def conclude(self, sums: Sums, series: Sequence[Series]) -> Results:
+        """Divide by the variance. Gaps could take a correlation past 1, so it is clipped."""
+        notes: Results = {}
+        (covariance,) = sums.estimates(notes)
+        if self.cross:
+            variance = np.sqrt(series[0].variance) * np.sqrt(series[1].variance)
+        else:
+            variance = covariance[:, :1]
+        return merged(
+            self.from_correlation(np.clip(covariance / variance, -1, 1), sums, series), notes
+        )
+
+    def standard_error(self, count: Any) -> Array:
+        """Return the standard error at each lag, under white noise."""
+        if self.cross:
+            return np.asarray(np.ones(2 * self.lags + 1) / np.sqrt(count))
+        return correlation.acf_standard_error(count, np.arange(self.lags + 1))
+
+    def _errors(self, series: Series) -> Results:
+        """Return the standard errors if gaps make them differ by series."""
+        if series.present is None:
+            return {}
+        return {"standard_error": self.standard_error(_samples_present(series))}
+
+    def from_correlation(self, r: Array, sums: Sums, series: Sequence[Series]) -> Results:
+        """Return the results that follow from the correlations `r`."""
+        return {"ccf" if self.cross else "acf": r, **self._errors(series[0])}
+
+
+class PartialCorrelation(Correlation):
+    """The partial autocorrelation."""
+
+    def standard_error(self, count: Any) -> Array:
+        """Return the standard error at each lag, under white noise."""
+        return np.asarray(np.ones(self.lags) / np.sqrt(count))
+
+    def from_correlation(self, r: Array, sums: Sums, series: Sequence[Series]) -> Results:
+        """Return the last coefficient of each autoregression."""
+        return {"pacf": durbin_levinson(r[:, 1:])["pacf"], **self._errors(series[0])}
+
+
+class Autoregression(PartialCorrelation):
+    """The Yule-Walker fit."""
+
+    def from_correlation(self, r: Array, sums: Sums, series: Sequence[Series]) -> Results:
+        """Run the recursion."""
+        return {**durbin_levinson(r[:, 1:]), **self._errors(series[0])}
+
+
+class WhiteNoiseTest(Correlation):
+    """The portmanteau test of the autocorrelations."""
+
+    def __init__(self, n: int, lags: int, statistic: str) -> None:
+        super().__init__(n, lags)
+        self.statistic = statistic
+
+    def from_correlation(self, r: Array, sums: Sums, series: Sequence[Series]) -> Results:
+        """Sum the squared correlations, each over its variance under white noise."""
+        (x,) = series
+        # With gaps, each lag counts as that of a complete series with as many pairs.
+        lag = np.arange(1, self.lags + 1)
+        length = x.count if sums.coverage is None else sums.coverage.pairs[:, 1:] + lag
+        test = correlation.box_pierce if self.statistic == "box-pierce" else correlation.ljung_box
+        statistic = test(r[:, 1:], length)
+        return {
+            "mean": x.mean[:, 0],
+            "variance": (x.variance * x.count / (x.count - 1))[:, 0],
+            "statistic": statistic,
+            "p_value": scipy.special.chdtrc(self.lags, statistic),
+        }
+
+
+class EffectiveSampleSize(Correlation):
+    """The number of independent samples whose mean is as certain as that of an AR(1) series."""
+
+    def __init__(self, n: int) -> None:
+        super().__init__(n, 1)
+
+    def from_correlation(self, r: Array, sums: Sums, series: Sequence[Series]) -> Results:
+        """Apply the formula to the lag-1 correlation."""
+        return {"effective_sample_size": correlation.ar1_effective_size(sums.count[:, 0], r[:, 1])}
+
+
+class CrossCorrelationTest(Correlation):
+    """The cross correlation, tested with allowance for the memory of both series."""
+
+    def __init__(self, n: int, lags: int, confidence: float) -> None:
+        super().__init__(n, lags, cross=True)
+        self.n, self.confidence, self.memory = n, confidence, LaggedProducts(n, n // 5)
+        self.redundancy = 2
+
+    def transform(self, series: Series) -> Innovations:
+        """Return the innovations, which an index then needs only once."""
+        return innovations(series)
+
+    def _pairs(self, sums: Sums, lags: int) -> Array:
+        """Return the pairs present at each lag from 0 to `lags`."""
+        return (
+            self.n - np.arange(lags + 1.0)[None] if sums.coverage is None else sums.coverage.pairs
+        )
+
+    def from_correlation(self, r: Array, sums: Sums, series: Sequence[Series]) -> Results:
+        """Treat each lag as a correlation among its share of the independent pairs."""
+        memory = Sums.of(self.memory, series, [XX, YY])
+        x_acf, y_acf = (products / products[:, :1] for products in memory.products)
+        size = correlation.pair_effective_size(x_acf, y_acf, self._pairs(memory, self.n // 5))
+        size = np.where(np.isnan(x_acf[:, :1] * y_acf[:, :1]), np.nan, size)
+        lag = np.abs(np.arange(-self.lags, self.lags + 1))
+        pairs = self._pairs(sums, self.lags)
+        x, y = (each.transformed(self) for each in series)
+        widening = inflation_by_lag(x, y, np.where(size > 0, size / pairs[:, :1], 1), self.lags)
+        size_at_lag = np.maximum(3, size * pairs[:, lag] / pairs[:, :1] / widening)
+        shrinkage = pairs[:, lag] / (pairs[:, lag] + lag)
+        p_value = correlation.correlation_probability(r / shrinkage, size_at_lag)
+        least, alike = np.fmin.reduce(p_value, -1), correlation.neighbour_correlation(x_acf, y_acf)
+        chance = least + correlation.chance_of_any(least, 2 * self.lags, alike)
+        return {
+            "correlation": r,
+            "threshold": correlation.critical_correlation(size_at_lag, self.confidence) * shrinkage,
+            "p_value": p_value,
+            "p_value_global": np.maximum(-np.expm1(-chance), least),
+            "effective_sample_size": size[:, 0],
+        }

@@ -1,0 +1,204 @@
+"""The least-squares fit of a mean, a trend and waves of known periods, on any times."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+from collections.abc import Hashable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._base.form import Series
+from ..._base.notes import Note
+from ..._base.tiles import Array, Results, even_slices, matmul
+from ..._engine.analysis import Analysis
+from ..._statistics.distributions.coherency import phase_of
+from ..._statistics.distributions.harmonics import (
+    explained_squares,
+    neighbours,
+    noise_moments,
+    wave_errors,
+    wave_probability,
+)
+from ..spectral.pairs import bounded
+
+# The samples whose regressors are held at once, and the most values that are kept between tiles.
+_PIECE, _KEPT = 2048, 2**23
+# Below this ratio of its least eigenvalue to its greatest, X'X counts as singular.
+_SINGULAR = 1e-10
+
+
+def cosines_and_sines(t: Array, frequencies: Array) -> Array:
+    """Return the cosine and then the sine of each frequency, in a row for each time."""
+    angle = 2 * np.pi * (np.outer(t, frequencies) % 1)
+    return np.stack([np.cos(angle), np.sin(angle)], -1).reshape(len(t), -1)
+
+
+#: The coefficient of each power of the time from the middle of the record.
+POWERS = ("mean", "trend", "quadratic_trend", "cubic_trend")
+
+
+class _Normal(NamedTuple):
+    """What the fit needs of the times that are present, with a row for each series or for all."""
+
+    inverse: Array  # of X'X
+    #: For each wave, from `noise_moments`.
+    trace: Array
+    dof: Array
+
+
+class Harmonics(Analysis):
+    """The waves of some `frequencies` at the times `t`, which count from the origin of phase."""
+
+    def __init__(self, t: Array, frequencies: Array, terms: int, confidence: float) -> None:
+        self.t, self.frequencies, self.confidence = t, frequencies, confidence
+        self.span, self.middle = np.ptp(t) * len(t) / (len(t) - 1), (t[0] + t[-1]) / 2
+        #: The columns of X: the `terms` of the mean and any trend, and then two for each wave.
+        self.first = terms
+        self.width = self.first + 2 * len(frequencies)
+        self.around = [neighbours(each, self.span) for each in frequencies]
+        edges = np.cumsum([self.width, *(2 * len(each) for each in self.around)])
+        #: The columns after those, which hold the Z of each wave.
+        self.z = [slice(*pair) for pair in itertools.pairwise(edges)]
+        self._kept: dict[Hashable, Any] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_kept": {}}
+
+    def _table(self, piece: slice) -> Array:
+        if (table := self._kept.get((piece.start, np.dtype(float)))) is None:
+            t = self.t[piece]
+            line = np.vander((t - self.middle) / self.span, self.first, increasing=True)
+            waves = cosines_and_sines(t, np.concatenate([self.frequencies, *self.around]))
+            table = np.column_stack([line, waves])
+        return np.asarray(table)
+
+    def _pieces(self, dtype: Any) -> Iterator[tuple[slice, Array]]:
+        """Yield some samples at a time, and their rows of X and Z."""
+        for piece in even_slices(len(self.t), _PIECE):
+            if (table := self._kept.get(key := (piece.start, np.dtype(dtype)))) is None:
+                table = self._table(piece).astype(dtype, copy=False)
+                if len(self.t) * table.shape[1] <= _KEPT:
+                    self._kept[key] = table
+            yield piece, table
+
+    def _products(self, used: Array) -> list[Array]:
+        """Return the products of every column with X, and then each Z'Z, over the times `used`."""
+        totals: list[Any] = [0] * (1 + len(self.z))
+        for piece, table in self._pieces(float):
+            rows = table[used[piece]]
+            parts = [(rows, rows[:, : self.width]), *((rows[:, z], rows[:, z]) for z in self.z)]
+            totals = [total + matmul(a.T, b) for total, (a, b) in zip(totals, parts, strict=True)]
+        return totals
+
+    def _products_present(self, present: Array) -> list[Array]:
+        """Return the same. Where gaps are few, it is quicker to take theirs from the whole."""
+        if 2 * present.sum() < len(present):
+            return self._products(present)
+        if "whole" not in self._kept:
+            self._kept["whole"] = self._products(np.ones_like(present))
+        if present.all():
+            return list(self._kept["whole"])
+        return [a - b for a, b in zip(self._kept["whole"], self._products(~present), strict=True)]
+
+    def _normal(self, present: Array) -> _Normal:
+        distinct: dict[bytes, int] = {}
+        which = [
+            distinct.setdefault(row.tobytes(), len(distinct)) for row in np.packbits(present, -1)
+        ]
+        masks = present[np.unique(which, return_index=True)[1]]
+        with_x, *zz = map(np.array, zip(*map(self._products_present, masks), strict=True))
+        values, vectors = np.linalg.eigh(with_x[:, : self.width])
+        values[~(values[:, 0] > _SINGULAR * values[:, -1])] = np.nan
+        inverse = (vectors / values[:, None]) @ vectors.swapaxes(1, 2)
+        moments = [
+            noise_moments(own, with_x[:, z], inverse) for own, z in zip(zz, self.z, strict=True)
+        ]
+        normal = _Normal(inverse, *np.moveaxis(np.array(moments), 0, -1))
+        return normal if len(masks) == 1 else _Normal._make(each[which] for each in normal)
+
+    @functools.cached_property
+    def _complete(self) -> _Normal:
+        return self._normal(np.ones((1, len(self.t)), bool))
+
+    def _fit(self, y: Array, present: Array | None, inverse: Array) -> tuple[Array, Array, Array]:
+        """Return the coefficients, the products X'y, and each abs(Z'r)^2."""
+        x = slice(self.width)
+        moments = sum(
+            matmul(y[:, at], table[:, x]).astype(float) for at, table in self._pieces(y.dtype)
+        )
+        coefficients = np.vecdot(inverse, np.asarray(moments)[:, None])
+        near: Any = 0
+        for at, table in self._pieces(y.dtype):
+            residual = y[:, at] - matmul(coefficients.astype(y.dtype), table[:, x].T)
+            if present is not None:
+                residual *= present[:, at]
+            near = near + matmul(residual, table[:, self.width :]).astype(float)
+        near = np.pad(near**2, ((0, 0), (self.width, 0)))
+        return (
+            coefficients,
+            np.asarray(moments),
+            np.column_stack([near[:, z].sum(-1) for z in self.z]),
+        )
+
+    def __call__(self, *series: Series) -> Results:
+        """Return each wave with its limits and its test, and the mean and trend beneath them."""
+        (x,) = series
+        present = None if x.present is None or x.present.all() else x.present
+        normal = self._complete if present is None else self._normal(present)
+        y = x.values if present is None else x.values.astype(float)
+        coefficients, moments, near = self._fit(y, present, normal.inverse)
+
+        pairs = np.arange(self.first, self.width).reshape(-1, 2)
+        blocks = normal.inverse[:, pairs[:, :, None], pairs[:, None]]
+        a, b = coefficients[:, pairs[:, 0]], coefficients[:, pairs[:, 1]]
+        noise, explained = near / normal.trace, explained_squares(blocks, a, b)
+        covariance = noise[..., None, None] * blocks
+        error, angle = wave_errors(covariance, a, b, normal.dof, self.confidence)
+        amplitude = np.hypot(a, b)
+        phase = np.where(amplitude > 0, phase_of(a - 1j * b, True, x.values.dtype), np.nan)
+
+        about_line = (x.variance * x.count)[:, 0] - self._of_trend(moments, present)
+        residual = (x.variance * x.count)[:, 0] - np.vecdot(coefficients, moments)
+        return {
+            **bounded("amplitude", amplitude, np.maximum(amplitude - error, 0), amplitude + error),
+            **bounded("phase", phase, phase - angle, phase + angle),
+            "peak_time": (-phase / (2 * np.pi)) % 1 / self.frequencies,
+            "p_value": wave_probability(explained, noise, normal.dof),
+            "dof": normal.dof + 0 * amplitude,
+            "fraction": np.minimum(explained / about_line[:, None], 1),
+            "total_fraction": np.clip(1 - residual / about_line, 0, 1),
+            "mean": x.mean[:, 0] + coefficients[:, 0],
+            **{
+                name: coefficients[:, k] / self.span**k
+                for k, name in enumerate(POWERS[1 : self.first], 1)
+            },
+            Note.SINGULAR: np.isnan(normal.inverse[:, 0, 0]) & ~np.isnan(x.variance[:, 0]),
+        }
+
+    def _of_trend(self, moments: Array, present: Array | None) -> Array | float:
+        """Return the sum of squares that the trend alone explains, of rows without their mean."""
+        if self.first == 1:
+            return 0.0
+        line = np.vander((self.t - self.middle) / self.span, self.first, increasing=True)
+        used = np.ones((1, len(line))) if present is None else present.astype(float)
+        gram = matmul(used, (line[:, :, None] * line[:, None]).reshape(len(line), -1))
+        inverse = np.linalg.pinv(gram.reshape(-1, self.first, self.first), hermitian=True)
+        own = moments[:, : self.first]
+        return np.vecdot(own, np.vecdot(inverse, own[:, None]))
+
+
+def fitted_waves(
+    amplitude: Array,
+    phase: Array,
+    *powers: Array,
+    t: Array,
+    frequencies: Array,
+    middle: float,
+) -> Results:
+    """Return the `POWERS` of (t - middle) + the sum of amplitude cos(2 pi f t + phase)."""
+    phase = np.where(amplitude == 0, 0, phase)
+    coefficients = np.ascontiguousarray(amplitude * np.exp(-1j * phase)).view(float)
+    waves = matmul(coefficients, cosines_and_sines(t, frequencies).T)
+    return {"reconstruction": sum(c * (t - middle) ** k for k, c in enumerate(powers)) + waves}

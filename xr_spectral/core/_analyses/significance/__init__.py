@@ -1,0 +1,1 @@
+"""Tests of spectra, and the models that are fitted to them."""

@@ -1,0 +1,1 @@
+"""Estimates of spectra and cross spectra, and what follows from them."""

@@ -1,0 +1,1 @@
+"""The sums, weights and tapers from which estimators are built."""

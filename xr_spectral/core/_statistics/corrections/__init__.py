@@ -1,0 +1,1 @@
+"""What trends, gaps, leakage and heavy tails do to an estimate and its scatter."""

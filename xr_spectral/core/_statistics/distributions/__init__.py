@@ -1,0 +1,1 @@
+"""The sampling distribution of each statistic, with its limits and tests."""
