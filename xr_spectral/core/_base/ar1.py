@@ -14,7 +14,7 @@ def ar1_spectrum(variance: Array | float, lag1: Array, frequency: Array) -> Arra
     Percival and Walden (1993), section 9.2.
     """
     cosine = np.cos(2 * np.pi * frequency)
-    return np.asarray(variance * (1 - lag1**2) / (1 + lag1**2 - 2 * lag1 * cosine))
+    return variance * (1 - lag1**2) / (1 + lag1**2 - 2 * lag1 * cosine)
 
 
 def ar1_correlation(lag1: Array, lags: int) -> Array:
@@ -38,4 +38,4 @@ def ar1_series(white: Array, lag1: Array) -> Array:
     bands = np.ones((2, white.size), order="F")
     bands[1] = below.ravel()
     solved, _ = scipy.linalg.lapack.dtbtrs(bands, shocks.reshape(-1, 1), uplo="L", diag="U")
-    return np.asarray(solved.reshape(white.shape))
+    return solved.reshape(white.shape)

@@ -57,7 +57,7 @@ class Series:
     def squared_ends(self) -> Array:
         """Return the sum of the squares of the first and last value about the mean, as a column."""
         ends = self.values[:, [0, -1]].astype(float) - self.level
-        return np.asarray(np.sum(ends**2, -1, keepdims=True))
+        return np.sum(ends**2, -1, keepdims=True)
 
     def transformed(self, form: Transform) -> Any:
         """Return ``form.transform(self)``, made once though an index serves every tile."""
@@ -102,7 +102,7 @@ class QuadraticForm(ABC):
 def product(x: Array, y: Array) -> Array:
     """Return X conj(Y), which is real when `y is x`."""
     if y is not x:
-        return np.asarray(x * y.conj())
+        return x * y.conj()
     power = np.empty(x.shape, x.real.dtype)
 
     def square(piece: slice) -> None:
@@ -117,10 +117,10 @@ def summed_product(x: Array, y: Array) -> Array:
 
     def total(piece: slice) -> Array:
         if y is not x:
-            return np.asarray(product(x[:, piece], y[:, piece]).sum(1))
+            return product(x[:, piece], y[:, piece]).sum(1)
         parts = x[:, piece].view(x.real.dtype)
         squares = np.einsum("rkf,rkf->rf", parts, parts)
-        return np.asarray(squares[:, ::2] + squares[:, 1::2])
+        return squares[:, ::2] + squares[:, 1::2]
 
     first, *rest = in_pieces(total, x.shape[1], max(16, min(LONG // x.shape[-1], 1024)))
     return sum(rest, first.astype(np.result_type(first, float))) if rest else first

@@ -63,7 +63,7 @@ def rfft(values: NDArray[Any], length: int) -> NDArray[Any]:
     which one step of Cooley and Tukey's recursion joins again.
     """
     if _THREADS.get() == 1 or len(values) != 1 or length % 4 or values.shape[-1] < 4 * LONG:
-        return np.asarray(scipy.fft.rfft(values, length))
+        return scipy.fft.rfft(values, length)
     half = length // 2
     even, odd = in_pieces(lambda at: scipy.fft.rfft(values[0, at.start :: 2], half), 2, 1)
     whole = np.empty(half + 1, even.dtype)

@@ -100,7 +100,7 @@ def dot(x: Array, y: Array) -> Array:
         whole = runs * DOT_LENGTH
         heads = (v[..., :whole].reshape(*v.shape[:-1], runs, DOT_LENGTH) for v in (a, b))
         tail = np.vecdot(a[..., whole:], b[..., whole:])
-        return np.asarray(np.vecdot(*heads).sum(-1, dtype=float) + tail)
+        return np.vecdot(*heads).sum(-1, dtype=float) + tail
 
     return np.asarray(sum(in_pieces(total, x.shape[-1])))
 
@@ -116,4 +116,4 @@ def narrowed(results: Results, dtype: Any) -> Results:
 
 def row_counts(mask: Array) -> Array:
     """Return the number of True in each row. Counting bits is several times quicker than a sum."""
-    return np.asarray(np.bitwise_count(np.packbits(mask, -1)).sum(-1, dtype=int))
+    return np.bitwise_count(np.packbits(mask, -1)).sum(-1, dtype=int)

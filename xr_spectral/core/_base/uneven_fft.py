@@ -35,7 +35,7 @@ class UnevenFFT:
     def __call__(self, rows: Array) -> Array:
         """Return the sums of each row."""
         fourier = scipy.fft.rfft((self._spread @ rows.T).T)
-        return np.asarray(fourier[:, : len(self._correction)] * self._correction)
+        return fourier[:, : len(self._correction)] * self._correction
 
 
 class EvenFFT:
@@ -51,7 +51,7 @@ class EvenFFT:
             rows = padded.reshape(len(rows), -1, self._divisions).sum(1)
         fourier = scipy.fft.rfft(rows, self._divisions)
         if self._step == 1 and self._count <= fourier.shape[-1]:
-            return np.asarray(fourier[:, : self._count])
+            return fourier[:, : self._count]
         index = self._step * np.arange(self._count) % self._divisions
         mirrored = 2 * index > self._divisions
         sums = fourier.take(np.where(mirrored, self._divisions - index, index), -1)

@@ -70,7 +70,7 @@ def error_ratios(reflection: Array) -> Array:
 def akaike_order(reflection: Array, n: int) -> Array:
     """Return the order p with the least n ln(E_p) + 2 p (Akaike 1974)."""
     ratios = error_ratios(reflection)
-    return np.asarray((n * np.log(ratios) + 2 * np.arange(ratios.shape[1])).argmin(-1))
+    return (n * np.log(ratios) + 2 * np.arange(ratios.shape[1])).argmin(-1)
 
 
 def ar_dof(reflection: Array, order: Array, response: Array, frequency: Array, n: int) -> Array:
@@ -113,7 +113,7 @@ class _AutoregressivePlan(Plan):
         if self.fit == "burg":
             return burg_reflection(values, self.highest)
         acf = autocorrelation(values)[:, 1 : self.highest + 1]
-        return np.asarray(np.nan_to_num(durbin_levinson(acf)["pacf"]))
+        return np.nan_to_num(durbin_levinson(acf)["pacf"])
 
     def transform(self, series: Series) -> Results:
         n, reflection = self.divisions, self._reflection(series.values.astype(float))

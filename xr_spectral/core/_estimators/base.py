@@ -168,7 +168,7 @@ class Plan(QuadraticForm):
             folded = padded.reshape(len(padded), turns, self.divisions).sum(1)
         else:
             folded = sequence
-        return np.asarray(2 * scipy.fft.rfft(folded, self.divisions).real - sequence[:, :1])
+        return 2 * scipy.fft.rfft(folded, self.divisions).real - sequence[:, :1]
 
     def at_twice(self, sequence: Array) -> Array:
         """Return the sum of sequence[k] exp(-2 i w k) at each frequency w."""

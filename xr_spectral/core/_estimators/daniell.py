@@ -19,7 +19,7 @@ def _trapezium(points: float, shape: float) -> Array:
     half = max(0, int(np.ceil(points / 2 - 1e-9)) - 1)
     distance = np.abs(np.arange(-half, half + 1)) * 2 / points
     weights = np.minimum(1, (1 - distance) / max(1 - shape, 1e-300))
-    return np.asarray(weights / weights.sum())
+    return weights / weights.sum()
 
 
 @dataclass(frozen=True)

@@ -138,7 +138,7 @@ class LagWindowPlan(Plan):
         """Return h: the share of the samples present that are paired, averaged over the window."""
         pairs = coverage.pairs[:, : self.lags] + np.arange(self.lags)
         one_side = np.vecdot(pairs, _weights(self.window, self.lags) ** 2)[:, None]
-        return np.asarray((2 * one_side - pairs[:, :1]) * self.bandwidth / pairs[:, :1])
+        return (2 * one_side - pairs[:, :1]) * self.bandwidth / pairs[:, :1]
 
     def dof_with_gaps(self, coverage: Coverage) -> tuple[Array, Array]:
         """Return those of the samples present: over h, and as they are."""
@@ -153,7 +153,7 @@ class LagWindowPlan(Plan):
     def lag_weights(self) -> Array:
         """Return the window times the autocorrelation of the taper."""
         taper = tapers.bell_autocorrelation(self.n, self.taper)[: self.lags]
-        return np.asarray(_weights(self.window, self.lags) * taper)
+        return _weights(self.window, self.lags) * taper
 
     def lag_weights_with_gaps(self, coverage: Coverage) -> tuple[Array, Array]:
         """Return each series' `lag_weights`, for the estimate and for its noise level."""
@@ -205,4 +205,4 @@ class LagWindowPlan(Plan):
             return np.ascontiguousarray(scipy.fft.rfft(circle).real)
         weights = np.concatenate([weights[..., :0:-1], weights], -1)
         circle[:, -np.array(self.products.lag_range(cross)) % self.divisions] = covariance * weights
-        return np.asarray(scipy.fft.rfft(circle))
+        return scipy.fft.rfft(circle)

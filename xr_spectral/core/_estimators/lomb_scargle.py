@@ -134,7 +134,7 @@ class LombScargle(Estimator):
 def hann_window(t: Array, present: Array) -> Array:
     """Return a Hann window over a segment's stamps, with a mean square of 1 where `present`."""
     window = present * (1 - np.cos(2 * np.pi * (len(t) - 1) / len(t) * t / t[-1]))
-    return np.asarray(window * np.sqrt(present.sum(-1) / np.vecdot(window, window))[:, None])
+    return window * np.sqrt(present.sum(-1) / np.vecdot(window, window))[:, None]
 
 
 def waves(t: Array, spacing: float, index: slice) -> Array:
@@ -194,7 +194,7 @@ class _LombScarglePlan(Plan):
 
     def mirror_overlap(self) -> Array:
         overlap = np.pad(self.segments.mirror_overlap(), (0, self.size))[: self.size]
-        return np.asarray(overlap * (self.even | (self.frequencies < 0.25)))
+        return overlap * (self.even | (self.frequencies < 0.25))
 
     @property
     def classical(self) -> Plan:
@@ -212,7 +212,7 @@ class _LombScarglePlan(Plan):
     def _used(self, present: Array) -> Array:
         """Return which segments hold 4 values, and half as many as the fullest."""
         counts = np.stack([present[:, piece].sum(-1) for piece, _ in self._pieces()], -1)
-        return np.asarray((counts >= 4) & (2 * counts >= counts.max(-1, keepdims=True)))
+        return (counts >= 4) & (2 * counts >= counts.max(-1, keepdims=True))
 
     def _fourier(self, t: Array, multiple: int, dtype: Any) -> Callable[[Array], Array]:
         """Return what gives a segment's Fourier sums, at a `multiple` of each frequency."""
@@ -273,7 +273,7 @@ class _LombScarglePlan(Plan):
                 parts = uneven.variance_of_sums(weights, t[mask], persistence)
                 total[:, block] += parts[:, ::2] + parts[:, 1::2]
         # Detrending may leave nothing but rounding at zero frequency.
-        return np.asarray(np.maximum(total, 1e-300) / (2 * used.sum() or np.nan))
+        return np.maximum(total, 1e-300) / (2 * used.sum() or np.nan)
 
     def _expected_with_gaps(self, persistence: Array, present: Array) -> Array:
         """Return the same for rows that each have their own mask, in descending `persistence`."""
@@ -298,7 +298,7 @@ class _LombScarglePlan(Plan):
         if self.detrend is not None and not self.windowed:
             total[:, 0] = 0
         count = used.sum(-1, keepdims=True)
-        return np.asarray(np.maximum(total, 1e-300) / np.where(count > 0, 2 * count, np.nan))
+        return np.maximum(total, 1e-300) / np.where(count > 0, 2 * count, np.nan)
 
     def _interpolated(self, persistence: Array) -> Array:
         """Return `_expected` without gaps, from a cubic through its logarithm at four knots."""
@@ -313,7 +313,7 @@ class _LombScarglePlan(Plan):
         for i, own in enumerate(index.reshape(knots.shape).T):
             others = ((position - knots[:, j]) / (i - j) for j in range(4) if j != i)
             weights[np.arange(len(knots)), own] = math.prod(others)
-        return np.asarray(np.exp(matmul(weights, table)))
+        return np.exp(matmul(weights, table))
 
     def red_noise(
         self, series: Series, coverage: Coverage | None, lag1: float | None = None

@@ -113,24 +113,24 @@ def fourier_factor(omega: float) -> float:
 
 def wavelet_filter(scale: float, w: Array, omega: float) -> Array:
     """Return the Fourier transform of the wavelet, at unit energy, for w above zero."""
-    return np.asarray(np.sqrt(2 * scale) * np.pi**0.25 * np.exp(-((scale * w - omega) ** 2) / 2))
+    return np.sqrt(2 * scale) * np.pi**0.25 * np.exp(-((scale * w - omega) ** 2) / 2)
 
 
 def share_below_nyquist(scale: Array, omega: float, power: int = 1) -> Array:
     """Return the share of a `power` of the squared filter that sampling keeps."""
-    return np.asarray((1 + scipy.special.erf(math.sqrt(power) * (np.pi * scale - omega))) / 2)
+    return (1 + scipy.special.erf(math.sqrt(power) * (np.pi * scale - omega))) / 2
 
 
 def equivalent_bandwidth(scale: Array, omega: float) -> Array:
     """Return the equivalent bandwidth of the squared filter, in cycles per sample."""
     kept, kept_of_square = (share_below_nyquist(scale, omega, power) for power in (1, 2))
-    return np.asarray(kept**2 / (kept_of_square * scale * math.sqrt(2 * math.pi)))
+    return kept**2 / (kept_of_square * scale * math.sqrt(2 * math.pi))
 
 
 def cone_of_influence(n: int, omega: float) -> Array:
     """Return the period, in samples, above which each time feels the ends of the record."""
     distance = np.minimum(np.arange(n), np.arange(n)[::-1])
-    return np.asarray(fourier_factor(omega) * distance / math.sqrt(2))
+    return fourier_factor(omega) * distance / math.sqrt(2)
 
 
 def reconstruction_factor(omega: float, voices: int) -> float:
@@ -162,7 +162,7 @@ class ShortGrid(NamedTuple):
         """Return W at the points, turned by an angle that is the same for every series."""
         filtered = np.zeros((len(fourier), len(self.record)), fourier.dtype)
         np.multiply(fourier[:, self.bins], self.filter, out=filtered[:, : len(self.filter)])
-        return np.asarray(scipy.fft.ifft(filtered, norm="forward", overwrite_x=True))
+        return scipy.fft.ifft(filtered, norm="forward", overwrite_x=True)
 
 
 def filter_reach(dtype: Any) -> float:
@@ -272,7 +272,7 @@ class MorletPlan(Plan):
 
     def estimate(self, sums: Array, coverage: Coverage | None, scale: float, cross: bool) -> Array:
         """Return the mean power."""
-        return np.asarray(sums * (scale / (self.n * self.kept)))
+        return sums * (scale / (self.n * self.kept))
 
     def expected_of_ar1(self, lag1: Array, coverage: Coverage | None) -> list[Array]:
         """Return the density of the noise, averaged under each squared filter."""

@@ -116,7 +116,7 @@ def adaptive_weights(level: Array, eigenvalue: Array) -> Array:
     leakage = ((1 - eigenvalue) / np.sqrt(eigenvalue)).astype(level.dtype)
     weights = np.multiply.outer(leakage, 1 / level)
     weights += np.sqrt(eigenvalue).astype(level.dtype)[:, None]
-    return np.asarray(np.reciprocal(np.square(weights, out=weights), out=weights))
+    return np.reciprocal(np.square(weights, out=weights), out=weights)
 
 
 def adaptive_mean(power: Array, eigenvalue: Array) -> tuple[Array, Array]:
@@ -165,17 +165,17 @@ class MultitaperPlan(Plan):
 
     def lag_weights(self) -> Array:
         """Return the mean autocorrelation of the tapers."""
-        return np.asarray(autocorrelation(self.tapers()).mean(0))
+        return autocorrelation(self.tapers()).mean(0)
 
     def step_power(self, series: Series) -> Array | None:
         """Return what the tapers leave of the ends."""
         first = np.mean(self.tapers(series.values.dtype)[:, 0] ** 2)
-        return np.asarray(first * series.squared_ends())
+        return first * series.squared_ends()
 
     def eigencoefficients(self, values: Array) -> Array:
         """Return the FFT of each row under each taper."""
         tapered = values[:, None] * self.tapers(values.dtype)
-        return np.asarray(scipy.fft.rfft(tapered, self.divisions))
+        return scipy.fft.rfft(tapered, self.divisions)
 
     def transform(self, series: Series) -> Any:
         """Return the eigencoefficients."""

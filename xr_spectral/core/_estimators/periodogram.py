@@ -89,7 +89,7 @@ class PeriodogramPlan(Plan):
     def mirror_overlap(self) -> Array:
         """Return the squared transform of the squared taper, at twice the frequency."""
         square = tapers.bell(np.arange(self.n), self.n, self.taper) ** 2
-        return np.asarray(np.abs(self.at_twice(square) / square.sum()) ** 2)
+        return np.abs(self.at_twice(square) / square.sum()) ** 2
 
     def lag_weights(self) -> Array:
         """Return the autocorrelation of the taper."""

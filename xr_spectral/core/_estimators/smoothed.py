@@ -21,7 +21,7 @@ _WINDOWS = ("hamming", "tukey", "parzen", "bartlett", "daniell", "modified_danie
 def _sine_ratio(order: float, angle: Array) -> Array:
     """Return sin(order angle / 2) / sin(angle / 2), for angles smaller than 2 pi."""
     turns = angle / (2 * np.pi)
-    return np.asarray(order * np.sinc(order * turns) / np.sinc(turns))
+    return order * np.sinc(order * turns) / np.sinc(turns)
 
 
 def _kernel(window: str, span: int, n: int) -> Array:
@@ -37,7 +37,7 @@ def _kernel(window: str, span: int, n: int) -> Array:
         return (1 - 2 * side) * dirichlet(angle) + side * wings
     if window == "parzen":
         fejer = _sine_ratio(half / 2, angle) ** 2 / (half / 2)
-        return np.asarray((2 + np.cos(angle)) * fejer**2 / half)
+        return (2 + np.cos(angle)) * fejer**2 / half
     if window == "bartlett":
         return _sine_ratio(half, angle) ** 2 / half
     weights = np.ones(len(angle))
@@ -174,4 +174,4 @@ class _SmoothedPlan(SmoothingPlan):
             shared = (weight_on(last) + weight_on(last + 1)) ** 2
             extra = np.where(2 * bins > last, self.self_overlap(1 - 2 * bins) + shared, extra)
         extra += weight_on(0) * (2 * (weight_on(1) + weight_on(-1)) - weight_on(0))
-        return np.asarray(extra / np.sum(self.weights**2))
+        return extra / np.sum(self.weights**2)

@@ -41,7 +41,7 @@ def unit_window(window: Any, segment: int) -> Array:
         weights = np.array(window)
     if not np.any(weights):
         raise ValueError(f"window={window!r} is zero everywhere. Pass another, or lengthen it.")
-    return np.asarray(weights / np.sqrt(np.sum(weights**2)))
+    return weights / np.sqrt(np.sum(weights**2))
 
 
 def _detrended(segments: Array, detrend: str) -> Array:
@@ -52,7 +52,7 @@ def _detrended(segments: Array, detrend: str) -> Array:
     basis = removed_columns(size, detrend).astype(segments.dtype)
     coefficients = np.vecdot(segments[:, :, None], basis).reshape(-1, len(basis))
     lines = matmul(coefficients, basis).reshape(segments.shape)
-    return np.asarray(np.subtract(segments, lines, out=lines))
+    return np.subtract(segments, lines, out=lines)
 
 
 @dataclass(frozen=True)
@@ -187,7 +187,7 @@ class WelchPlan(Plan):
         for lag in range(0, self.segment, max(self.hop, self.segment // 32)):
             common = window[lag:] * window[: self.segment - lag]
             total += (2 if lag else 1) * np.abs(self.at_twice(common)) ** 2
-        return np.asarray(total / total[0])
+        return total / total[0]
 
     def first(self, count: int) -> WelchPlan:
         """Return the plan that sums only the first `count` segments of what it is given."""
@@ -209,10 +209,10 @@ class WelchPlan(Plan):
                 transform.real[..., index] -= leak * mean
             return np.asarray(transform)
         if self.detrend is None:
-            return np.asarray(scipy.fft.rfft(segments * window, self.divisions))
+            return scipy.fft.rfft(segments * window, self.divisions)
         segments = _detrended(segments, self.detrend)
         segments *= window
-        return np.asarray(scipy.fft.rfft(segments, self.divisions))
+        return scipy.fft.rfft(segments, self.divisions)
 
     def complete(self, present: Array) -> Array:
         """Return which segments have no gap."""
@@ -281,4 +281,4 @@ class WelchPlan(Plan):
         if coverage is None:
             return sums * (scale / self.count)
         used = coverage.pairs[:, :1]
-        return np.asarray(sums * np.where(used > 0, scale / used, np.nan))
+        return sums * np.where(used > 0, scale / used, np.nan)

@@ -6,7 +6,6 @@ import functools
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, NamedTuple
 
-import numpy as np
 import scipy
 
 from .._base.tiles import Array
@@ -54,7 +53,7 @@ class Filter(ABC):
 
     def _quadrature(self, band: PassBand, length: int) -> Array:
         """Return the response that also delays each wave by a quarter of its period."""
-        return np.asarray(-1j * self._gain(band, length))
+        return -1j * self._gain(band, length)
 
 
 @functools.lru_cache(maxsize=8)

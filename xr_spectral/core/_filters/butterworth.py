@@ -33,7 +33,7 @@ def butterworth_gain(frequency: Array, low: float, high: float, order: int) -> A
             q = a / w
         else:
             q = (w**2 - a * b) / (w * (b - a))
-        return np.asarray(1 / (1 + q ** (2 * order)))
+        return 1 / (1 + q ** (2 * order))
 
 
 @functools.lru_cache(maxsize=8)

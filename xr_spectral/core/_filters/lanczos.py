@@ -34,13 +34,13 @@ def low_pass(cut_off: float, m: int) -> Array:
         return np.zeros(len(k), complex)
     turned = np.exp(1j * np.pi * cut_off * k) * np.sinc(cut_off * k)
     weights = turned * np.sinc(k / (m + 1))
-    return np.asarray(weights / weights.real.sum())
+    return weights / weights.real.sum()
 
 
 def transfer_function(weights: Array, length: int) -> Array:
     """Return the response of weights at the lags -m to m, at j / `length` up to Nyquist."""
     lags = np.arange(len(weights)) - len(weights) // 2
-    return np.asarray(scipy.fft.rfft(np.bincount(lags % length, weights, length)))
+    return scipy.fft.rfft(np.bincount(lags % length, weights, length))
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ class Lanczos(Filter):
 
     def _band_weights(self, band: PassBand) -> Array:
         m = self._reach(band)
-        return np.asarray(low_pass(band.high, m) - low_pass(band.low, m))
+        return low_pass(band.high, m) - low_pass(band.low, m)
 
     def _gain(self, band: PassBand, length: int) -> Array:
         return transfer_function(self._band_weights(band).real, length).real

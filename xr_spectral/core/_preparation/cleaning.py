@@ -25,7 +25,7 @@ def rounding_floor(count: Array, mean: Array, baseline_squares: Array, dtype: An
     """Return the sum of squares that rounding alone, of the data or of the fit, can leave."""
     eps = float(np.finfo(dtype).eps)
     grain = max(eps / 2, 16 * float(np.finfo(float).eps))
-    return np.asarray(count * (grain * mean) ** 2 + (16 * eps) ** 2 * baseline_squares)
+    return count * (grain * mean) ** 2 + (16 * eps) ** 2 * baseline_squares
 
 
 @dataclass(frozen=True)

@@ -62,4 +62,4 @@ def inverse_size(anomalies: Array, present: Array | None, part: Array, floor: Ar
     count = members.sum(0) if present is None else matmul(present.astype(float), members)
     mean_square = matmul(np.square(anomalies, dtype=float), members) / count
     scale = np.where(mean_square > floor[:, None], mean_square**-0.5, 0)
-    return np.asarray(scale.astype(anomalies.dtype)[:, part])
+    return scale.astype(anomalies.dtype)[:, part]

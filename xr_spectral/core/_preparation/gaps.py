@@ -35,8 +35,8 @@ class Raw:
     def count_within(self, piece: slice) -> Array:
         """Return the samples present in a piece of each row, as a column."""
         if self.present is not None:
-            return np.asarray(self.present[:, piece].sum(-1, keepdims=True))
-        return np.asarray((self.count[:, None] > 0) * self.values[:, piece].shape[-1])
+            return self.present[:, piece].sum(-1, keepdims=True)
+        return (self.count[:, None] > 0) * self.values[:, piece].shape[-1]
 
     def mask(self) -> Array:
         """Return where samples are present."""

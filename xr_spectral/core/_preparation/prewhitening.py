@@ -90,7 +90,7 @@ def burg_reflection(values: Array, order: int) -> Array:
     weights[0] = 1
 
     def total(a: Array, b: Array) -> Array:
-        return np.asarray(np.einsum("tr,tr->r", a, b))
+        return np.einsum("tr,tr->r", a, b)
 
     for m in range(1, p + 1):
         forward, backward = forward[1:], backward[:-1]

@@ -40,7 +40,7 @@ def _excess(values: Array, t: Array, present: Array, log_times: Array) -> Array:
     """Return the sum of squares of `persistence` at each time, less that for no memory."""
 
     def decay(steps: Array) -> Array:
-        return np.asarray(np.exp(np.maximum(-np.outer(steps, np.exp(-log_times)), -300)))
+        return np.exp(np.maximum(-np.outer(steps, np.exp(-log_times)), -300))
 
     # Neighbours are the same steps apart in every row, so their sums are matrix products.
     steps, complete = np.diff(t), present.all()
@@ -61,7 +61,7 @@ def _excess(values: Array, t: Array, present: Array, log_times: Array) -> Array:
         scipy.sparse.csr_array((each, (row, which)), (len(values), len(steps)))
         for each in (a**2, 2 * a * b)
     )
-    return np.asarray(excess + square @ table**2 - product @ table)
+    return excess + square @ table**2 - product @ table
 
 
 def _bottom(around: Array) -> Array:
@@ -74,7 +74,7 @@ def _bottom(around: Array) -> Array:
         middle = (low + high) / 2
         rising = polynomial.polyval(middle, slope, tensor=False) > 0
         low, high = np.where(rising, low, middle), np.where(rising, middle, high)
-    return np.asarray((low + high) / 2)
+    return (low + high) / 2
 
 
 def persistence(values: Array, t: Array, present: Array) -> Array:
@@ -104,7 +104,7 @@ def times_covariance(values: Array, t: Array, persistence: Array) -> Array:
         scipy.linalg.lapack.dtbtrs(bands, values.reshape(-1, 1), uplo="L", trans=way, diag="U")[0]
         for way in "NT"
     )
-    return np.asarray((forwards + backwards).reshape(values.shape) - values)
+    return (forwards + backwards).reshape(values.shape) - values
 
 
 def variance_of_sums(weights: Array, t: Array, persistence: Array) -> Array:

@@ -13,19 +13,19 @@ def band_weights(frequency: Array, low: float, high: float) -> Array:
     start, stop = (np.clip((edge - frequency[:-1]) / width, 0, 1) for edge in (low, high))
     right = width * (stop**2 - start**2) / 2
     left = width * (stop - start) - right
-    return np.asarray(np.r_[left, 0] + np.r_[0, right])
+    return np.r_[left, 0] + np.r_[0, right]
 
 
 def fourier_shares(n: int, low: float, high: float) -> Array:
     """Return the share of each (j -+ 1/2) / n that is in a band and below Nyquist; 0 for j = 0."""
     j = np.arange(n // 2 + 1)
     share = np.minimum(j + 0.5, min(high, 0.5) * n) - np.maximum(j - 0.5, low * n)
-    return np.asarray(np.where((j > 0) & (share > 1e-12), share, 0))
+    return np.where((j > 0) & (share > 1e-12), share, 0)
 
 
 def vertex_offset(below: Array, at: Array, above: Array) -> Array:
     """Return the top of the parabola through three evenly spaced values, in steps from `at`."""
-    return np.asarray((below - above) / (2 * (below - 2 * at + above)))
+    return (below - above) / (2 * (below - 2 * at + above))
 
 
 def integral(spectrum: Array, *, weights: Array, log: bool) -> Results:
@@ -60,7 +60,7 @@ def summits(height: Array, reach: int) -> Array:
     height = np.where(np.isnan(height), -np.inf, height)
     highest = maximum_filter1d(height, 2 * reach + 1, mode="nearest")
     before = np.concatenate([np.full_like(height[..., :1], -np.inf), height[..., :-1]], -1)
-    return np.asarray((height == highest) & (height > before))
+    return (height == highest) & (height > before)
 
 
 def greatest_of_bare_runs(passes: Array, marked: Array, size: Array) -> Array:

@@ -51,14 +51,14 @@ def independent_cells(
         separate, joint = power[:, m:] * power[:, :-m], np.abs(products[m] / level) ** 2
         apart = apart + _window_sums(separate, centres, frequency, half_width)
         together = together + _window_sums(joint, centres, frequency, half_width)
-    return np.asarray(np.fmax(apart / together, 1))
+    return np.fmax(apart / together, 1)
 
 
 def running_mean(values: Array, width: int = 5) -> Array:
     """Return the mean of `width` neighbours along the last axis, and of fewer at the ends."""
     padded = np.pad(values, ((0, 0), (width // 2, width // 2)))
     count = np.convolve(np.ones(values.shape[-1]), np.ones(width))[width // 2 :][: values.shape[-1]]
-    return np.asarray(sum(padded[:, k : k + values.shape[-1]] for k in range(width)) / count)
+    return sum(padded[:, k : k + values.shape[-1]] for k in range(width)) / count
 
 
 def band_dof(share: Array, x_level: Array, y_level: Array) -> Array:

@@ -23,7 +23,7 @@ def correlation_by_step(plan: Plan, n: int) -> Array:
     weights = plan.classical.lag_weights()
     half = plan.classical.cosine_sum((weights**2 / (n - np.arange(len(weights))))[None])[0]
     step = np.arange(plan.divisions)
-    return np.asarray(half[np.minimum(step, plan.divisions - step)] / half[0])
+    return half[np.minimum(step, plan.divisions - step)] / half[0]
 
 
 class Windows(NamedTuple):
@@ -55,10 +55,10 @@ def covariance_of_sums(rho: Array, a: Windows, b: Windows) -> Array:
 
     def total(weights: Array, start: Array) -> Array:
         products = scipy.fft.irfft(first * scipy.fft.rfft(weights, length), length)
-        return np.asarray(np.vecdot(products[:, offset], rho[(start[:, None] + offset) % len(rho)]))
+        return np.vecdot(products[:, offset], rho[(start[:, None] + offset) % len(rho)])
 
     differences = total(b.weights[:, ::-1], a.start - b.start - (width - 1))
-    return np.asarray(differences + total(b.weights, a.start + b.start))
+    return differences + total(b.weights, a.start + b.start)
 
 
 def independent_estimates(rho: Array, steps: Array) -> float:

@@ -23,7 +23,7 @@ def power_law_correlation(slope: float, n: int, lags: int) -> Array:
     frequency = scipy.fft.rfftfreq(8 * n)[1:]
     density = frequency**-slope * (1 - np.sinc(n * frequency) ** 2)
     covariance = scipy.fft.irfft(np.r_[0, density])[:lags]
-    return np.asarray(covariance / covariance[0])
+    return covariance / covariance[0]
 
 
 def whittle_fit(
@@ -46,9 +46,7 @@ def whittle_fit(
 def lag1_of(spectrum: Array, frequency: Array) -> Array:
     """Return the correlation of neighbouring samples that each row implies (Wiener-Khinchin)."""
     cosine = np.cos(2 * np.pi * frequency)
-    return np.asarray(
-        np.trapezoid(spectrum * cosine, frequency) / np.trapezoid(spectrum, frequency)
-    )
+    return np.trapezoid(spectrum * cosine, frequency) / np.trapezoid(spectrum, frequency)
 
 
 def tail_probability(
@@ -71,7 +69,7 @@ def independent_tests(bandwidth: float, frequencies: Array) -> float:
 
 def global_probability(least: Array, tests: Any) -> Array:
     """Return the chance that the least of so many p-values is as low (Sidak 1967)."""
-    return np.asarray(-np.expm1(tests * np.log1p(-least.astype(float))))
+    return -np.expm1(tests * np.log1p(-least.astype(float)))
 
 
 def looks_smoothed(ratio: Array, frequency: Array, n: int) -> Array:
@@ -81,7 +79,7 @@ def looks_smoothed(ratio: Array, frequency: Array, n: int) -> Array:
     """
     first = int(np.searchsorted(frequency, 1 / 3, "right"))
     level = ratio[:, first:].sum(-1) / np.float64(len(frequency) - first)
-    return np.asarray(level < min(0.5, scipy.special.chdtri(n / 3, 0.99) / (n / 3)))
+    return level < min(0.5, scipy.special.chdtri(n / 3, 0.99) / (n / 3))
 
 
 def count_at_least(ordered: Array, starts: Array, size: int, values: Array) -> Array:

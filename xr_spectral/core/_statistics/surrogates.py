@@ -13,7 +13,7 @@ _LARGEST_LAG1 = 0.999
 
 def unbiased_lag1(lag1: Array, n: Array) -> Array:
     """Return r + (1 + 4 r) / n (Marriott and Pope 1954), short of 1 in size."""
-    return np.asarray(np.clip(lag1 + (1 + 4 * lag1) / n, -_LARGEST_LAG1, _LARGEST_LAG1))
+    return np.clip(lag1 + (1 + 4 * lag1) / n, -_LARGEST_LAG1, _LARGEST_LAG1)
 
 
 def is_not_red(values: Array, present: Array, lag1: Array) -> Array:
@@ -26,9 +26,7 @@ def is_not_red(values: Array, present: Array, lag1: Array) -> Array:
     squares = sum(
         (np.vecdot(e[:, k:], e[:, :-k]) / np.vecdot(e, e)) ** 2 for k in range(1, lags + 1)
     )
-    return np.asarray(
-        (squares > 0.03) & (both.sum(-1) * squares > scipy.special.chdtri(lags, 1e-3))
-    )
+    return (squares > 0.03) & (both.sum(-1) * squares > scipy.special.chdtri(lags, 1e-3))
 
 
 def filled_as_red_noise(values: Array, present: Array, r: Array) -> Array:
@@ -56,7 +54,7 @@ def with_random_phases(fourier: Array, uniform: Array, n: int) -> Array:
     turn[:, 0] = 1
     if n % 2 == 0:
         turn[:, -1] = np.where(uniform[:, -1] < 0.5, 1, -1)
-    return np.asarray(scipy.fft.irfft(fourier * turn, n, overwrite_x=True))
+    return scipy.fft.irfft(fourier * turn, n, overwrite_x=True)
 
 
 def amplitude_adjusted(start: Array, amplitude: Array, values: Array, present: Array) -> Array:
@@ -86,4 +84,4 @@ def with_variance(series: Array, present: Array, variance: Array) -> Array:
     count = present.sum(-1, keepdims=True)
     centred = series - np.sum(series, -1, where=present, keepdims=True) / count
     own = np.sum(centred**2, -1, where=present, keepdims=True) / count
-    return np.asarray(centred * np.where(own > 0, np.sqrt(variance / own), 0))
+    return centred * np.where(own > 0, np.sqrt(variance / own), 0)

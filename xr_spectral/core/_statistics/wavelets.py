@@ -9,21 +9,19 @@ from .._base.tiles import Array, matmul
 
 def time_smoothing(scale: float, w: Array) -> Array:
     """Return the response of the Gaussian in time, which is the wavelet's own envelope."""
-    return np.asarray(np.exp(-np.minimum((scale * w) ** 2 / 2, 60)))
+    return np.exp(-np.minimum((scale * w) ** 2 / 2, 60))
 
 
 def scale_box(periods: int, voices: int, omega: float) -> Array:
     """Return the weights of a box 3.6 / omega octaves wide, in a row for each period."""
     apart = np.abs(np.subtract.outer(np.arange(periods), np.arange(periods)))
-    return np.asarray(np.clip(1.8 * voices / omega + 0.5 - apart, 0, 1))
+    return np.clip(1.8 * voices / omega + 0.5 - apart, 0, 1)
 
 
 def squared_correlation(scales: Array, omega: float) -> Array:
     """Return q, the squared correlation of white noise's W between each two scales."""
     a, b = scales[:, None], scales
-    return np.asarray(
-        2 * a * b / (a**2 + b**2) * np.exp(-(omega**2) * (a - b) ** 2 / (a**2 + b**2))
-    )
+    return 2 * a * b / (a**2 + b**2) * np.exp(-(omega**2) * (a - b) ** 2 / (a**2 + b**2))
 
 
 def coherency_dof(scales: Array, kept: Array, voices: int, omega: float) -> Array:
@@ -36,7 +34,7 @@ def coherency_dof(scales: Array, kept: Array, voices: int, omega: float) -> Arra
     u = box * kept / scales
     spread = np.vecdot(u @ squared_correlation(scales, omega), u)
     least = np.where(box > 0, kept, 1).min(-1)
-    return np.asarray(2 * np.sqrt(3) * u.sum(-1) ** 2 / spread + 1.4 * least)
+    return 2 * np.sqrt(3) * u.sum(-1) ** 2 / spread + 1.4 * least
 
 
 def band_dof_of_scales(shares: Array, correlation: Array) -> Array:
@@ -53,4 +51,4 @@ def coherency_dof_in_time(dof: Array, scales: Array, n: int) -> Array:
     """
     u = np.arange(n) / scales[:, None]
     h = 1 - 0.42 * np.exp(-np.minimum((u + u**2) / 5, 60))
-    return np.asarray(2 + (dof[:, None] - 2) * h * h[:, ::-1])
+    return 2 + (dof[:, None] - 2) * h * h[:, ::-1]

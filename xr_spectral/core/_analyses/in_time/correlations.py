@@ -77,7 +77,7 @@ class Correlation(Covariance):
     def standard_error(self, count: Any) -> Array:
         """Return the standard error at each lag, under white noise."""
         if self.cross:
-            return np.asarray(np.ones(2 * self.lags + 1) / np.sqrt(count))
+            return np.ones(2 * self.lags + 1) / np.sqrt(count)
         return correlation.acf_standard_error(count, np.arange(self.lags + 1))
 
     def _errors(self, series: Series) -> Results:
@@ -96,7 +96,7 @@ class PartialCorrelation(Correlation):
 
     def standard_error(self, count: Any) -> Array:
         """Return the standard error at each lag, under white noise."""
-        return np.asarray(np.ones(self.lags) / np.sqrt(count))
+        return np.ones(self.lags) / np.sqrt(count)
 
     def from_correlation(self, r: Array, sums: Sums, series: Sequence[Series]) -> Results:
         """Return the last coefficient of each autoregression."""

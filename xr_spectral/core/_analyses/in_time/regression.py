@@ -18,7 +18,7 @@ from ..spectral.pairs import bounded
 def slope_dof(pairs: Array, autocovariance: Array) -> Array:
     """Return d = N / sum((g(j) / g(0))^2) over both signs of j, and at least 1."""
     spread = 2 * np.vecdot(autocovariance, autocovariance) / autocovariance[:, 0] ** 2 - 1
-    return np.asarray(np.maximum(pairs / spread, 1))
+    return np.maximum(pairs / spread, 1)
 
 
 def slope_variance(products: Array, squares: Array, dof: Array) -> Array:
@@ -26,7 +26,7 @@ def slope_variance(products: Array, squares: Array, dof: Array) -> Array:
 
     g is the autocovariance of x, c the residuals' sums of products, and S the `squares` of x.
     """
-    return np.asarray(np.where(products >= 0, products, np.nan) * (dof + 2) / (dof * squares**2))
+    return np.where(products >= 0, products, np.nan) * (dof + 2) / (dof * squares**2)
 
 
 class _Input(NamedTuple):
@@ -40,9 +40,9 @@ class _Input(NamedTuple):
 
 def _centred(values: Array, present: Array | None, count: Array) -> Array:
     if present is None:
-        return np.asarray(values - values.mean(-1, keepdims=True))
+        return values - values.mean(-1, keepdims=True)
     mean = dot(values, present.astype(values.dtype)) / count
-    return np.asarray((values - mean[:, None].astype(values.dtype)) * present)
+    return (values - mean[:, None].astype(values.dtype)) * present
 
 
 class Regression(Analysis):
@@ -56,7 +56,7 @@ class Regression(Analysis):
 
     def _lagged_products(self, values: Array) -> Array:
         power = np.abs(scipy.fft.rfft(values.astype(float), self.length)) ** 2
-        return np.asarray(scipy.fft.irfft(power)[:, : self.n])
+        return scipy.fft.irfft(power)[:, : self.n]
 
     def transform(self, series: Series) -> _Input:
         """Return the autocovariance of x at every lag, which an index then needs only once."""

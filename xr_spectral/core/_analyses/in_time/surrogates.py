@@ -31,7 +31,7 @@ def uniform_draws(seed: int, number: int, cells: Array, size: int) -> Array:
         first = int(cells[rows[0]])
         stream.advance((first - place) * size)
         bits[rows], place = stream.random_raw((len(rows), size)), first + len(rows)
-    return np.asarray(((bits >> 12).view(np.int64) + 0.5) * 2.0**-52)
+    return ((bits >> 12).view(np.int64) + 0.5) * 2.0**-52
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,7 @@ class Leakage(NamedTuple):
 
     def rules(self, spectrum: Array) -> Array:
         """Return for each row whether that is over a fifth of the estimate."""
-        return np.asarray(np.vecdot(spectrum, self.weights) > spectrum[:, self.short].sum(-1) / 5)
+        return np.vecdot(spectrum, self.weights) > spectrum[:, self.short].sum(-1) / 5
 
 
 class Averaged:

@@ -23,7 +23,7 @@ def harmonic_regression(eigencoefficients: Array, taper_sums: Array) -> tuple[Ar
 
 def line_probability(ratio: Array, tapers: int) -> Array:
     """Return the upper tail of F on 2 and 2 K - 2 degrees of freedom."""
-    return np.asarray((1 + ratio / (tapers - 1)) ** (1 - tapers))
+    return (1 + ratio / (tapers - 1)) ** (1 - tapers)
 
 
 class LineTest(Analysis):

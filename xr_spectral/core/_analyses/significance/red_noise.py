@@ -108,7 +108,7 @@ class RedNoiseTest(AnalysisOfSums):
 
     def least(self, p_value: Array) -> Array:
         """Return the least p-value above zero frequency."""
-        return np.asarray(np.fmin.reduce(p_value[:, int(not self.above_zero[0]) :], -1))
+        return np.fmin.reduce(p_value[:, int(not self.above_zero[0]) :], -1)
 
     def _chosen(self, spectra: Spectra, notes: Results, lag1: Array | None = None) -> RedNoise:
         """Return the background that fits best, or that has the `lag1` of a season's samples.
@@ -130,7 +130,7 @@ class RedNoiseTest(AnalysisOfSums):
             level = (spectrum / shapes[best])[:, fitted].mean(-1, keepdims=True)
 
         def runs_away() -> Array:
-            return np.asarray(level[:, 0] * shapes.sum(-1)[best] > _RUNAWAY * spectrum.sum(-1))
+            return level[:, 0] * shapes.sum(-1)[best] > _RUNAWAY * spectrum.sum(-1)
 
         if self.null.fit == "robust":
             if len(rows := np.flatnonzero(runs_away())):

@@ -74,13 +74,13 @@ class Spectra:
     def level_error(self, samples_in_a_variance: float) -> Array:
         """Return sqrt(kappa / N), the relative error that heavy tails add at all frequencies."""
         inverse = 1 / self.with_heavy_tails(np.full((1, 1), 1e12), samples_in_a_variance)
-        return np.asarray(np.sqrt(2 * inverse))
+        return np.sqrt(2 * inverse)
 
     def with_shared_variance(self, dof: Array) -> Array:
         """Return those for a test of a pair, lowered where its variances rise and fall together."""
         if self.variances is None:
             return dof
-        return np.asarray(np.maximum(dof / inflation(self.variances), np.minimum(dof, 2.01)))
+        return np.maximum(dof / inflation(self.variances), np.minimum(dof, 2.01))
 
     def as_member(self) -> Results:
         """Return what adds up over a pool. A series without a result adds nothing."""
@@ -119,7 +119,7 @@ def recolouring(plan: Plan, series: Sequence[Series], pair: Pair) -> Array | Non
     if pair[0] == pair[1]:
         return filter_power(first, plan.frequencies)
     x, y = (filter_response(weights, plan.frequencies) for weights in (first, second))
-    return np.asarray(x * y.conj())
+    return x * y.conj()
 
 
 def _allow_for_interpolation(spectra: Spectra, plan: Plan, series: Sequence[Series]) -> None:

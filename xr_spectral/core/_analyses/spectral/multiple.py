@@ -36,12 +36,12 @@ class System(NamedTuple):
     def residual(self, response: Array) -> Array:
         """Return the spectrum of what a `response` h leaves: S_yy - 2 Re(h* s) + h* A h."""
         left = times(self.inputs, response) - 2 * self.cross
-        return np.asarray(self.output + np.vecdot(response, left).real)
+        return self.output + np.vecdot(response, left).real
 
 
 def times(matrix: Array, vector: Array) -> Array:
     """Return each matrix times its vector."""
-    return np.asarray(np.einsum("...ij,...j->...i", matrix, vector))
+    return np.einsum("...ij,...j->...i", matrix, vector)
 
 
 def inverse(matrix: Array, least: float) -> Array:
@@ -51,7 +51,7 @@ def inverse(matrix: Array, least: float) -> Array:
     usable = np.isfinite(matrix / scale).all((-2, -1), keepdims=True)
     values, vectors = np.linalg.eigh(np.where(usable, matrix / scale, 0))
     values[values[..., 0] < least] = np.nan
-    return np.asarray((vectors / values[..., None, :]) @ vectors.conj().swapaxes(-2, -1) / scale)
+    return (vectors / values[..., None, :]) @ vectors.conj().swapaxes(-2, -1) / scale
 
 
 def critical_multiple_coherency(inputs: int, dof: float, confidence: float) -> float:

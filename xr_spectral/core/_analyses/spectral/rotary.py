@@ -30,7 +30,7 @@ def circles(uu: Any, vv: Any, uv: Any) -> Circles:
 
 def coefficient_error(spread: Array, dof: Array, confidence: float) -> Array:
     """Return the half-width of the limits of atanh(r). Without gaps `spread` is 1 - E."""
-    return np.asarray(np.arcsinh(formulas.phase_error(np.maximum(spread, 0), dof - 2, confidence)))
+    return np.arcsinh(formulas.phase_error(np.maximum(spread, 0), dof - 2, confidence))
 
 
 def orientation_error(noise_to_signal: Array, dof: Array, confidence: float) -> Array:

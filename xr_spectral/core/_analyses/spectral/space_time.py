@@ -65,12 +65,12 @@ def circles_from(c: Array, d: Array, *, wavenumbers: slice, size: int) -> Result
 
 def travelling_power(cc: Array, dd: Array, cd: Array, sign: int) -> Array:
     """Return P = S(C, C) + S(D, D) + 2 sign(k) Im S(C, D). Eastward is positive."""
-    return np.asarray(cc + dd + 2 * sign * cd.imag)
+    return cc + dd + 2 * sign * cd.imag
 
 
 def travelling_cross_power(cc: Array, dd: Array, dc: Array, cd: Array, sign: int) -> Array:
     """Return P_xy = S(Cx, Cy) + S(Dx, Dy) + i sign(k) (S(Dx, Cy) - S(Cx, Dy))."""
-    return np.asarray(cc + dd + 1j * sign * (dc - cd))
+    return cc + dd + 1j * sign * (dc - cd)
 
 
 class TravellingSpectra(AnalysisOfSums):
@@ -114,7 +114,7 @@ class Diagram:
 
     @property
     def _inner(self) -> Array:
-        return np.asarray((self.frequency > 0) & (self.frequency < 0.5))
+        return (self.frequency > 0) & (self.frequency < 0.5)
 
     def _shaped(self, rows: Array) -> Array:
         return rows.reshape(len(rows), 2, len(self.frequency), self.longitudes // 2 * 2 + 1)

@@ -27,7 +27,7 @@ def frequency_scale(scaling: str, step: float) -> float:
 
 def logged(spectrum: Array) -> Array:
     """Return the natural logarithm, or NaN where there is none."""
-    return np.asarray(np.log(np.where(spectrum > 0, spectrum, np.nan)))
+    return np.log(np.where(spectrum > 0, spectrum, np.nan))
 
 
 def spectrum(

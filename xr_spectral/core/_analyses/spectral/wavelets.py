@@ -205,12 +205,12 @@ class WaveletCoherency(Analysis):
         products *= grid.record
         if products.dtype.kind == "f":
             fourier = scipy.fft.rfft(products)[:, : bins + 1] * response
-            return np.asarray(scipy.fft.irfft(fourier, grid.length)[:, : self.plan.n])
+            return scipy.fft.irfft(fourier, grid.length)[:, : self.plan.n]
         fourier = scipy.fft.fft(products, overwrite_x=True)
         full = np.zeros((len(products), grid.length), fourier.dtype)
         np.multiply(fourier[:, : bins + 1], response, out=full[:, : bins + 1])
         np.multiply(fourier[:, -bins:], response[:0:-1], out=full[:, -bins:])
-        return np.asarray(scipy.fft.ifft(full, overwrite_x=True)[:, : self.plan.n])
+        return scipy.fft.ifft(full, overwrite_x=True)[:, : self.plan.n]
 
     def _smoothed_in_time(self, products: Iterable[Array], rows: int, dtype: Any) -> Array:
         result = np.empty((self.plan.size, rows, self.plan.n), dtype)

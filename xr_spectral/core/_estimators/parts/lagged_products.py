@@ -25,9 +25,9 @@ def first_lags(power: Array, count: int, dtype: Any) -> Array:
     """
     size = power.shape[-1] - 1
     if size % 2 or size < max(2 * count, 128):
-        return np.asarray(scipy.fft.idct(power.astype(dtype), 1, overwrite_x=True)[:, :count])
+        return scipy.fft.idct(power.astype(dtype), 1, overwrite_x=True)[:, :count]
     odd = scipy.fft.dct(power[:, 1::2].astype(dtype), 2, overwrite_x=True)[:, :count]
-    return np.asarray((first_lags(power[:, ::2], count, dtype) + odd / size) / 2)
+    return (first_lags(power[:, ::2], count, dtype) + odd / size) / 2
 
 
 class LaggedProducts(QuadraticForm):
@@ -106,7 +106,7 @@ class LaggedProducts(QuadraticForm):
         def total(piece: slice) -> Array:
             if self.direct:
                 moved = sliding_window_view(y[:, piece], self.block, -1)
-                return np.asarray(np.vecdot(x[:, piece, None], moved).sum(1, dtype=float))
+                return np.vecdot(x[:, piece, None], moved).sum(1, dtype=float)
             first, second = (scipy.fft.rfft(part[:, piece], length) for part in (x, y))
             circle = scipy.fft.irfft(product(second, first).sum(1), length)
             return np.asarray(circle[:, : len(lags)], float)
@@ -126,4 +126,4 @@ class LaggedProducts(QuadraticForm):
         # Pairs plus lag is n for a complete series, and the count for one with a missing tail.
         lag = np.abs(self.lag_range(cross))
         pairs = coverage.pairs[:, lag]
-        return np.asarray(sums * np.where(pairs > 0, scale / (pairs + lag), np.nan))
+        return sums * np.where(pairs > 0, scale / (pairs + lag), np.nan)

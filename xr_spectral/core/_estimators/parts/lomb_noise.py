@@ -17,7 +17,7 @@ from ..._preparation import uneven
 
 def horizon(persistence: Array) -> Array:
     """Return the time beyond which the covariance adds less than 1e-7 of the spectrum."""
-    return np.asarray(persistence * (16 + np.log1p(persistence)))
+    return persistence * (16 + np.log1p(persistence))
 
 
 def _lagged_terms(

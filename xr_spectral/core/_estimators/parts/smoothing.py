@@ -81,7 +81,7 @@ class SmoothingPlan(PeriodogramPlan):
         """Return the periodogram's, times the cosine transform of the weights."""
         offsets = (np.arange(len(self.weights)) - self.centre) % self.length
         window = scipy.fft.fft(np.bincount(offsets, self.weights, self.length)).real
-        return np.asarray(super().lag_weights() * window[: self.n])
+        return super().lag_weights() * window[: self.n]
 
     def self_overlap(self, offset: Array) -> Array:
         """Return the sum of the products of weights whose offsets add up to `offset`."""
@@ -95,7 +95,7 @@ class SmoothingPlan(PeriodogramPlan):
         if len(self.weights) == 1:
             return super().mirror_overlap()
         bins = np.arange(self.size) * (self.length // self.divisions)
-        return np.asarray(self.self_overlap(-2 * bins) / np.sum(self.weights**2))
+        return self.self_overlap(-2 * bins) / np.sum(self.weights**2)
 
 
 def _correlate(values: Array, weights: Array) -> Array:
@@ -105,7 +105,7 @@ def _correlate(values: Array, weights: Array) -> Array:
     if count <= 256:
         from scipy.ndimage import correlate1d
 
-        return np.asarray(correlate1d(values, weights, mode="constant")[:, count // 2 :][:, :size])
+        return correlate1d(values, weights, mode="constant")[:, count // 2 :][:, :size]
     length = scipy.fft.next_fast_len(values.shape[-1])
     spectrum = scipy.fft.fft(values.astype(complex), length) * scipy.fft.fft(weights, length).conj()
     smooth = scipy.fft.ifft(spectrum)[:, :size]

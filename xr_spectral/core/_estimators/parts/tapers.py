@@ -36,7 +36,7 @@ def bell(position: Any, n: Any, taper: float) -> Array:
     """Return the bell's weight at each zero-based `position` of a record of `n` samples."""
     inward = np.minimum(position, n - 1 - position) + 0.5
     rise = inward / np.maximum(bell_length(n, taper), 0.5)
-    return np.asarray((1 - np.cos(np.pi * np.clip(rise, 0, 1))) / 2)
+    return (1 - np.cos(np.pi * np.clip(rise, 0, 1))) / 2
 
 
 @functools.lru_cache(maxsize=4)
@@ -72,15 +72,15 @@ def autocorrelation(taper: Array) -> Array:
     n = taper.shape[-1]
     length = scipy.fft.next_fast_len(2 * n, real=True)
     products = scipy.fft.irfft(np.abs(scipy.fft.rfft(taper, length)) ** 2, length)[..., :n]
-    return np.asarray(products / products[..., :1])
+    return products / products[..., :1]
 
 
 def bell_autocorrelation(n: int, taper: float) -> Array:
     """Return the bell's products at each lag, over n `power_kept`. For none it is 1 - k/n."""
     if not bell_length(n, taper):
-        return np.asarray(1 - np.arange(n) / n)
+        return 1 - np.arange(n) / n
     weights = bell(np.arange(n), n, taper)
-    return np.asarray(autocorrelation(weights) * np.mean(weights**2) / power_kept(n, taper))
+    return autocorrelation(weights) * np.mean(weights**2) / power_kept(n, taper)
 
 
 def bell_end_weight(n: int, taper: float) -> float:

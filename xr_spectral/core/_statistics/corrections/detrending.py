@@ -60,4 +60,4 @@ def expected_when_detrended(plan: Plan, n: int, detrend: str | None, correlation
     for q in columns:
         g = scipy.fft.irfft(power * scipy.fft.rfft(q, 2 * n - 1), 2 * n - 1)[:, :n]
         expected -= 2 * _estimate(bare, q[None], g - g @ columns.T @ columns / 2)
-    return np.asarray(np.pad(expected, ((0, 0), (0, plan.size)), "edge")[:, : plan.size])
+    return np.pad(expected, ((0, 0), (0, plan.size)), "edge")[:, : plan.size]

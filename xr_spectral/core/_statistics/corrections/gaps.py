@@ -26,7 +26,7 @@ def _power_of_differences(steps: Array, share: Array, lag1: Array, angle: Array)
     rate, change = share.sum(-1, keepdims=True), share * (1 - lag1**steps)
     own = 2 * matmul(change, np.abs(box) ** 2)
     between = total(change, box.conj() * delay) * total(change, box)
-    return np.asarray(own - 2 * (between / (rate - total(share * lag1**steps, delay))).real)
+    return own - 2 * (between / (rate - total(share * lag1**steps, delay))).real
 
 
 def interpolation_gain(observed: Array, lag1: Array, frequency: Array) -> Array:

@@ -10,7 +10,7 @@ from ..._base.tiles import Array
 
 def leakage_shape(frequency: Array) -> Array:
     """Return the spectrum of a unit step, 1 / (4 sin^2(w / 2)), for cycles per sample."""
-    return np.asarray(1 / (4 * np.sin(np.pi * frequency) ** 2))
+    return 1 / (4 * np.sin(np.pi * frequency) ** 2)
 
 
 def leakage_rules(step_power: Array, density: Array, frequency: Array) -> Array:
@@ -20,7 +20,7 @@ def leakage_rules(step_power: Array, density: Array, frequency: Array) -> Array:
     """
     upper = int(np.searchsorted(frequency, 0.25))
     leakage = step_power[:, 0] * leakage_shape(frequency[upper:]).sum()
-    return np.asarray(leakage > density[:, upper:].sum(-1) / 2)
+    return leakage > density[:, upper:].sum(-1) / 2
 
 
 def leakage_rules_series(step_power: Array, values: Array) -> Array:

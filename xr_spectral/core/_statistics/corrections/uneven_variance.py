@@ -85,12 +85,12 @@ def excess_kurtosis(sums: Array, samples: float = 1) -> Array:
     The squares may be means of so many `samples`, whose relative variance is that much less.
     """
     count, squares, fourth = sums.T[..., None]
-    return np.asarray(np.fmax((count * fourth / squares**2 - 1) * samples - 2, 0))
+    return np.fmax((count * fourth / squares**2 - 1) * samples - 2, 0)
 
 
 def dof_with_kurtosis(dof: Array, kurtosis: Array, samples: Array) -> Array:
     """Return 1 / (1/d + kappa / (2 N)), and at least 1 (Bartlett; Brillinger)."""
-    return np.asarray(np.maximum(dof / (1 + dof * kurtosis / (2 * np.maximum(samples, 1))), 1))
+    return np.maximum(dof / (1 + dof * kurtosis / (2 * np.maximum(samples, 1))), 1)
 
 
 def variance_cycle(series: Series) -> Array | None:
@@ -107,7 +107,7 @@ def variance_cycle(series: Series) -> Array | None:
     if not lines.any():
         return None
     cycle = scipy.fft.irfft(np.where(lines, fourier, 0), n) * n / e.number
-    return np.asarray(np.maximum(1 + np.nan_to_num(cycle), 0))
+    return np.maximum(1 + np.nan_to_num(cycle), 0)
 
 
 def _lagged_sums(x: Array, y: Array, lags: int) -> Array:
@@ -172,7 +172,7 @@ def inflation(sums: Array) -> Array:
     After Dalla, Giraitis and Phillips. It is at least 1.
     """
     count, x, y, both = sums.T[..., None]
-    return np.asarray(np.fmax(count * (both / x / y), 1))
+    return np.fmax(count * (both / x / y), 1)
 
 
 def inflation_by_lag(x: Innovations, y: Innovations, bandwidth: Array, lags: int) -> Array:
@@ -188,4 +188,4 @@ def inflation_by_lag(x: Innovations, y: Innovations, bandwidth: Array, lags: int
         )
         for each in joint_variance(x, y, known)
     )
-    return np.asarray(np.fmax(above / below, 1))
+    return np.fmax(above / below, 1)

@@ -57,19 +57,19 @@ class GapNoise(NamedTuple):
     def noise_to_signal(self, squared: Array) -> Array:
         """Return what stands for 1/W - 1 in the limits of gain and phase."""
         a, c, y = self
-        return np.asarray(np.maximum(a * c / squared + a**2 - 2 * a * np.real(y), 0))
+        return np.maximum(a * c / squared + a**2 - 2 * a * np.real(y), 0)
 
     def amplitude_spread(self, squared: Array) -> Array:
         """Return what stands for 1/W + 1 in the limits of the amplitude."""
         a, c, y = self
-        return np.asarray(np.maximum(a * c / squared + np.real(y**2), 0))
+        return np.maximum(a * c / squared + np.real(y**2), 0)
 
     def fisher_variance(self, squared: Array, dof: Any) -> Array:
         """Return what stands for 1/d in the limits of W."""
         a, c, y = self
         spread = 2 * self.amplitude_spread(squared) + a**2 + c**2 + 2 * squared * np.abs(y) ** 2
         spread = np.maximum(spread - 4 * (a + c) * np.real(y), 0)
-        return np.asarray(squared * spread / (2 * dof * (1 - squared) ** 2))
+        return squared * spread / (2 * dof * (1 - squared) ** 2)
 
 
 def band_coherency_limits(squared: Array, dof: Array, confidence: float) -> tuple[Array, Array]:
@@ -95,7 +95,7 @@ def coherency_limits_with_gaps(
 
 def amplitude_error(spread: Array, dof: Any, confidence: float) -> Array:
     """Return the half-width of the limits of the log cross amplitude; `spread` is 1/W + 1."""
-    return np.asarray(normal_point(confidence) * np.sqrt(spread / dof))
+    return normal_point(confidence) * np.sqrt(spread / dof)
 
 
 def phase_error(noise_to_signal: Array, residual_dof: Any, confidence: float) -> Array:
@@ -104,7 +104,7 @@ def phase_error(noise_to_signal: Array, residual_dof: Any, confidence: float) ->
     `noise_to_signal` is 1/W - 1, and with one input `residual_dof` is d - 2.
     """
     point = student_point(residual_dof, confidence)
-    return np.asarray(point * np.sqrt(noise_to_signal / residual_dof))
+    return point * np.sqrt(noise_to_signal / residual_dof)
 
 
 def subtended_angle(error: Array) -> Array:
@@ -133,7 +133,7 @@ def _arctan2_in_single(y: Array, x: Array) -> Array:
     angle *= ratio
     angle = np.abs((up > across) * np.float32(np.pi / 2) - angle)
     angle = np.abs((x < 0) * np.float32(np.pi) - angle)
-    return np.asarray(np.copysign(angle, y))
+    return np.copysign(angle, y)
 
 
 def phase_of(cross: Array, signed: bool, dtype: Any) -> Array:
@@ -159,7 +159,7 @@ def response_lags(divisions: int) -> Array:
 
 def impulse_response(transfer: Array, divisions: int) -> Array:
     """Return h at `response_lags` from the transfer function Sxy / Sxx, up to Nyquist."""
-    return np.asarray(scipy.fft.irfft(transfer.conj(), divisions)[:, response_lags(divisions)])
+    return scipy.fft.irfft(transfer.conj(), divisions)[:, response_lags(divisions)]
 
 
 def impulse_response_error(noise_over_input: Array, divisions: int, dof: Any, n: Any) -> Array:
@@ -168,4 +168,4 @@ def impulse_response_error(noise_over_input: Array, divisions: int, dof: Any, n:
     index = np.arange(noise_over_input.shape[-1])
     weight = np.where((index == 0) | (2 * index == divisions), 1, 2) / divisions
     mean = np.sum(noise_over_input * weight, -1, keepdims=True)
-    return np.asarray(np.sqrt(mean * dof / (n * (dof - 2))))
+    return np.sqrt(mean * dof / (n * (dof - 2)))

@@ -13,23 +13,23 @@ from .limits import tabulated
 
 def acf_standard_error(n: Any, lag: Array) -> Array:
     """Return the standard error of white noise's autocorrelation (Ljung and Box 1978)."""
-    return np.asarray(np.sqrt((n - lag) / (n * (n + 2.0))))
+    return np.sqrt((n - lag) / (n * (n + 2.0)))
 
 
 def box_pierce(acf: Array, n: Any) -> Array:
     """Return the statistic of Box and Pierce (1970), from autocorrelations at lags 1 and up."""
-    return np.asarray(np.sum(n * acf**2, -1))
+    return np.sum(n * acf**2, -1)
 
 
 def ljung_box(acf: Array, n: Any) -> Array:
     """Return the statistic of Ljung and Box (1978), from autocorrelations at lags 1 and up."""
     lag = np.arange(1, acf.shape[-1] + 1)
-    return np.asarray(np.sum(n * (n + 2.0) / (n - lag) * acf**2, -1))
+    return np.sum(n * (n + 2.0) / (n - lag) * acf**2, -1)
 
 
 def ar1_effective_size(n: Any, lag1: Array) -> Array:
     """Return how many independent samples give as certain a mean as n of an AR(1) process."""
-    return np.asarray(n * (1 - lag1) / (1 + lag1))
+    return n * (1 - lag1) / (1 + lag1)
 
 
 def pair_effective_size(x_acf: Array, y_acf: Array, pairs: Array) -> Array:
@@ -38,12 +38,12 @@ def pair_effective_size(x_acf: Array, y_acf: Array, pairs: Array) -> Array:
     Bartlett (1935), as Pyper and Peterman (1998) use it. All arguments start at lag 0.
     """
     terms = np.where(pairs > 0, x_acf * y_acf * pairs[:, :1] / pairs, 0)[:, 1:]
-    return np.asarray(pairs[:, :1] / np.maximum(1, 1 + 2 * terms.sum(-1, keepdims=True)))
+    return pairs[:, :1] / np.maximum(1, 1 + 2 * terms.sum(-1, keepdims=True))
 
 
 def correlation_probability(correlation: Array, size: Array) -> Array:
     """Return the two-sided chance of a correlation among `size` independent normal pairs."""
-    return np.asarray(scipy.special.betainc(size / 2 - 1, 0.5, 1 - np.minimum(correlation**2, 1)))
+    return scipy.special.betainc(size / 2 - 1, 0.5, 1 - np.minimum(correlation**2, 1))
 
 
 def critical_correlation(size: Array, confidence: float) -> Array:
@@ -58,12 +58,10 @@ def chance_of_any(least: Array, steps: Any, correlation: Array) -> Array:
     there are so many `steps` between them (Hunter 1976; Worsley 1982).
     """
     z = -scipy.special.ndtri(least / 2)
-    return np.asarray(
-        4 * steps * scipy.special.owens_t(z, np.sqrt((1 - correlation) / (1 + correlation)))
-    )
+    return 4 * steps * scipy.special.owens_t(z, np.sqrt((1 - correlation) / (1 + correlation)))
 
 
 def neighbour_correlation(x_acf: Array, y_acf: Array) -> Array:
     """Return how the cross correlations of unrelated series at neighbouring lags go together."""
     shifted = np.vecdot(x_acf[:, :-1], y_acf[:, 1:]) + np.vecdot(x_acf[:, 1:], y_acf[:, :-1])
-    return np.asarray(np.minimum(np.abs(shifted / (2 * np.vecdot(x_acf, y_acf) - 1)), 0.999))
+    return np.minimum(np.abs(shifted / (2 * np.vecdot(x_acf, y_acf) - 1)), 0.999)

@@ -20,7 +20,7 @@ MOST_NEIGHBOURS = 8
 def neighbours(frequency: float, span: float) -> Array:
     """Return the frequencies k / `span` to either side, and never more than halfway to zero."""
     k = np.arange(1, min(MOST_NEIGHBOURS, math.floor(span * frequency / 2 + 0.01)) + 1)
-    return np.asarray(frequency + np.r_[-k, k] / span)
+    return frequency + np.r_[-k, k] / span
 
 
 def noise_moments(zz: Array, zx: Array, inverse: Array) -> tuple[Array, Array]:
@@ -37,20 +37,18 @@ def noise_moments(zz: Array, zx: Array, inverse: Array) -> tuple[Array, Array]:
 
 def quadratic(matrix: Array, a: Array, b: Array) -> Array:
     """Return (a, b) A (a, b)' for symmetric matrices A of 2 by 2."""
-    return np.asarray(
-        matrix[..., 0, 0] * a**2 + 2 * matrix[..., 0, 1] * a * b + matrix[..., 1, 1] * b**2
-    )
+    return matrix[..., 0, 0] * a**2 + 2 * matrix[..., 0, 1] * a * b + matrix[..., 1, 1] * b**2
 
 
 def explained_squares(block: Array, a: Array, b: Array) -> Array:
     """Return c' C^-1 c, by which a wave lowers the sum of squares when it is fitted last."""
     determinant = block[..., 0, 0] * block[..., 1, 1] - block[..., 0, 1] ** 2
-    return np.asarray(quadratic(block, -b, a) / determinant)
+    return quadratic(block, -b, a) / determinant
 
 
 def wave_probability(explained: Array, noise: Array, dof: Array) -> Array:
     """Return the upper tail of F(2, d) at c' C^-1 c / (2 s^2)."""
-    return np.asarray((1 + explained / (noise * dof)) ** (-dof / 2))
+    return (1 + explained / (noise * dof)) ** (-dof / 2)
 
 
 def wave_errors(

@@ -41,7 +41,7 @@ def multipliers(dof: Any, confidence: float) -> tuple[Array, Array]:
 
 def local_dof(dof: Any, mirror_overlap: Array) -> Array:
     """Return d / (1 + R), the degrees of freedom at each frequency, which halve at the ends."""
-    return np.asarray(np.maximum(dof / (1 + np.round(mirror_overlap, 10)), 1))
+    return np.maximum(dof / (1 + np.round(mirror_overlap, 10)), 1)
 
 
 def local_point(dof: Array, mirror_overlap: Array, upper_tail: float) -> Array:
@@ -50,7 +50,7 @@ def local_point(dof: Array, mirror_overlap: Array, upper_tail: float) -> Array:
         return chi_square_point(local_dof(dof, mirror_overlap), upper_tail)
     distinct, index = np.unique(dof[:, 0], return_inverse=True)
     local = local_dof(distinct[:, None], mirror_overlap)
-    return np.asarray(chi_square_point(local, upper_tail)[index])
+    return chi_square_point(local, upper_tail)[index]
 
 
 def spectrum_limits(
@@ -87,7 +87,7 @@ def f_point(first: Array, second: Array, lower_tail: float) -> Array:
     first, second = np.broadcast_arrays(first, second)
     known = np.isfinite(first + second)
     if np.count_nonzero(known) < 4096:
-        return np.asarray(scipy.special.fdtri(first, second, lower_tail))
+        return scipy.special.fdtri(first, second, lower_tail)
     from scipy.interpolate import RectBivariateSpline
 
     logs = np.log(first[known]), np.log(second[known])

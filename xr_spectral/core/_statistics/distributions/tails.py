@@ -73,11 +73,11 @@ def chi_square_tail(ratio: Array, dof: Array, dtype: Any) -> Array:
         return _exact_at(other, tail, ratio, dof)
     shared = len(dof) == 1 and len(ratio) >= _KNOTS / 4
     if dtype != np.float32 or not (shared or ratio.size > 3 * _KNOTS * dof.size):
-        return np.asarray(scipy.special.chdtrc(dof, dof * ratio))
+        return scipy.special.chdtrc(dof, dof * ratio)
     distinct, index = np.unique(dof.astype(np.float32), return_inverse=True)
     distinct, index = distinct.astype(float), index.reshape(dof.shape)
     if len(distinct) * _KNOTS > 4 * ratio.size:
-        return np.asarray(scipy.special.chdtrc(dof, dof * ratio))
+        return scipy.special.chdtrc(dof, dof * ratio)
     cubics = _shared_cubics(tuple(distinct)) if shared else _cubics(distinct)
     first, spacing = (each[index].astype(dtype) for each in _knots(distinct))
     tail, outside = _interpolated(cubics, (np.sqrt(ratio, dtype=dtype) - first) / spacing, index)
@@ -92,12 +92,12 @@ def _exact_f_score(ratio: Array, first: Array, second: Array) -> Array:
         np.where(above, first, second),
         np.where(above, 1 / ratio, ratio),
     )
-    return np.asarray(np.where(above, -1, 1) * scipy.special.ndtri(tail))
+    return np.where(above, -1, 1) * scipy.special.ndtri(tail)
 
 
 def _f_spacing(first: Array, second: Array) -> Array:
     """Return the spacing of the knots in log(ratio), which span five deviations on either side."""
-    return np.asarray(10 * np.sqrt(2 / first + 2 / second) / _KNOTS)
+    return 10 * np.sqrt(2 / first + 2 / second) / _KNOTS
 
 
 @functools.lru_cache(maxsize=4)
