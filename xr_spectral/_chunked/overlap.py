@@ -1,7 +1,5 @@
 """The route for a filter of finite reach: each stretch of time also reads a margin around it."""
 
-from __future__ import annotations
-
 import functools
 import itertools
 import math

@@ -1,7 +1,5 @@
 """Choose a route through a chunked record, and wrap its tasks as dask arrays."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from pathlib import Path

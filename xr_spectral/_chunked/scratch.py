@@ -1,7 +1,5 @@
 """A scratch file that lasts as long as dask holds it, and no longer."""
 
-from __future__ import annotations
-
 import contextlib
 import functools
 import os

@@ -1,7 +1,5 @@
 """The route for Welch's sums: add them up over stretches of time, in one pass."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Sequence
 from typing import Any

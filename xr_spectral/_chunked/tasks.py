@@ -1,7 +1,5 @@
 """The end of every route: one task that runs the job on a slab, and tells the user its notes."""
 
-from __future__ import annotations
-
 import functools
 import sys
 from collections.abc import Callable, Hashable, Sequence

@@ -1,7 +1,5 @@
 """Turn chunks of time into slabs of whole series, with one read of each chunk."""
 
-from __future__ import annotations
-
 import contextlib
 import functools
 import itertools

@@ -1,7 +1,5 @@
 """What the command can run, and how its flags become the keywords of each method."""
 
-from __future__ import annotations
-
 import argparse
 from collections.abc import Hashable
 from typing import Any, NamedTuple

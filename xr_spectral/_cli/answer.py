@@ -1,7 +1,5 @@
 """The answer to one analysis, and what all kinds of answer share."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """The command's options, and messages that name them rather than Python's."""
 
-from __future__ import annotations
-
 import argparse
 import json
 import re

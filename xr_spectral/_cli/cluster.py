@@ -1,7 +1,5 @@
 """Where the command computes: on its own threads, or on a dask cluster."""
 
-from __future__ import annotations
-
 import contextlib
 import logging
 import re

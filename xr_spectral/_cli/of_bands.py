@@ -1,7 +1,5 @@
 """What the command says of bands, of pairs and of harmonics."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """What the command says of results through time, and of those by wavenumber."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What the command says of spectra, and of the tests of their peaks."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Where results go, and how they are written."""
 
-from __future__ import annotations
-
 import importlib.util
 import itertools
 import os

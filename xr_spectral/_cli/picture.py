@@ -1,7 +1,5 @@
 """The command's figure: a row for each of the first few results."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from pathlib import Path
 

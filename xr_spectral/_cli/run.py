@@ -1,7 +1,5 @@
 """The run of the command: open, analyse, write, and summarise what was written."""
 
-from __future__ import annotations
-
 import argparse
 import contextlib
 import importlib.util

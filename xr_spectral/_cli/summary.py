@@ -1,7 +1,5 @@
 """What the command says of each result: the record, the method, and then the answer."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Callable, Mapping

@@ -1,7 +1,5 @@
 """Numbers, periods and places, as the command says them."""
 
-from __future__ import annotations
-
 import numbers
 from collections.abc import Hashable, Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """What one cell of a table holds."""
 
-from __future__ import annotations
-
 import csv
 import re
 

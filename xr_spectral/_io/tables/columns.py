@@ -1,7 +1,5 @@
 """The third step: the cells of each column, with numbers as people and spreadsheets write them."""
 
-from __future__ import annotations
-
 import io
 import re
 import warnings

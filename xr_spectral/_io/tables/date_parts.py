@@ -1,7 +1,5 @@
 """Dates whose parts have a column each. A column is such a part only if it counts like one."""
 
-from __future__ import annotations
-
 import itertools
 import re
 from collections.abc import Iterable, Mapping, Sequence

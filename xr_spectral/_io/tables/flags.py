@@ -4,8 +4,6 @@ A flag is a value of the usual kinds that lies far from the nearest other value.
 the spread of the others.
 """
 
-from __future__ import annotations
-
 import contextlib
 import re
 from collections.abc import Iterable

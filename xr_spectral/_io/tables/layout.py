@@ -1,7 +1,5 @@
 """The second step: find the separator, and the lines that hold the data."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from dataclasses import dataclass, replace

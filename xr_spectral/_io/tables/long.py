@@ -1,7 +1,5 @@
 """Long tables, which have a row for each station and time."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """The names and units of the columns, from the lines above the data."""
 
-from __future__ import annotations
-
 import itertools
 import re
 import unicodedata

@@ -1,7 +1,5 @@
 """Take a table through the steps, to a Dataset."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

@@ -1,7 +1,5 @@
 """How a table is read: what the user states, and the description that the steps arrive at."""
 
-from __future__ import annotations
-
 import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass

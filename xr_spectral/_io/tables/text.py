@@ -1,7 +1,5 @@
 """The first step: from the bytes of a text file or a workbook to lines of text."""
 
-from __future__ import annotations
-
 import codecs
 import contextlib
 import datetime

@@ -1,7 +1,5 @@
 """The fourth step: find the columns that hold the time, and read it from them."""
 
-from __future__ import annotations
-
 import functools
 import re
 from collections.abc import Mapping, Sequence

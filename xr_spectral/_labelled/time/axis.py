@@ -1,7 +1,5 @@
 """A time axis: its step, its dates and its cycles."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Means belong at the middle of their bounds (CF conventions, sections 7.1, 7.3 and 7.4)."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Hashable
 from typing import Any

@@ -1,7 +1,5 @@
 """Time as a number since an origin, from which the phases of harmonics count."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Find the time dimension, and the variables that are series along it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Hashable, Mapping
 

@@ -1,7 +1,5 @@
 """Match the samples of two records."""
 
-from __future__ import annotations
-
 import calendar
 import math
 from collections.abc import Sequence

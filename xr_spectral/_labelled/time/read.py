@@ -1,7 +1,5 @@
 """Read the time axis of an array."""
 
-from __future__ import annotations
-
 import contextlib
 import re
 from collections.abc import Callable, Hashable

@@ -1,7 +1,5 @@
 """Find the runs of a season in a record."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Decide whether ascending times are evenly spaced, and by how much."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 
 import numpy as np

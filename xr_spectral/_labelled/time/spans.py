@@ -1,7 +1,5 @@
 """Periods and spans that carry their units, and spans that are given by their ends."""
 
-from __future__ import annotations
-
 import dataclasses
 import datetime
 import math

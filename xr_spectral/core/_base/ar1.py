@@ -1,7 +1,5 @@
 """The AR(1) process, which is what climate science means by red noise."""
 
-from __future__ import annotations
-
 import numpy as np
 import scipy
 

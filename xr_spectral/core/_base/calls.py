@@ -1,7 +1,5 @@
 """Read back the text of a call, such as the estimator that a result records."""
 
-from __future__ import annotations
-
 import ast
 from collections.abc import Iterable
 from typing import Any

@@ -1,7 +1,5 @@
 """What a computation has to tell its caller: marked series by series, counted, and said once."""
 
-from __future__ import annotations
-
 import enum
 from collections import Counter
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Let a caller follow a long computation."""
 
-from __future__ import annotations
-
 import contextlib
 import contextvars
 from collections.abc import Callable, Iterator

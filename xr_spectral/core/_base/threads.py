@@ -1,7 +1,5 @@
 """Share the work on a few very long series among the cores that tiles leave idle."""
 
-from __future__ import annotations
-
 import contextlib
 import contextvars
 import os

@@ -1,7 +1,5 @@
 """Cut arrays into tiles: some series, copied to contiguous rows that stay in the cache."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import Any

@@ -4,8 +4,6 @@ Each value is spread over a few grid points by a Kaiser-Bessel kernel, whose tra
 out after the FFT. The error is that of rounding, and the work no longer grows as a square.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

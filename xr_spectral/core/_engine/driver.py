@@ -1,7 +1,5 @@
 """Run a function over the rows of large arrays, a tile at a time and on several threads."""
 
-from __future__ import annotations
-
 import contextlib
 import functools
 import itertools

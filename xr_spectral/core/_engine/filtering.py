@@ -1,7 +1,5 @@
 """The job that filters series, whole or a stretch of time at a time."""
 
-from __future__ import annotations
-
 import functools
 from dataclasses import dataclass
 from typing import Any

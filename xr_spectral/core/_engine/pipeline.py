@@ -1,7 +1,5 @@
 """The way of a tile: gather, prepare, and then the analysis's transform, combine and conclude."""
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Sequence

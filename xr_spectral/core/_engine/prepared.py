@@ -1,7 +1,5 @@
 """The jobs that return series as they are prepared, and what was removed from them."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import ClassVar

@@ -1,7 +1,5 @@
 """Tiled computations on results, which need none of a series' preparation."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any

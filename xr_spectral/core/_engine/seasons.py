@@ -1,7 +1,5 @@
 """Analyse one season of every year, as the members of a pool."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The baseline: a series' mean, trend and annual cycle, as one least-squares fit."""
 
-from __future__ import annotations
-
 import functools
 from dataclasses import dataclass
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """The annual and daily cycles: of the mean, as regressors, and of the variance."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

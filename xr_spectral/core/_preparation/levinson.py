@@ -1,7 +1,5 @@
 """Autoregressions from autocorrelations (Box and Jenkins 1976, appendix A3.2)."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from .._base.tiles import Array, Results

@@ -1,7 +1,5 @@
 """Burg's autoregression, and prewhitening with it (Percival and Walden 1993, chapter 9)."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

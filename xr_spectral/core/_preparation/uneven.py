@@ -1,7 +1,5 @@
 """Trends and red noise at unevenly spaced times t, which are in mean steps (Mudelsee 2002)."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Integrals and peaks of a spectrum over a band of frequencies."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from .._base.tiles import Array, Results

@@ -1,7 +1,5 @@
 """The free waves of shallow water on the equatorial beta plane (Matsuno 1966)."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The degrees of freedom of a mean of spectra, and of a sum over a band."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

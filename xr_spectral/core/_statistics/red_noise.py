@@ -1,7 +1,5 @@
 """Null models for the continuum of a spectrum, their fit, and tests against them."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -3,8 +3,6 @@
 Frequency is the last axis but one, and wavenumber the last.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from .._base.tiles import Array

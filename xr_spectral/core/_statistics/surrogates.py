@@ -1,7 +1,5 @@
 """Random series that keep some properties of a given one. Rows have a mean of zero."""
 
-from __future__ import annotations
-
 import numpy as np
 import scipy
 

@@ -1,7 +1,5 @@
 """The smoothing of wavelet power and coherency, and the degrees of freedom that it gives."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from .._base.tiles import Array, matmul

@@ -1,7 +1,5 @@
 """Units of time in words, and ages: times that count back from the present."""
 
-from __future__ import annotations
-
 import re
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """Read dates from whatever a coordinate stores."""
 
-from __future__ import annotations
-
 import datetime
 import re
 import warnings

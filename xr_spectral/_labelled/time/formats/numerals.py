@@ -1,7 +1,5 @@
 """Dates that are written as numerals: digits such as YYYYMMDD, and decimal years."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

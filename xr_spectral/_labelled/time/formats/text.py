@@ -1,7 +1,5 @@
 """Dates that are written as text."""
 
-from __future__ import annotations
-
 import contextlib
 import datetime
 import functools

@@ -1,7 +1,5 @@
 """Analyses in the time domain: covariances, correlations and autoregressions."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """The least-squares fit of a mean, a trend and waves of known periods, on any times."""
 
-from __future__ import annotations
-
 import functools
 import itertools
 from collections.abc import Hashable, Iterator

@@ -1,7 +1,5 @@
 """The regression of one series on another at each lag, with limits that allow for their memory."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

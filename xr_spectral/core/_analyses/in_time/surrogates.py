@@ -1,7 +1,5 @@
 """Draw surrogates, so that each depends only on the seed, its number and its cell."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass

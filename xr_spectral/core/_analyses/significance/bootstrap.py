@@ -1,7 +1,5 @@
 """Calibrate the red-noise test on simulated noise, which is fitted just as the data are."""
 
-from __future__ import annotations
-
 import functools
 import threading
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """The ratio of two independent spectra, which is their true ratio times F."""
 
-from __future__ import annotations
-
 import math
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """Thomson's (1982) test for a line: a wave of fixed amplitude and phase."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

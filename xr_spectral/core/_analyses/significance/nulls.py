@@ -1,7 +1,5 @@
 """Tables of what each null model would give, from which a fit chooses."""
 
-from __future__ import annotations
-
 import functools
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The test of a spectrum against a continuum that is fitted to it."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

@@ -3,8 +3,6 @@
 S is the spectrum, B the background, d the degrees of freedom and w the bandwidth.
 """
 
-from __future__ import annotations
-
 import functools
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The fit of a power law, level (f / f0)^-slope, to a spectrum S (Whittle 1953)."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The variance in a band, and the coherency of a pair there, from raw periodograms."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

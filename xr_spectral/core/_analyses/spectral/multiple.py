@@ -4,8 +4,6 @@ A is the matrix of the inputs' spectra S(x_i, x_j), and s the vector S(x_i, y). 
 axes last.
 """
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Sequence
 from typing import Any, NamedTuple

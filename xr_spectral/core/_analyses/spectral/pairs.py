@@ -1,7 +1,5 @@
 """Coherency, gain, phase and the linear system between two series."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """The mean spectrum of cells that may be correlated."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The two circles of a vector series at each frequency (Gonella 1972; Mooers 1973)."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -4,8 +4,6 @@ At each time, C + i D is the mean over longitude of z exp(i m lon). C and D are 
 any estimator gives their spectra S, from which follows the power at the wavenumbers k = -m and m.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Analyses of one series in the frequency domain."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

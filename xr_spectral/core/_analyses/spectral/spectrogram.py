@@ -1,7 +1,5 @@
 """The periodogram of each of Welch's segments."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..._base.form import Series, product

@@ -1,7 +1,5 @@
 """Wavelet power, transforms and coherency. Results have the axes series, frequency and time."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """The power that detrending takes from the longest periods, as each estimator sees it."""
 
-from __future__ import annotations
-
 import numpy as np
 import scipy
 

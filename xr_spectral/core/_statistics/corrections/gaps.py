@@ -1,7 +1,5 @@
 """What linear interpolation does to a spectrum and to its degrees of freedom."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..._base.tiles import Array, matmul, row_counts

@@ -1,7 +1,5 @@
 """The power that the ends of a record spread over all frequencies."""
 
-from __future__ import annotations
-
 import numpy as np
 import scipy
 

@@ -4,8 +4,6 @@ Both show in the squares of a series' innovations: the errors of its best predic
 sums, in a column each, which add up over the members of a pool and over stretches of a record.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

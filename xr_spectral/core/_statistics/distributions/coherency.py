@@ -3,8 +3,6 @@
 W is the squared coherency, and d the degrees of freedom.
 """
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Sampling errors and tests of correlations."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The false discovery rate of many tests (Benjamini and Hochberg 1995)."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..._base.tiles import Array

@@ -4,8 +4,6 @@ Its coefficients c = (a, b) have the covariance s^2 C. The level s^2 of the nois
 residuals at the neighbouring frequencies.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

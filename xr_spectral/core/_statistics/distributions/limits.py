@@ -1,7 +1,5 @@
 """The sampling distribution of a spectral estimate: the true density times chi2(d) / d."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The tails of chi-square and F at very many points, for which the exact functions are slow."""
 
-from __future__ import annotations
-
 import functools
 from typing import Any
 
