@@ -29,7 +29,9 @@ from .time.spans import in_unit_of, samples_within, step_attrs
 from .values import unpacked
 
 
-def read_record(inputs: Sequence[Any], asked: Options, *, uneven: bool, with_dates: bool) -> Record:
+def read_record(
+    inputs: Sequence[Any], asked: Options, *, uneven: bool = False, with_dates: bool = False
+) -> Record:
     """Return the record of some series, whose time may be `uneven` if the method allows."""
     record = _matched(inputs, asked, uneven, with_dates)
     for step in (_with_cycle, _on_uneven_time, _with_base, _with_pool, _with_season):

@@ -105,10 +105,11 @@ def test_inputs_of_any_size_are_solved_but_copies_are_not():
 
 
 def test_three_records_are_cut_to_what_all_share():
+    from xr_spectral._labelled.options import Options
     from xr_spectral._labelled.reading import read_record
 
     parts = [monthly(noise(100))[span] for span in (np.s_[:90], np.s_[10:], np.s_[5:80])]
-    for each in read_record(parts, {"join": "inner"}).inputs:
+    for each in read_record(parts, Options(join="inner")).inputs:
         same(each, monthly(noise(100))[10:80])
 
 

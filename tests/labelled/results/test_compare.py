@@ -66,8 +66,12 @@ def test_other_units_are_refused():
     x, y = (monthly(noise(200), units=units).tsa.spectrum() for units in ("m", "mm"))
     with pytest.raises(ValueError, match=r"mm\^2"):
         x.tsa.compare(y)
-    with pytest.raises(ValueError, match="time_unit"):
-        x.tsa.compare(monthly(noise(200), units="m").tsa.spectrum(time_unit="month"))
+
+
+def test_another_unit_of_time_is_converted():
+    x = monthly(noise(200), units="m")
+    ratio = x.tsa.spectrum().tsa.compare(x.tsa.spectrum(time_unit="month")).ratio
+    np.testing.assert_allclose(ratio, 1, 1e-9)
 
 
 @pytest.mark.parametrize(

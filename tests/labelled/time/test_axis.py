@@ -56,6 +56,7 @@ def test_monthly_axes(name):
     for keywords in ({}, {"deseason": True}, {"time_unit": "month"}):
         result = x.tsa.spectrum(**keywords)
         same(result, expected.tsa.spectrum(**keywords))
+        assert result.attrs.pop("year_days", 365) in (360, 365, 365.25, 366)
         assert result.attrs == expected.tsa.spectrum(**keywords).attrs
     same(x[::-1].tsa.fourier_coefficients(), expected.tsa.fourier_coefficients())
 

@@ -86,14 +86,11 @@ def _with_remedies(problem: str, uneven: TimeAxis, even: TimeAxis | None) -> Val
         ]
     if even is not None and uneven.dates is not None and uneven.dates.elapsed[-1] > _OVER_A_YEAR:
         months = set(uneven.dates.civil[0] % 12)
-        if (
-            len(first := [m for m in months if (m - 1) % 12 not in months]) == 1
-            and even.months is None
-        ):
+        if len(first := [m for m in months if (m - 1) % 12 not in months]) == 1:
             problem += f" The record has only {len(months)} months of the year."
-            remedies.insert(
-                0, passing(season=[int(first[0] + i) % 12 + 1 for i in range(len(months))])
-            )
+            season = [int(first[0] + i) % 12 + 1 for i in range(len(months))]
+            if even.months is None:  # a run of monthly values is too short for a spectrum
+                remedies.insert(0, passing(season=season))
     remedies.append(passing("for a spectrum on these very stamps", method="lombscargle"))
     return refusal(problem, *remedies, Remedy("state {} to ignore the times", {"step": ...}))
 

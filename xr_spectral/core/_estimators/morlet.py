@@ -68,7 +68,7 @@ class Morlet(Estimator):
                 f"omega={self.omega:g} gives a wavelet whose mean is not zero. Pass at least 5."
             )
         if self.period is None or (
-            np.ndim(np.array(self.period, object)) and any(map(checks.has_unit, self.period))
+            np.iterable(self.period) and any(map(checks.has_unit, self.period))
         ):
             return
         if not isinstance(self.period, tuple | list | np.ndarray) or len(self.period) != 2:
