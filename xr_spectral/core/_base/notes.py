@@ -32,7 +32,7 @@ class Note(enum.Enum):
         _DROP_ENDS,
         Remedy("raise {}", {"max_gap": ...}),
         "trim the record",
-        passing("without max_gap", missing="skip", max_gap=None),
+        passing("without `max_gap`", missing="skip", max_gap=None),
     )
     CIRCLES = (
         "missing values give NaN for their whole latitude circle, and for any band that holds it",
@@ -127,7 +127,8 @@ class Note(enum.Enum):
     def message(self, count: int) -> Message:
         """Return the message for `count` series."""
         (problem, *remedies), (step, unit) = self.value, CALLER.get().step
-        unit = "" if unit == "1" else f" {unit}"
+        is_word = unit.endswith(("year", "month", "day", "hour", "minute", "second", "sample"))
+        unit = "" if unit == "1" else f" {unit}{'s' * is_word}"
         steps = {k: f"{k * step:.3g}{unit}" for k in (3, 4, 20)}
         return Message(problem.format(count, steps=steps) + ".", remedies)
 

@@ -28,6 +28,8 @@ class Analysis(ABC):
 
     #: How many of the last inputs are not series but one number for each, which come as columns.
     columns: int = 0
+    #: How many of the first inputs are labels, from which nothing is removed.
+    labels: int = 0
     #: Whether a gap that is skipped in one input is skipped in all.
     shares_gaps = True
 

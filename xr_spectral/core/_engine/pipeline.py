@@ -11,6 +11,7 @@ import numpy as np
 from .._base.form import Series
 from .._base.notes import Note, Outcome, mark, merged
 from .._base.tiles import TILE_BYTES, Array, Results, gather, leading_shape, narrowed
+from .._preparation.baseline import Baseline
 from .._preparation.cleaning import Preparation
 from .._preparation.gaps import Raw, screen, shared_gaps
 from .analysis import Analysis
@@ -62,15 +63,18 @@ class Pipeline:
             rows = max(rows, min(16, int(4 * TILE_BYTES // size)))
         return max(rows, 1)
 
+    def _prepare(self, position: int, raw: Raw) -> Series:
+        if position < self.analysis.labels:
+            return Preparation(Baseline(self.preparation.n, None)).prepare(raw, self.dtype)
+        return self.preparation.prepare(raw, self.dtype)
+
     def indices(self, arrays: Sequence[Array]) -> dict[int, Series]:
         """Prepare once each lone series that is paired with many, and return them by position."""
         if math.prod(leading_shape(arrays)) == 1:
             return {}
         with np.errstate(all="ignore"):
             return {
-                position: self.preparation.prepare(
-                    screen(gather(array, (), self.dtype)), self.dtype
-                )
+                position: self._prepare(position, screen(gather(array, (), self.dtype)))
                 for position, array in enumerate(arrays)
                 if math.prod(array.shape[:-1]) == 1
             }
@@ -84,7 +88,7 @@ class Pipeline:
 
     def prepared(self, indices: dict[int, Series], raw: dict[int, Raw]) -> list[Series]:
         """Return the series of all inputs, in order."""
-        own = {i: self.preparation.prepare(rows, self.dtype) for i, rows in raw.items()}
+        own = {i: self._prepare(i, rows) for i, rows in raw.items()}
         return [series for _, series in sorted((indices | own).items())]
 
     def _tile(self, indices: dict[int, Series], final: bool, *views: Array) -> Results:

@@ -24,6 +24,8 @@ class Seasons:
     anomalies: Prepared | None
     #: If given, the sums for the correlation of neighbours are added, about this trend of all runs.
     neighbours_about: str | None = None
+    #: How many of the last inputs are one number for each series.
+    columns: int = 0
 
     def _neighbours(self, view: Array) -> Results:
         """Return the sums above and below the line of Burg's coefficient."""
@@ -36,10 +38,12 @@ class Seasons:
 
     def __call__(self, *arrays: Array, workers: int = 1, sum_over: int = 0) -> Outcome:
         """Cut out the runs, and add them to the axes that are summed."""
+        count = len(arrays) - self.columns
+        arrays, columns = arrays[:count], [each[..., None, :] for each in arrays[count:]]
         if self.anomalies is not None:
             arrays = tuple(self.anomalies(x, workers=workers).results["values"] for x in arrays)
         runs = [array[..., self.runs] for array in arrays]
-        outcome = self.job(*runs, workers=workers, sum_over=sum_over + 1)
+        outcome = self.job(*runs, *columns, workers=workers, sum_over=sum_over + 1)
         if self.neighbours_about is not None:
             rows = max(1, TILE_BYTES // (32 * self.runs.size))
             sums = map_tiles(self._neighbours, arrays, rows, workers, sum_over)

@@ -11,10 +11,15 @@ from ..._base import checks
 from ..._base.form import Series
 from ..._base.notes import merged
 from ..._base.tiles import Array, Results
-from ..._engine.analysis import XX, XY, YY, AnalysisOfSums, Sums
+from ..._engine.analysis import XX, XY, YY, Analysis, AnalysisOfSums, Sums
 from ..._estimators.parts.lagged_products import LaggedProducts
 from ..._preparation.levinson import durbin_levinson
-from ..._statistics.corrections.uneven_variance import Innovations, inflation_by_lag, innovations
+from ..._statistics.corrections.uneven_variance import (
+    Innovations,
+    inflation_by_lag,
+    innovations,
+    lagged_sums,
+)
 from ..._statistics.distributions import correlation
 
 
@@ -183,3 +188,39 @@ class CrossCorrelationTest(Correlation):
             "p_value_global": np.maximum(-np.expm1(-chance), least),
             "effective_sample_size": size[:, 0],
         }
+
+
+class OverPairs(Analysis):
+    """The covariance or Pearson's correlation of x[t] and y[t + k], over the pairs present.
+
+    Each side is taken about its own mean in those pairs.
+    """
+
+    redundancy, shares_gaps = 12, False
+
+    def __init__(self, name: str, lags: Array) -> None:
+        self.name, self.lags = name, lags
+
+    def __call__(self, *series: Series) -> Results:
+        """Return it, with the standard error that white noise would give a correlation."""
+        reach = int(np.abs(self.lags).max())
+        x, y = (each.values.astype(float) for each in series)
+        in_x, in_y = (np.asarray(each.present, float) for each in series)
+
+        def total(a: Array, b: Array) -> Array:
+            return lagged_sums(a, b, reach)[:, self.lags + reach]
+
+        pairs = np.rint(total(in_x, in_y))
+        pairs[pairs < 2] = np.nan
+        x_mean, y_mean = total(x, in_y) / pairs, total(in_x, y) / pairs
+        value = total(x, y) / pairs - x_mean * y_mean
+        if self.name.endswith("covariance"):
+            return {self.name: value}
+
+        def variance(squares: Array, mean: Array) -> Array:
+            about_mean = squares / pairs - mean**2
+            return np.where(about_mean > 1e-11 * squares / pairs, about_mean, np.nan)
+
+        product = variance(total(x**2, in_y), x_mean) * variance(total(in_x, y**2), y_mean)
+        r = np.clip(value / np.sqrt(product), -1, 1)
+        return {self.name: r, "standard_error": 1 / np.sqrt(pairs) + 0 * r}

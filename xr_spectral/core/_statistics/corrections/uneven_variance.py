@@ -108,7 +108,7 @@ def variance_cycle(series: Series) -> Array | None:
     return np.maximum(1 + np.nan_to_num(cycle), 0)
 
 
-def _lagged_sums(x: Array, y: Array, lags: int) -> Array:
+def lagged_sums(x: Array, y: Array, lags: int) -> Array:
     """Return the sums of x[t] y[t + k] for k from -`lags` to `lags`."""
     n = x.shape[-1]
     if lags <= 20:
@@ -143,10 +143,10 @@ def joint_variance(
     series = [np.square(x.values), np.square(y.values), *masks]
     if block > 1:
         series = [_in_blocks(each, block) for each in series]
-    pairs = np.rint(_lagged_sums(series[2], series[3], lags))
-    q = _lagged_sums(series[0], series[1], lags) / pairs
+    pairs = np.rint(lagged_sums(series[2], series[3], lags))
+    q = lagged_sums(series[0], series[1], lags) / pairs
     if block == 1:
-        q /= 1 + 2 * (_lagged_sums(x.values, y.values, lags) / pairs) ** 2
+        q /= 1 + 2 * (lagged_sums(x.values, y.values, lags) / pairs) ** 2
     return np.where(pairs > 0, q, 0), pairs > 0
 
 

@@ -1,0 +1,54 @@
+"""How much wider than its slope's the limits of a correlation must be.
+
+sinh(atanh(r)) is the slope times the deviation of x over that of the residuals e. So the variance
+of atanh(r) is (1 - r^2) V + r^2 (V_x + V_e) / 4, where V is that under no correlation, and V_x and
+V_e are those of the logs of the two variances. That is Fisher's V if x and e are Gaussian and have
+the same memory. It is more if they differ in memory, or have heavy tails.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from ..._base.form import product
+from ..._base.tiles import Array, dot
+
+# A smaller (V_x + V_e) / (4 V) may be chance, and Fisher's limits then hold well enough.
+_CLEAR = 1.5
+
+
+class Scatter(NamedTuple):
+    """What makes the variance of a series uncertain."""
+
+    #: The sum of its squared autocorrelations, over both signs of the lag.
+    memory: Array
+    kurtosis: Array
+
+    @property
+    def of_log_variance(self) -> Array:
+        """N times the variance of the log of its variance (Bartlett 1946)."""
+        return (2 + self.kurtosis) * self.memory
+
+
+def scatter_of(values: Array, count: Array) -> Scatter:
+    """Return that of rows about their means, with zeros in their gaps."""
+    values = values * (1 / np.sqrt(dot(values, values) / count))[:, None].astype(values.dtype)
+    fourier = scipy.fft.rfft(values, scipy.fft.next_fast_len(values.shape[-1], real=True))
+    power, squares = product(fourier, fourier), np.square(values)
+    memory = dot(power, power) / power.shape[-1] / (2 * count**2)  # an ordinate's square doubles
+    return Scatter(np.maximum(memory, 1), np.maximum(dot(squares, squares) / count - 3, 0))
+
+
+def widening(r: Array, shared: Array, x: Scatter, y: Scatter) -> Array:
+    """Return the deviation of atanh(r) over sqrt(V). `shared` is N V.
+
+    The residuals' scatter follows from that of y, which is r x + sqrt(1 - r^2) e.
+    """
+    explained = r * r
+    left = np.maximum((1 - explained) ** 2, 0.05)
+    memory = y.memory - explained**2 * x.memory - 2 * explained * (1 - explained) * shared
+    kurtosis = y.kurtosis - explained**2 * x.kurtosis
+    e = Scatter(np.maximum(memory / left, 1), np.maximum(kurtosis / left, 0))
+    ratio = (x.of_log_variance + e.of_log_variance) / (4 * shared)
+    return np.sqrt(1 + explained * np.where(ratio > _CLEAR, ratio - 1, 0))
