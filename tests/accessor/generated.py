@@ -21,7 +21,7 @@ from typing import Any
 import xarray as xr
 
 from .._labelled.options import Band, Span
-from .._labelled.results.collect import Result
+from .._labelled.results.labels.collect import Result
 from ..core._estimators import Method, Morlet, Multitaper, Welch
 from ..core._filters import Filter
 """

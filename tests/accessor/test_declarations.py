@@ -65,12 +65,10 @@ def call(name, x=X, y=Y, **options):
     if isinstance(method, OfVariables):
         y = y if "steps" not in x.dims else x.copy(data=y.values[None])
         return xr.Dataset({"x": x, "y": y}).tsa.multiple_coherency(**given)
-    if name == "composite":
-        x, y = (
-            x.isel(lat=0, lon=0, member=0, drop=True),
-            y.where(x.notnull()) if x.shape == y.shape else y,
-        )
-        x, given = x.squeeze(drop=True), given | {"bins": [-9, 0, 9]}
+    if name == "composite":  # the trouble is to be with the field
+        x, y = y.isel(lat=0, lon=0, member=0, drop=True), x
+        x = x.rename(time="steps").expand_dims(time=TIME[:1]) if "steps" in y.dims else x
+        given |= {"bins": [-9, 0, 9]}
     return getattr(x.tsa, name)(*[y] * bool(method.other), **given)
 
 
@@ -181,7 +179,7 @@ def test_every_remedy_works(name):
             continue
         for message in troubles(name, options)[0]:
             for remedy in getattr(message, "remedies", ()):
-                if not remedy.options or remedy.of or (name, trouble) == ("composite", "many lags"):
+                if not remedy.options or remedy.of:
                     continue
                 own = {
                     k: {"step": 5, "max_gap": 2}[k] if v is ... else v

@@ -5,14 +5,17 @@ from __future__ import annotations
 import functools
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from .._labelled.options import OPTIONS, Options
-from .._labelled.reading import read_record
+from .._labelled.reading import by_season, read_record
 from .._labelled.record import Record
+from .._labelled.results.labels.by_season import along_season, has_seasons, with_own_attributes
+from .._labelled.time.seasons import several_seasons
 from .._labelled.time.spans import in_unit_of
 from ..core._base.messages import Caller, Message, Remedy, called_by, passing, refusal, warn
 from ..core._estimators import NAMED, Ability, Estimator, as_estimator, of_kind, require
@@ -69,8 +72,24 @@ class OfResult(Declared):
     merges: bool = False
 
     def __call__(self, data: Any, arguments: dict[str, Any]) -> Any:
-        """Take periods with units to the result's own, and call the function."""
+        """Take periods with units to the result's own, and call the function on each season."""
+        averaged = "season" in np.ravel(np.array(arguments.get("dim"), object))
+        if has_seasons(data) and "season" in data.dims and not averaged:
+            names = data["season"].values.tolist()
+            found = [self(_of(name, data), _of(name, arguments)) for name in names]
+            return along_season(
+                [each.drop_vars("season", errors="ignore") for each in found], names
+            )
+        data = with_own_attributes(data)
+        arguments = {name: with_own_attributes(value) for name, value in arguments.items()}
         return super().__call__(data, in_unit_of(data.attrs, arguments))
+
+
+def _of(season: str, value: Any) -> Any:
+    """Return one season of a result, or of each argument that has several."""
+    if isinstance(value, dict):
+        return {name: _of(season, each) for name, each in value.items()}
+    return value.sel(season=season) if "season" in getattr(value, "dims", ()) else value
 
 
 @dataclass(frozen=True)
@@ -89,6 +108,10 @@ class OfSeries(Declared):
     estimator: Ability | type[Estimator] | None = None
     #: Whether it needs the date of every sample, may have them uneven, and takes means as centred.
     fits_dates: bool = False
+    #: What a season gives it: "runs" that are pooled, its "times", or runs of whole "circles".
+    season: str = "runs"
+    #: Turns the first series into numbers, by the method's arguments.
+    numbered: Callable[[xr.DataArray, Any], xr.DataArray] | None = None
     #: Whether its model of the noise is wrong for a filtered series.
     models_noise: bool = False
     #: Options that it lacks and once showed. They are still accepted at their defaults.
@@ -165,7 +188,11 @@ class OfSeries(Declared):
         """Return what a message may advise, beside the other arguments of this call."""
         refuses = [("missing", options.missing), *(k for k in self.reasons if isinstance(k, tuple))]
         needs = Ability.SKIP if options.missing == "skip" else Ability(0)
-        if options.prewhiten or options.pool or options.season is not None:
+        if (
+            options.prewhiten
+            or options.pool
+            or (options.season is not None and self.season != "times")
+        ):
             needs |= Ability.CLASSICAL
         if "method" in self.parameters:
             refuses += [
@@ -184,6 +211,7 @@ class OfSeries(Declared):
         return Caller(tuple(self.parameters), (*refuses, *[("ends", "drop")] * (not filtered)))
 
     def _series(self, data: Any, arguments: dict[str, Any]) -> list[xr.DataArray]:
+        data = self.numbered(data, arguments.get("bins")) if self.numbered else data
         return [data, *([arguments.pop(self.other)] if self.other else [])]
 
     def __call__(self, data: Any, arguments: dict[str, Any]) -> Any:
@@ -196,6 +224,10 @@ class OfSeries(Declared):
         uneven = self.fits_dates or (estimator is not None and estimator._can(Ability.UNEVEN_TIME))
         with called_by(caller):
             record = read_record(series, options, uneven=uneven, with_dates=self.fits_dates)
+            seasons = several_seasons(options.season)
+            if seasons and self.season != "circles":  # so that they share one pass over the files
+                record = replace(record, inputs=record.whole_series())
+            records = by_season(record, options, in_runs=self.season != "times")
         if self.models_noise and "tsa_filter" in data.attrs:
             warn(
                 f"this series is filtered, so it is neither white nor red noise, and {self.name} "
@@ -204,7 +236,8 @@ class OfSeries(Declared):
             )
         with called_by(_on(record, caller)):
             arguments |= {} if estimator is None else {"method": estimator}
-            return self.function(record, **in_unit_of(record.attrs, arguments))
+            found = [self.function(each, **in_unit_of(each.attrs, arguments)) for each in records]
+        return along_season(found, seasons) if seasons else found[0]
 
 
 #: What to advise in place of a value that a method lacks.

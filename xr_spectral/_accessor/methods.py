@@ -6,6 +6,7 @@ from typing import Any
 
 from .._labelled.analyses.fields import space_time, waves
 from .._labelled.analyses.in_time import correlations, filters
+from .._labelled.analyses.in_time.composite import composite, numbered_groups
 from .._labelled.analyses.in_time.harmonics import harmonics
 from .._labelled.analyses.in_time.regression import regression
 from .._labelled.analyses.in_time.surrogates import surrogates
@@ -38,8 +39,8 @@ _OWN_GAP_LIMITS: Reasons = {"gap_limits": "it needs no further coordinates to al
 _ONE_RECORD: Reasons = _OWN_GAP_LIMITS | {
     "prewhiten": "only a spectral density can have the filter divided out again",
     "pool": "its result is of each record by itself; average those",
-    "season": "it needs one unbroken record",
 }
+_UNBROKEN: Reasons = {"season": "it needs one unbroken record"}
 _OF_LAGS = _ONE_RECORD | _NO_LIMITS
 _OF_SERIES = _ONE_RECORD | _NO_LIMITS | {"season": "it returns every time; select from those"}
 _THROUGH_TIME = _ONE_RECORD | {
@@ -52,18 +53,19 @@ _OF_FITS = _ONE_RECORD | {
     ("missing", "interpolate"): "filling would flatten the waves",
 }
 _ANY, _PAIRS, _CLASSICAL = Ability(0), Ability.PAIRS, Ability.CLASSICAL
+_AROUND: dict[str, Any] = {"estimator": _PAIRS, "season": "circles"}
 
 _DECLARED: list[Declared] = [
     OfSeries(spectra.spectrum, estimator=_ANY),
     OfSeries(significance.red_noise_test, estimator=Ability.RED_NOISE, models_noise=True),
-    OfSeries(significance.line_test, _ONE_RECORD | _NO_SKIP, estimator=Multitaper),
+    OfSeries(significance.line_test, _ONE_RECORD | _UNBROKEN | _NO_SKIP, estimator=Multitaper),
     OfSeries(bands.band_power, _NO_SKIP),
     OfSeries(
         spectra.mean_spectrum,
-        _NO_SKIP | {"pool": "add that dimension to `over`", "season": _ONE_RECORD["season"]},
+        _NO_SKIP | {"pool": "add that dimension to `over`"},
         estimator=_CLASSICAL,
     ),
-    OfSeries(spectra.fourier_coefficients, _ONE_RECORD | _NO_LIMITS | _NO_SKIP),
+    OfSeries(spectra.fourier_coefficients, _ONE_RECORD | _UNBROKEN | _NO_LIMITS | _NO_SKIP),
     OfSeries(spectra.cross_spectrum, _NO_LIMITS, other="other", estimator=_PAIRS),
     OfSeries(pairs.coherency, other="other", estimator=_PAIRS),
     OfSeries(pairs.cross_analysis, other="other", estimator=_PAIRS),
@@ -90,9 +92,9 @@ _DECLARED: list[Declared] = [
         time_frequency.wavelet_coherency, _THROUGH_TIME | _NO_SKIP, other="other", estimator=Morlet
     ),
     OfSeries(time_frequency.spectrogram, _THROUGH_TIME, estimator=Welch),
-    OfSeries(space_time.space_time_spectrum, _OF_CIRCLES, ("season",), estimator=_PAIRS),
-    OfSeries(space_time.wheeler_kiladis, _OF_CIRCLES, estimator=_PAIRS),
-    OfSeries(space_time.space_time_coherency, _OF_CIRCLES, other="other", estimator=_PAIRS),
+    OfSeries(space_time.space_time_spectrum, _OF_CIRCLES, **_AROUND),
+    OfSeries(space_time.wheeler_kiladis, _OF_CIRCLES, **_AROUND),
+    OfSeries(space_time.space_time_coherency, _OF_CIRCLES, other="other", **_AROUND),
     OfSeries(waves.wave_filter, _OF_SERIES | _NO_SKIP),
     OfSeries(filters.filter, _OF_SERIES | _NO_SKIP, defaults={"detrend": None}),
     OfSeries(filters.envelope, _OF_SERIES | _NO_SKIP, defaults={"detrend": None}),
@@ -106,7 +108,9 @@ _DECLARED: list[Declared] = [
         {"deseason": True},
         once_showed=("max_gap",),
     ),
-    OfSeries(harmonics, _OF_FITS, fits_dates=True, once_showed=("deseason", "max_gap")),
+    OfSeries(
+        harmonics, _OF_FITS, fits_dates=True, season="times", once_showed=("deseason", "max_gap")
+    ),
     OfSeries(
         surrogates,
         _OF_SERIES
@@ -114,16 +118,17 @@ _DECLARED: list[Declared] = [
         | {"time_unit": "its result has no periods"},
         defaults={"missing": "skip"},
     ),
-    OfSeries(correlations.autocovariance, _OF_LAGS),
-    OfSeries(correlations.acf, _OF_LAGS),
-    OfSeries(correlations.pacf, _OF_LAGS),
-    OfSeries(correlations.white_noise_test, _OF_LAGS, models_noise=True),
-    OfSeries(correlations.ar_fit, _OF_LAGS),
-    OfSeries(correlations.effective_sample_size, _OF_LAGS, models_noise=True),
-    OfSeries(correlations.cross_covariance, _OF_LAGS, other="other"),
-    OfSeries(correlations.ccf, _OF_LAGS, other="other"),
-    OfSeries(correlations.ccf_test, _ONE_RECORD, other="other"),
-    OfSeries(regression, _ONE_RECORD, other="other"),
+    OfSeries(correlations.autocovariance, _OF_LAGS, season="times"),
+    OfSeries(correlations.acf, _OF_LAGS, season="times"),
+    OfSeries(correlations.pacf, _OF_LAGS | _UNBROKEN),
+    OfSeries(correlations.white_noise_test, _OF_LAGS | _UNBROKEN, models_noise=True),
+    OfSeries(correlations.ar_fit, _OF_LAGS | _UNBROKEN),
+    OfSeries(correlations.effective_sample_size, _OF_LAGS | _UNBROKEN, models_noise=True),
+    OfSeries(correlations.cross_covariance, _OF_LAGS, other="other", season="times"),
+    OfSeries(correlations.ccf, _OF_LAGS, other="other", season="times"),
+    OfSeries(correlations.ccf_test, _ONE_RECORD, other="other", season="times"),
+    OfSeries(regression, _ONE_RECORD, other="other", season="times"),
+    OfSeries(composite, _ONE_RECORD, other="other", season="times", numbered=numbered_groups),
     OfResult(limits, ("spectrum",)),
     OfResult(mean),
     OfResult(band_variance),

@@ -86,8 +86,9 @@ class Options:
     season: str | Sequence[int] | Sequence[str] | None = _option(
         None,
         "str or sequence, optional",
-        'Consecutive months, such as "DJF" or [12, 1, 2]. For a spectrum, each year\'s run is a '
-        "member of a pool.",
+        'Consecutive months, such as "DJF", "Jan" or [12, 1, 2]. A list of names, or "monthly", '
+        "gives a dimension `season`. For a spectrum, each year's run is a member of a pool. For "
+        "lags it chooses the times of the first series, whose partners may lie in any month.",
     )
 
 

@@ -24,7 +24,7 @@ from .time import pairing
 from .time.axis import TimeAxis, checked_unit
 from .time.find import find_dim
 from .time.read import read_axis
-from .time.seasons import season_runs
+from .time.seasons import season_name, season_runs, season_times, several_seasons
 from .time.spans import in_unit_of, samples_within, step_attrs
 from .values import unpacked
 
@@ -32,11 +32,22 @@ from .values import unpacked
 def read_record(
     inputs: Sequence[Any], asked: Options, *, uneven: bool = False, with_dates: bool = False
 ) -> Record:
-    """Return the record of some series, whose time may be `uneven` if the method allows."""
+    """Return the whole record of some series, whose time may be `uneven` if the method allows."""
     record = _matched(inputs, asked, uneven, with_dates)
-    for step in (_with_cycle, _on_uneven_time, _with_base, _with_pool, _with_season):
+    for step in (_with_cycle, _on_uneven_time, _with_base, _with_pool):
         record = step(record, asked)
-    return _with_gap_limits(_with_prewhitening(record, asked), asked)
+    return record
+
+
+def by_season(record: Record, asked: Options, in_runs: bool) -> list[Record]:
+    """Return the record of each season that was asked for, or else the one of all times."""
+    records = [record]
+    if asked.season is not None:
+        seasons: list[Any] = several_seasons(asked.season) or [asked.season]
+        records = [(_in_runs if in_runs else _at_times)(record, each) for each in seasons]
+    lengths = tuple(sorted({each.n for each in records}))
+    records = [_with_gap_limits(_with_prewhitening(each, asked), asked) for each in records]
+    return [replace(each, season_lengths=lengths) for each in records]
 
 
 def _prepared(record: Record, **changes: Any) -> Record:
@@ -145,11 +156,6 @@ def _on_uneven_time(record: Record, asked: Options) -> Record:
     """Refuse what counts in steps, and leave the trend to the estimator, which knows when."""
     if record.axis.times is None:
         return record
-    if asked.season is not None:
-        raise refusal(
-            f"`season={asked.season!r}` needs even steps, and {record.dim} is uneven.",
-            Remedy("leave it out", {"season": None}),
-        )
     if record.preparation.missing == "interpolate":
         raise refusal(
             f'`missing="interpolate"` needs even steps, and {record.dim} is uneven.',
@@ -179,14 +185,22 @@ def _with_pool(record: Record, asked: Options) -> Record:
     return replace(record, pool=pool, options=record.options | {"pool": " ".join(map(str, pool))})
 
 
-def _with_season(record: Record, asked: Options) -> Record:
+def _at_times(record: Record, season: Any) -> Record:
+    """Choose the times of a season, within the whole record."""
+    chosen = season_times(record.axis, record.span, season)
+    return replace(record, chosen=chosen, options=record.options | {"season": season_name(season)})
+
+
+def _in_runs(record: Record, season: Any) -> Record:
     """Treat each run of a season as a record, once the cycle of the whole is removed."""
-    if (season := asked.season) is None:
-        return record
+    if record.axis.times is not None:
+        raise refusal(
+            f"`season={season!r}` needs even steps, and {record.dim} is uneven.",
+            Remedy("leave it out", {"season": None}),
+        )
     runs, whole = season_runs(record.axis, record.span, season), record.preparation.baseline
     anomalies = Prepared(Preparation(whole, "skip"), record.dtype) if whole.cycle else None
-    name = season.upper() if isinstance(season, str) else " ".join(map(str, np.ravel(season)))
-    options = record.options | {"season": name}
+    options = record.options | {"season": season_name(season)}
     record = replace(record, runs=runs, anomalies=anomalies, options=options)
     return _prepared(record, baseline=Baseline(runs.shape[1], whole.detrend))
 

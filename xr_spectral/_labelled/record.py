@@ -2,22 +2,26 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
 import xarray as xr
 
+from ..core._base.messages import passing, refusal
 from ..core._base.tiles import Array, Results
 from ..core._engine.analysis import Analysis
 from ..core._engine.driver import Job
+from ..core._engine.in_season import InSeason
 from ..core._engine.pipeline import Pipeline
 from ..core._engine.prepared import Prepared
 from ..core._engine.seasons import Seasons
-from ..core._estimators import make_plan, require
+from ..core._estimators import Multitaper, make_plan, require
 from ..core._estimators.base import Ability, Plan, Sampling
+from ..core._preparation.baseline import Baseline
 from ..core._preparation.cleaning import Preparation
 from . import units as udunits
 from .apply import Output, Pool, apply
@@ -62,6 +66,10 @@ class Record:
     anomalies: Prepared | None = None
     #: See `Seasons`.
     neighbours_about: str | None = None
+    #: The lengths of the runs of all the seasons of a call, which must share their frequencies.
+    season_lengths: tuple[int, ...] = ()
+    #: The times of a season, for a method that takes it as it comes and not in runs.
+    chosen: Array | None = None
 
     @property
     def n(self) -> int:
@@ -172,9 +180,33 @@ class Record:
             return result
         return result.isel({self.dim: order if isinstance(order, slice) else np.argsort(order)})
 
+    def plan_for(self, method: Any, sampling: Sampling) -> Plan:
+        """Return a plan whose frequencies are those of the call's other seasons too.
+
+        If their lengths give each its own, the settings of the shortest or the longest serve all.
+        """
+        if len(self.season_lengths) < 2:
+            return make_plan(method, sampling)
+        samplings = [sampling._replace(n=n) for n in self.season_lengths]
+        own = [make_plan(method, each) for each in samplings]
+        tried = [method, own[0].estimator, own[-1].estimator]
+        if isinstance(tried[1], Multitaper):  # which resolves no length of its own
+            tried.append(replace(tried[1], fft_length=samplings[-1].n))
+        for settings in tried:
+            with contextlib.suppress(ValueError):
+                first, *rest = (make_plan(settings, each).frequencies for each in samplings)
+                if all(np.array_equal(first, each) for each in rest):
+                    return make_plan(settings, sampling)
+        raise refusal(
+            f"{own[0].estimator!r} has other frequencies for seasons of {self.season_lengths} "
+            "samples.",
+            passing(method="parzen"),
+            "pass one season at a time",
+        )
+
     def plan(self, method: Any, shift: int = 0) -> Plan:
         """Return the plan of `method` for this record."""
-        plan = make_plan(method, self.sampling(shift))
+        plan = self.plan_for(method, self.sampling(shift))
         for option in ("prewhiten", "pool", "season"):
             if option in self.options:
                 require(plan.estimator, Ability.CLASSICAL, f"`{option}={self.options[option]!r}`")
@@ -191,11 +223,36 @@ class Record:
         """Return the `outputs` of an analysis. That of a pool ends with `conclude_pool`."""
         job: Job = Pipeline(analysis, self.preparation, self.dtype)
         if self.runs is not None:
-            job = Seasons(job, self.runs, self.anomalies, self.neighbours_about)
+            job = Seasons(job, self.runs, self.anomalies, self.neighbours_about, len(columns))
         if self.pooled and conclude_pool is None:
             raise TypeError(f"{type(analysis).__name__} cannot conclude from a pool")
         pool = Pool(self.pool, conclude_pool, self.dtype) if self.pooled and conclude_pool else None
         return with_needs(apply(job, self.inputs, self.dim, outputs, axes, columns, pool))
+
+    def run_at_lags(
+        self,
+        analysis: Analysis,
+        outputs: Mapping[str, Output],
+        axes: Mapping[Hashable, xr.Variable],
+        lags: Array | None,
+    ) -> xr.Dataset:
+        """Do as `run` does, at any `chosen` times. The last input is used at `lags` from those."""
+        if self.chosen is None:
+            return self.run(analysis, outputs, axes)
+        skipping = replace(self, preparation=Preparation(self.preparation.baseline, "skip"))
+        return skipping.run(InSeason(analysis, self.preparation, self.chosen, lags), outputs, axes)
+
+    def whole_series(self) -> list[xr.DataArray]:
+        """Return the inputs with time in one chunk, after one read of a large record."""
+        as_they_are = Preparation(Baseline(self.inputs[0].sizes[self.dim], None), "skip")
+
+        def whole(data: xr.DataArray) -> xr.DataArray:
+            if data.chunks is None or len(data.chunksizes[self.dim]) == 1:
+                return data
+            job, outputs = Prepared(as_they_are, self.dtype), {"values": Output(self.dim, {})}
+            return data.copy(data=apply(job, [data], self.dim, outputs, {})["values"].data)
+
+        return list(map(whole, self.inputs))
 
 
 def of(*titles: Any) -> str:

@@ -1,5 +1,6 @@
 """The comparison of spectra, against the F distribution and known processes."""
 
+import numpy as np
 import pytest
 import scipy.stats
 from helpers import close, monthly, noise, series

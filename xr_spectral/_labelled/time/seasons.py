@@ -1,4 +1,4 @@
-"""Find the runs of a season in a record."""
+"""Name seasons, and find their times and their runs in a record."""
 
 from typing import Any
 
@@ -10,18 +10,49 @@ from ...core._base.tiles import Array
 from .axis import TimeAxis
 from .dates import DAY, first_day
 
-_INITIALS = "JFMAMJJASOND"
+MONTHS = [
+    *("January", "February", "March", "April", "May", "June", "July"),
+    *("August", "September", "October", "November", "December"),
+]
+_INITIALS = "".join(name[0] for name in MONTHS)
 _SHORTEST = 8
+
+
+def _month_named(word: str) -> int | None:
+    """Return the month with this name, or its first three letters. None of those are initials."""
+    found = (i for i, name in enumerate(MONTHS, 1) if word.capitalize() in (name, name[:3]))
+    return next(found, None)
+
+
+def season_name(season: Any) -> str:
+    """Return a season as results record it."""
+    if not isinstance(season, str):
+        return " ".join(map(str, np.ravel(season)))
+    return season.capitalize()[:3] if _month_named(season) else season.upper()
+
+
+def several_seasons(season: Any) -> list[str] | None:
+    """Return the names in a list of seasons, or None for one season, which numbers always are."""
+    if isinstance(season, str):
+        return [name[:3] for name in MONTHS] if season.lower() == "monthly" else None
+    names = [] if season is None else np.ravel(np.array(season, object)).tolist()
+    if not names or not all(isinstance(name, str) for name in names):
+        return None
+    if len({tuple(season_months(name)) for name in names}) < len(names):
+        raise ValueError(f"season={season!r} names a season twice. Leave one out.")
+    return names
 
 
 def season_months(season: Any) -> list[int]:
     """Return the months, from 1 to 12, that a user's `season` names."""
     if isinstance(season, str):
+        if month := _month_named(season):
+            return [month]
         starts = [i for i in range(12) if (_INITIALS * 2)[i : i + 12].startswith(season.upper())]
         if len(starts) != 1:
             raise ValueError(
                 f"season={season!r} does not name one run of consecutive months. Pass their "
-                'initials, such as "DJF", or their numbers, such as [12, 1, 2].'
+                'initials, such as "DJF", a month, such as "Jan", or numbers, such as [12, 1, 2].'
             )
         return [(starts[0] + i) % 12 + 1 for i in range(len(season))]
     months = [checks.whole("season", month) for month in np.ravel(season).tolist()]
@@ -46,15 +77,34 @@ def _month_beyond(axis: TimeAxis, span: slice, end: int) -> int:
     return int(month + (days >= length - 1e-9) - (days < -1e-9))
 
 
-def season_runs(axis: TimeAxis, span: slice, season: Any) -> Array:
-    """Return the positions within `span` of each run of a season, all cut to one length."""
-    months = season_months(season)
+def _months(axis: TimeAxis, span: slice, season: Any) -> Array:
+    """Return the month of each sample, counted from January of year 0."""
     if axis.dates is None:
         raise refusal(
             f"season={season!r} needs dates, and none were read from {axis.dim}. "
             "Give it a datetime coordinate, and leave `step=` out."
         )
-    month = (axis.dates.civil[0] if axis.months is None else axis.months)[span]
+    return (axis.dates.civil[0] if axis.months is None else axis.months)[span]
+
+
+def season_times(axis: TimeAxis, span: slice, season: Any) -> Array:
+    """Return whether each sample within `span` lies in a season."""
+    chosen = np.isin(_months(axis, span, season) % 12 + 1, season_months(season))
+    if axis.months is not None and axis.step >= 12:
+        raise refusal(
+            f"`season={season!r}` needs steps under a year. Leave it out, or pass finer data."
+        )
+    if (count := np.count_nonzero(chosen)) < 3:
+        raise refusal(
+            f"`season={season!r}` holds {count} samples of the record, {axis.describe_span()}, and "
+            "needs 3. Pass other months, or a longer record."
+        )
+    return chosen
+
+
+def season_runs(axis: TimeAxis, span: slice, season: Any) -> Array:
+    """Return the positions within `span` of each run of a season, all cut to one length."""
+    months, month = season_months(season), _months(axis, span, season)
     year, into = np.divmod(month - (months[0] - 1), 12)
     (inside,) = np.nonzero(into < len(months))
     _, first, lengths = np.unique(year[inside], return_index=True, return_counts=True)

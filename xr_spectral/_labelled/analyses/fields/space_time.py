@@ -16,7 +16,7 @@ from ....core._base import checks
 from ....core._base.ar1 import ar1_correlation
 from ....core._base.tiles import Results
 from ....core._engine.row_job import RowJob
-from ....core._estimators import Method, Plan, Welch, make_plan
+from ....core._estimators import Method, Plan, Welch
 from ....core._estimators.welch import WelchPlan, unit_window
 from ....core._statistics.corrections.detrending import expected_when_detrended
 from ....core._statistics.distributions.coherency import critical_coherency
@@ -38,9 +38,9 @@ def _plan(record: Record, method: Any) -> Plan:
         seconds = record.axis.seconds or np.inf
         segment = round(96 * 86400 / seconds) if seconds <= 86400 * (1 + 1e-9) else None
         if "season" in record.options:
-            segment = min(segment or record.n, record.n)
+            segment = min(segment or record.n, *record.season_lengths)
         method = Welch(segment if segment and segment <= record.n else None)
-    return make_plan(method, record.sampling()._replace(pair=True))
+    return record.plan_for(method, record.sampling()._replace(pair=True))
 
 
 def _by_wavenumber(
@@ -72,14 +72,18 @@ def _by_wavenumber(
 
 
 def _as_pool_of_runs(record: Record) -> Record:
-    """Return a record whose season's runs lie along a dimension of their own."""
-    assert record.runs is not None
-    (field,), time = record.inputs, record.dim
-    field = field.drop_vars([name for name, each in field.coords.items() if time in each.dims])
-    if record.anomalies is not None:
-        field = apply(record.anomalies, [field], time, {"values": Output(time, {})}, {})["values"]
-    runs = xr.concat([field.isel({time: slice(run[0], run[-1] + 1)}) for run in record.runs], _RUN)
-    return replace(record, inputs=[runs], pool=[_RUN], runs=None, anomalies=None)
+    """Return a record whose season's runs, if it has any, lie along a dimension of their own."""
+    if record.runs is None:
+        return record
+    time, inputs = record.dim, []
+    for given in record.inputs:
+        field = given.drop_vars([name for name, each in given.coords.items() if time in each.dims])
+        if record.anomalies is not None:
+            outputs = {"values": Output(time, {})}
+            field = apply(record.anomalies, [field], time, outputs, {})["values"]
+        runs = [field.isel({time: slice(run[0], run[-1] + 1)}) for run in record.runs]
+        inputs.append(xr.concat(runs, _RUN))
+    return replace(record, inputs=inputs, pool=[_RUN], runs=None, anomalies=None)
 
 
 def space_time_spectrum(
@@ -108,9 +112,7 @@ def space_time_spectrum(
     >>> int(spectrum.sel(frequency=1 / 6).idxmax())
     5
     """
-    if record.runs is not None:
-        record = _as_pool_of_runs(record)
-    fields = Fields(record, lon)
+    fields = Fields(record := _as_pool_of_runs(record), lon)
     plan, scale, runs = _plan(record, method), record.scaling(), record.members
     result = _by_wavenumber(fields, fields.coefficients(), plan, list(record.pool))["_x"]
     result = (result / runs if record.pool else result).rename("spectrum")
@@ -149,14 +151,18 @@ class _Band:
         if isinstance(plan, WelchPlan):
             window = unit_window(plan.window, plan.segment)
             dof = smoothed_welch_dof(window, plan.hop, plan.count, plan.divisions)
-        self.diagram = Diagram(plan.frequencies, fields.circle.size, float(independent * dof))
+        self.diagram = Diagram(
+            plan.frequencies, fields.circle.size, float(independent * dof * record.members)
+        )
         self.attrs: Attrs = record.scaling().plan_attrs(plan) | record.attrs
         self.attrs |= {"dof": self.diagram.dof, "max_latitude": float(max_latitude)}
         self.attrs |= {"independent_latitudes": float(independent)}
         series = [each for field in record.inputs for each in fields.parts(field, band)]
         if opposite:
             series[2:] = [each.isel(symmetry=slice(None, None, -1)) for each in series[2:]]
-        self._spectra = functools.partial(_by_wavenumber, fields, series, plan, [band.dim])
+        self._spectra = functools.partial(
+            _by_wavenumber, fields, series, plan, [band.dim, *record.pool]
+        )
 
     def concluded(self, function: Callable[..., Results], outputs: dict[str, Output]) -> xr.Dataset:
         """Apply a method of `diagram` to the spectra, which are small by now."""
@@ -165,7 +171,7 @@ class _Band:
         rest, rows = spectra.drop_vars(list(axes)).coords, []
         for each in spectra.data_vars.values():
             whole = each.variable.chunk(dict.fromkeys(_DIMS, -1)) if each.chunks else each.variable
-            rows.append(xr.DataArray(whole.stack({_CELL: _DIMS}), rest))
+            rows.append(xr.DataArray(whole.stack({_CELL: _DIMS}) / self.record.members, rest))
         return apply(RowJob(function, self.record.dtype), rows, _CELL, outputs, axes)
 
 
@@ -204,7 +210,7 @@ def wheeler_kiladis(
     >>> print(f"{kelvin.ratio:.0f} times the background, p = {kelvin.p_value:.3f}")
     27 times the background, p = 0.000
     """
-    fields = Fields(record, lon)
+    fields = Fields(_as_pool_of_runs(record), lon)
     samples_a_day = 1 / fields.days_a_step("wheeler_kiladis")
     band = _Band(fields, method, lat, max_latitude, independent_latitudes)
     units, attrs = record.scaling().density_units(record.product_units), band.attrs
@@ -264,7 +270,7 @@ def space_time_coherency(
     1.0
     """
     opposite = checks.flag("opposite_parity", opposite_parity)
-    fields = Fields(record, lon)
+    fields = Fields(_as_pool_of_runs(record), lon)
     band = _Band(fields, method, lat, max_latitude, independent_latitudes, opposite)
     require_smoothing(band.diagram.dof, f"method={band.plan.estimator!r}")
     attrs = band.attrs | {"confidence": record.confidence, "opposite_parity": int(opposite)}

@@ -4,17 +4,32 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from ....core._analyses.in_time import correlations as core_correlations
 from ....core._analyses.in_time.correlations import checked_lags
+from ....core._analyses.in_time.regression import SeasonalCorrelationTest
 from ....core._base import checks
+from ....core._base.messages import passing, refusal
+from ....core._engine.analysis import Analysis
 from ...apply import Output
 from ...record import Record
 from ...results.labels.attributes import Attrs, Row, label, table, titled
 from ...results.labels.needs import coordinate
+from .regression import within_record
 
 _ERROR = coordinate("standard_error", "lag")
+
+
+def _in_season(record: Record, name: str, lags: int, attrs: Attrs) -> xr.DataArray:
+    """Return a covariance or a correlation over the pairs whose first time is in the season."""
+    at = within_record(record, np.arange(-lags if len(record.inputs) == 2 else 0, lags + 1), lags)
+    outputs = {name: Output("lag", attrs)}
+    if not name.endswith("covariance"):
+        outputs["standard_error"] = _ERROR
+    analysis = core_correlations.OverPairs(name, at)
+    return record.run_at_lags(analysis, outputs, record.scaling().lag_axis(at), at)[name]
 
 
 def _covariance(record: Record, lags: Any, taper: float) -> xr.DataArray:
@@ -24,6 +39,10 @@ def _covariance(record: Record, lags: Any, taper: float) -> xr.DataArray:
     name = "cross_covariance" if cross else "autocovariance"
     title = name.replace("_", " ") + record.subject
     attrs = label(name, title, record.product_units, {"taper": taper}, record.attrs)
+    if record.chosen is not None:
+        if taper:
+            raise refusal(f"`taper={taper}` has no ends to act on in a season.", passing(taper=0))
+        return _in_season(record, name, lags, attrs)
     return record.run(
         core_correlations.Covariance(record.n, lags, taper, cross),
         {name: Output("lag", attrs)} | ({"n_valid": coordinate("n_valid")} if record.skip else {}),
@@ -41,12 +60,14 @@ def _correlation(record: Record, name: str, lags: Any) -> xr.DataArray:
         "pacf": (1, "partial autocorrelation"),
         "ccf": (-lags, "cross correlation"),
     }[name]
+    output = Output("lag", attrs := label(name, title + record.subject, "1", record.attrs))
+    if record.chosen is not None:
+        return _in_season(record, name, lags, attrs)
     kind = core_correlations.PartialCorrelation if name == "pacf" else core_correlations.Correlation
     analysis = kind(n, lags, cross=cross)
     axes = record.scaling().lag_axis(range(first, lags + 1))
     if not record.skip:
         axes["standard_error"] = xr.Variable("lag", analysis.standard_error(n), dict(_ERROR.attrs))
-    output = Output("lag", label(name, title + record.subject, "1", record.attrs))
     return record.run(
         analysis, {name: output} | ({"standard_error": _ERROR} if record.skip else {}), axes
     )[name]
@@ -158,7 +179,8 @@ def ccf_test(record: Record, lags: int | None = None) -> xr.Dataset:
 
     Each lag counts as a correlation among an effective number of independent pairs (Bartlett
     1935; Pyper and Peterman 1998), and fewer if both series are stormy at the same times. The lag
-    is positive when x leads. Remove a trend that they share first, also a curved one.
+    is positive when x leads. Remove a trend that they share first, also a curved one. In a
+    season the test is that of `regression`.
 
     Returns
     -------
@@ -184,13 +206,18 @@ def ccf_test(record: Record, lags: int | None = None) -> xr.Dataset:
         effective_sample_size=Row("effective sample size", dim=None),
         p_value_global=Row("p-value for any lag", dim=None),
     )
-    analysis = core_correlations.CrossCorrelationTest(record.n, lags, record.confidence)
-    result = record.run(analysis, outputs, record.scaling().lag_axis(range(-lags, lags + 1)))
+    at = np.arange(-lags, lags + 1)
+    analysis: Analysis = core_correlations.CrossCorrelationTest(record.n, lags, record.confidence)
+    if record.chosen is not None:
+        analysis = SeasonalCorrelationTest(within_record(record, at, lags), record.confidence)
+    result = record.run_at_lags(analysis, outputs, record.scaling().lag_axis(at), at)
     return titled(result, "ccf_test", f"cross correlation{record.subject}", attrs)
 
 
 def autocovariance(record: Record, lags: int | None = None, *, taper: float = 0.0) -> xr.DataArray:
     """Return the sum of ``x[t] x[t + k]`` over n.
+
+    In a season it is the mean product over the pairs, with each side about its own mean.
 
     Returns
     -------
@@ -210,6 +237,8 @@ def cross_covariance(
 ) -> xr.DataArray:
     """Return the sum of ``x[t] y[t + k]`` over n, which peaks at a positive lag if x leads.
 
+    In a season it is the mean product over the pairs, with each side about its own mean.
+
     Returns
     -------
     DataArray
@@ -225,6 +254,8 @@ def cross_covariance(
 
 def acf(record: Record, lags: int | None = None) -> xr.DataArray:
     """Return the autocorrelation: the autocovariance over its value at lag 0.
+
+    In a season it is Pearson's correlation of those times with the later ones.
 
     Returns
     -------
@@ -258,6 +289,8 @@ def pacf(record: Record, lags: int | None = None) -> xr.DataArray:
 
 def ccf(record: Record, lags: int | None = None) -> xr.DataArray:
     """Return the correlation of ``x[t]`` with ``y[t + k]``; k is positive when x leads.
+
+    In a season it is Pearson's correlation over the pairs whose x lies in that season.
 
     Returns
     -------

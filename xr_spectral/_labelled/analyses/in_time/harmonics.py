@@ -204,7 +204,7 @@ def harmonics(
 
     # The trend is fitted together with the waves.
     preparation = replace(record.preparation, baseline=Baseline(record.n, "mean"))
-    result = replace(record, preparation=preparation).run(analysis, outputs, axes)
+    result = replace(record, preparation=preparation).run_at_lags(analysis, outputs, axes, None)
     recorded = asdict(clock) | {"middle": float(analysis.middle), "tsa_time": str(record.dim)}
     return _with_calendar_peaks(result, clock, record, attrs).assign_attrs(
         label("harmonics", f"harmonics{subject}", None, attrs, recorded, {"tsa_main": "amplitude"})

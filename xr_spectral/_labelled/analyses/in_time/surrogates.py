@@ -14,9 +14,6 @@ from ...._options import SETTINGS
 from ....core._analyses.in_time.surrogates import METHODS, Surrogates
 from ....core._base import checks
 from ....core._base.tiles import even_slices, tile_shape
-from ....core._engine.prepared import Prepared
-from ....core._preparation.baseline import Baseline
-from ....core._preparation.cleaning import Preparation
 from ...apply import refuse_clashes
 from ...grid import shared_grid
 from ...record import Record
@@ -42,12 +39,9 @@ def checked_seed(seed: Any) -> int:
 
 def _whole_series(record: Record, cells: int) -> xr.Variable:
     """Return the series as a dask array with time last, and at most so many `cells` in a chunk."""
-    values = record.inputs[0].variable
+    values = record.whole_series()[0].variable
     if values.chunks is None:
         values = values.chunk()
-    elif len(values.chunksizes[record.dim]) > 1:
-        as_they_are = Prepared(Preparation(Baseline(record.n, None), "skip"), record.dtype)
-        values = record.along_time(as_they_are, {"values": {}})["values"].variable
     values = values.transpose(..., record.dim)
     extents = tile_shape(values.data.chunksize[:-1], cells)
     chunks = [

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ...results.labels.attributes import Attrs, Scaling
+from ...results.labels.by_season import with_own_attributes
 from ...time.axis import checked_unit, stated_axis
 
 
@@ -30,6 +31,12 @@ def supplied(
         values = xr.DataArray(np.asarray(values), dims=[dim or usual])
     if (kind := values.attrs.get("tsa_result", kinds[0])) not in kinds:
         raise ValueError(f"{name} is a result of the kind {kind!r}. Pass one of .tsa.{kinds[0]}().")
+    if usual == "lag" and "season" in values.attrs:
+        raise ValueError(
+            f"{name} is of the season {values.attrs['season']}, and so of no stationary series. "
+            "Call .tsa.spectrum(season=) on the series."
+        )
+    values = with_own_attributes(values)
     if dim is None:
         dim = values.dims[0] if values.ndim == 1 else usual
     if dim not in values.dims:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from dataclasses import replace
 from typing import Any
 
 import xarray as xr
@@ -33,14 +34,17 @@ def _fourier_band(
             f"{least}. This record has periods from {2 * scale.step:g} to {n * scale.step:g} "
             f"{scale.time_unit}: widen the band, give it in that unit, or pass a longer record."
         )
-    left = share_left(record.plan("periodogram"), n, record.detrend)
+    left = share_left(replace(record, season_lengths=()).plan("periodogram"), n, record.detrend)
     return FourierBand(n, low, high, record.confidence, left), band | record.test_attrs
 
 
 def _run(
     record: Record, band: FourierBand, conclusion: Any, outputs: dict[str, Output]
 ) -> xr.Dataset:
-    plan, pairs = record.plan("periodogram"), [XX] if len(record.inputs) == 1 else [XX, YY, XY]
+    plan, pairs = (
+        replace(record, season_lengths=()).plan("periodogram"),
+        [XX] if len(record.inputs) == 1 else [XX, YY, XY],
+    )
     analysis = SpectralAnalysis(
         plan, pairs, 2 / record.n, conclusion, True, record.pooled, True, band.high - band.low
     )
