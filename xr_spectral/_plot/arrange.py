@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
@@ -15,6 +16,7 @@ from .options import Options
 
 # Up to so many series that are named by words get a line or a panel each.
 _MOST_NAMED = 8
+_MOST_MAPS = 24
 # matplotlib has ten colours, so more lines than that are drawn as one bundle.
 _MOST_LINES = 10
 # Lags of up to so many years are easier to read in months.
@@ -51,7 +53,7 @@ def _spare(result: Result, options: Options) -> list[Hashable]:
 def _are_a_few_names(result: Result, dims: list[Hashable]) -> bool:
     if len(dims) != 1 or not 0 < result.sizes[dims[0]] <= _MOST_NAMED:
         return False
-    return isinstance(result[dims[0]].values[0], str)
+    return dims[0] == "group" or isinstance(result[dims[0]].values[0], str)
 
 
 def _with_default_main(result: xr.Dataset, options: Options) -> Result:
@@ -67,6 +69,17 @@ def _with_default_main(result: xr.Dataset, options: Options) -> Result:
     return result
 
 
+def _panels_of_maps(result: Result, spare: list[Hashable]) -> list[Hashable]:
+    """Return the seasons, groups and lags of a result that is otherwise a map, if they are few."""
+    panels: list[Hashable] = [dim for dim in spare if dim in ("season", "group", "lag")]
+    rest = {*spare} - {*panels}
+    is_map = len(rest) == 2 and "frequency" not in rest
+    few = len(panels) <= 2 and math.prod(result.sizes[dim] for dim in panels) <= _MOST_MAPS
+    if "lag" in panels:
+        few &= result.sizes["lag"] <= _MOST_NAMED + 1
+    return panels if is_map and few else []
+
+
 def _filled_in(result: Result, options: Options) -> Options:
     """Give a line or a panel to each symmetry, harmonic, surrogate or named series."""
     spare, data = _spare(result, options), main_variable(result)
@@ -77,11 +90,23 @@ def _filled_in(result: Result, options: Options) -> Options:
         panels += [
             d for d in spare if d in ("harmonic", "peak", "band") and result.sizes[d] <= _MOST_NAMED
         ]
+    if (of_maps := _panels_of_maps(result, spare)) and options.col is options.row is None:
+        if len(of_maps) == 2:
+            rows, columns = sorted(of_maps, key=lambda dim: -result.sizes[dim])
+            return replace(options, row=rows, col=columns)
+        count = result.sizes[of_maps[0]]
+        wrap = None if count < 4 else 2 if count in (4, 8) else 3
+        return replace(options, col=of_maps[0], col_wrap=options.col_wrap or wrap)
+    panels += of_maps[:1] if len(of_maps) == 1 else []
     if panels and options.col is None:
         wrap = 3 if options.row is None and result.sizes[panels[0]] > 3 else None
         return replace(options, col=panels[0], col_wrap=options.col_wrap or wrap)
     if panels and options.row is None:
         return replace(options, row=panels[0])
+    if {*spare} == {"season", "group", "lag"} and options.col is None:
+        return replace(options, col="season", hue="group", col_wrap=options.col_wrap or 4)
+    if {*spare} == {"season", "group"}:
+        return replace(options, hue="group" if result.sizes["season"] > 8 else "season")
     if len(spare) != 2:
         return options
     along: list[Hashable] = [dim for dim in spare if dim in ("frequency", "lag")]
@@ -108,6 +133,8 @@ def arranged(result: Result, options: Options, variable: Hashable | None) -> tup
     lone = [dim for dim in spare if result.sizes[dim] == 1]
     if len(lone) == len(spare):  # one point on an axis of its own says more than one without
         lone = [dim for dim in lone if dim not in ("frequency", "lag", "harmonic", "peak", "band")]
+    if "lag" in result.indexes:
+        result = result.sortby("lag")
     result = result.squeeze(lone)
     options = _filled_in(result, options)
     numbered = {options.hue, options.col, options.row} - {None, *result.coords}

@@ -33,7 +33,6 @@ _DATASETS: dict[str, Draw] = {
     "line_test": significance.line_test,
     "slope": spectra.slope,
     "compare": curves.comparison,
-    "regression": lag.regression,
     "cross_analysis": pairs.cross_analysis,
     "multiple_coherency": pairs.multiple_coherency,
     "linear_system": lag.linear_system,
@@ -48,6 +47,8 @@ def _of_lines(result: Result) -> Draw:
         kind = result.attrs["tsa_result"]
         if kind == "cross_analysis" and result.attrs.get("tsa_main") in pairs.PARTS:
             return pairs.one_part
+        if kind in ("regression", "composite") and f"{data.name}_lower" in result:
+            return lag.with_limits
         if kind in _DATASETS and data.name == usual_main(result):
             return _DATASETS[kind]
         only_main = _of_lines(data)

@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from .._labelled.results.labels.attributes import recorded
+from .._labelled.results.labels.by_season import with_own_attributes
 from .arrange import arranged, lags_in_months
 from .choose import IN_COLOUR, Draw, check_options, figure_for
 from .figures import maps, pairs, waves
@@ -268,7 +269,7 @@ def plot(
         style=style if levels is None else style | {"levels": levels},
     )
     recorded(result)
-    result, options = arranged(result, options, variable)
+    result, options = arranged(with_own_attributes(result), options, variable)
     draw = figure_for(result, options)
     check_options(draw, result, options)
     axes.pyplot()

@@ -30,7 +30,7 @@ _MAIN = {
 
 
 # Kinds whose main variable is named in tsa_main, which `with_main` replaces.
-_NAMED = {"compare": "ratio", "regression": "slope", "slope": "spectrum"}
+_NAMED = {"compare": "ratio", "composite": "anomaly", "regression": "slope", "slope": "spectrum"}
 
 # The harmonic that each peak of the calendar belongs to.
 _WAVE_OF = {"peak_day": "annual", "peak_hour": "daily", "peak_solar_hour": "daily"}

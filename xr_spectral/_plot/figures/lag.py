@@ -11,6 +11,7 @@ import xarray as xr
 from ..._labelled.results.labels.attributes import series_coordinate
 from ...core._statistics.distributions.coherency import normal_point
 from ...core._statistics.distributions.correlation import critical_correlation
+from ..kinds import main_variable
 from ..options import Options
 from ..parts import text
 from ..parts.axes import current, ink
@@ -25,6 +26,9 @@ _MARKERS = "os^Dv"
 def lag_axis(data: xr.DataArray) -> tuple[xr.DataArray, str]:
     """Return the lags, in time if that is known, and their label."""
     lag = data.coords["lag_time" if "lag_time" in data.coords else "lag"]
+    monthly = lag.attrs.get("units") == "year" and data.attrs.get("time_step", 1) < 1
+    if monthly and "season" in data.attrs and abs(lag).max() <= 3:
+        return 12 * lag, text.axis_label("lag", "month")
     return lag, text.axis_label("lag", lag.attrs.get("units"))
 
 
@@ -97,14 +101,18 @@ def ccf_test(test: xr.Dataset, options: Options) -> Any:
     return _stems(test, "correlation", options, band)
 
 
-def regression(fits: xr.Dataset, options: Options) -> Any:
-    """Draw the slope at each lag, with its limits."""
+def with_limits(fits: xr.Dataset, options: Options) -> Any:
+    """Draw a slope, a correlation or a composite at each lag, with its limits."""
     options.require_own_level(fits)
-    ax, lag, lines = current(options), lag_axis(fits["slope"])[0].values, []
+    data = main_variable(fits)
+    ax, lag, lines = current(options), lag_axis(data)[0].values, []
     ax.axhline(0, color=ink(), lw=0.6)
     for fit, style in each_series(fits, options, marker="." if len(lag) < 60 else ""):
-        lines += ax.plot(lag, fit["slope"].values, **style)
-        if options.bands:
-            ax.fill_between(lag, fit["slope_lower"], fit["slope_upper"], **band_style(lines[-1]))
-    _finish(ax, fits["slope"], options)
+        lines += ax.plot(lag, fit[data.name].values, **style)
+        lower, upper = (fit[f"{data.name}_{side}"].values for side in ("lower", "upper"))
+        if options.bands and len(lag) > 1:
+            ax.fill_between(lag, lower, upper, **band_style(lines[-1]))
+        elif options.bands:
+            ax.vlines(lag, lower, upper, color=lines[-1].get_color(), lw=4, alpha=0.35)
+    _finish(ax, data, options)
     return lines

@@ -93,7 +93,7 @@ def _default_scale(data: xr.DataArray, options: Options, is_map: bool) -> _Scale
         return _Scale(least, values.max(), log=True)
     guarded = is_map and options.style.get("robust") is None
     least, most = _typical_range(values) if guarded else (values.min(), values.max())
-    if (least < 0 < most and not logged) or kind in LAGS:
+    if (least < 0 < most and not logged) or kind in (*LAGS, "correlation", "anomaly"):
         return _Scale(min(least, -most), max(-least, most), _DIVERGING)
     return _Scale(least, most)
 

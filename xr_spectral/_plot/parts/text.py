@@ -114,6 +114,8 @@ def place(name: Any, selection: xr.DataArray | xr.Dataset) -> str:
     value = coordinate.values[()]
     if isinstance(value, str | bytes):
         return plain(value.decode(errors="replace") if isinstance(value, bytes) else value)
+    if name == "group" and len(title := coordinate.attrs.get("long_name", name)) <= 20:
+        name = title
     if coordinate.dtype.kind == "M":
         value = np.datetime_as_string(value, "auto")
     return plain(f"{name} = {value:.4g}" if coordinate.dtype.kind == "f" else f"{name} = {value}")
@@ -143,6 +145,8 @@ def places(result: xr.DataArray | xr.Dataset) -> str:
         for name, coordinate in sorted(result.coords.items(), key=lambda item: str(item[0]))
         if not coordinate.ndim and name not in hidden and not describes_estimate(name)
     ]
+    if "season" in result.attrs and "season" not in result.coords:
+        selected.append(plain(f"in {result.attrs['season']}"))
     two_sided = "lag" in result.dims and "tsa_input" in result.attrs and result["lag"].min() < 0
     if two_sided:
         selected.append(f"lag > 0: {leader(result)}")
