@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from .._accessor.methods import METHODS
+from .._labelled.results.labels.by_season import each_season
 from .._labelled.results.labels.collect import Result
 from .._labelled.units import TIME_UNITS
 from ..core._base.messages import listed, refusal
@@ -47,6 +48,8 @@ _CALLS: dict[str | None, dict[tuple[str, ...], Call]] = {
         ("with",): Call("spectrum", "compare"),
         ("with", "band"): Call("band_power", "compare"),
     },
+    "regression": {("with",): Call("regression")},
+    "composite": {("with",): Call("composite")},
     "filter": {("band",): Call("filter")},
 }
 ANALYSES = [name for name in _CALLS if name not in (None, "red-noise")]
@@ -126,6 +129,22 @@ class Series(NamedTuple):
     dim: Hashable
 
 
+def _index_first(x: Series, other: Series, of_labels: bool) -> tuple[Series, Series]:
+    """Return a pair with `x` first, unless only `other` is one series, or only it has labels."""
+
+    def fitness(series: Series) -> tuple[bool, bool]:
+        data = series.data
+        if data.size != data.sizes[series.dim]:
+            return False, False
+        return True, of_labels and (data.dtype.kind != "f" or not (data % 1 > 0).any())
+
+    index, other = sorted([x, other], key=fitness, reverse=True)
+    if fitness(index)[0]:
+        lone = [dim for dim in index.data.dims if dim != index.dim]
+        index = index._replace(data=index.data.squeeze(lone, drop=True).compute())
+    return index, other
+
+
 def analysed(call: Call, options: argparse.Namespace, x: Series, other: Series | None) -> Result:
     """Return the lazy result for one variable."""
     keywords = _keywords(call, options)
@@ -139,10 +158,13 @@ def analysed(call: Call, options: argparse.Namespace, x: Series, other: Series |
 
     if call.method == "red_noise_test" and options.season and not options.method:
         # The default window is for one run. Many runs can afford to resolve all that they hold.
-        first = run(x)
-        if first.attrs["dof"] > _AMPLE_DOF:
-            return run(x, method=LagWindow("parzen", first.attrs["n_samples"]))
-        return first
+        result = run(x)
+        attrs = [each.attrs for each in each_season(result)]
+        if min(each["dof"] for each in attrs) > _AMPLE_DOF:
+            return run(x, method=LagWindow("parzen", min(each["n_samples"] for each in attrs)))
+        return result
+    if other is not None and call.method in ("regression", "composite"):
+        x, other = _index_first(x, other, call.method == "composite" and options.bins is None)
     if call.then == "slope":
         return run(x).tsa.slope(period=options.band and tuple(options.band))
     if other is None:

@@ -33,8 +33,8 @@ class Answer(NamedTuple):
 def cells(result: Result) -> list[Hashable]:
     """Return the dimensions along which a result has several series."""
     data = main_variable(result)
-    own = ("frequency", "harmonic", "wavenumber", "symmetry", data.attrs.get("tsa_time"))
-    return [dim for dim in data.dims if dim not in own]
+    own = ("frequency", "harmonic", "wavenumber", "symmetry", "lag", "group", "season")
+    return [dim for dim in data.dims if dim not in (*own, data.attrs.get("tsa_time"))]
 
 
 def _named(kind: str, result: Result, dims: Sequence[Hashable]) -> list[Hashable]:

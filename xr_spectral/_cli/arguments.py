@@ -1,6 +1,7 @@
 """The command's options, and messages that name them rather than Python's."""
 
 import argparse
+import itertools
 import json
 import re
 import sys
@@ -17,10 +18,18 @@ from ..core._preparation.baseline import TERMS
 from .analyses import ANALYSES, number_or_word
 
 _CYCLES = ("daily", "standardize")
+_NUMBER = re.compile(r"[-+]?([\d.]+|inf)")
 
 
 def _whole_or_word(word: str) -> int | str:
     return int(word) if word.lstrip("-").isdigit() else word
+
+
+def _listed(text: str) -> Any:
+    """Return one value, or those that commas part. A last comma makes a list of one."""
+    words = [_whole_or_word(word.strip()) for word in text.split(",") if word.strip()]
+    values = [number_or_word(word) if isinstance(word, str) else word for word in words]
+    return values if "," in text or not values else values[0]
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -39,6 +48,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--var", metavar="NAME", action="append", help="a variable to analyse (default: all)")
     add("--dim", metavar="NAME", help="the time dimension or column (default: found from the file)")
+    add(
+        "--select",
+        metavar="NAME=VALUE",
+        action="append",
+        help="a level, a region or a span of time: level=500, lat=-5:5 or time=1980:2010",
+    )
     add("-o", "--output", metavar="OUT", help="file or folder (default: ./FILE_spectrum.nc)")
     add("--version", action="version", version=__version__)
 
@@ -78,6 +93,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--periods", metavar="LIST", help="of harmonics, such as annual,daily or M2,S2,13.7")
     add("--count", type=int, metavar="N", help="how many harmonics of each period")
+    add("--lags", type=_listed, metavar="LAGS", help="the largest lag, or several: 6 or -3,0,3")
+    add("--bins", type=_listed, metavar="EDGES", help="a composite's groups: -inf,-0.5,0.5,inf")
     add("--stop", action="store_true", help="have the filter remove the band")
     add("--ends", choices=("nan", "drop", "keep"), help="what the filter does near the ends")
 
@@ -115,7 +132,12 @@ def _parser() -> argparse.ArgumentParser:
     add("--prewhiten", action="store_true", help="guard against leakage on a steep spectrum")
     add("--heavy-tails", action="store_true", help="allow for rare, large values, as of rain")
     add("--pool", metavar="NAME", help="a dimension of like members, for one spectrum of them all")
-    add("--season", metavar="MONTHS", help="analyse these months of each year, such as DJF")
+    add(
+        "--season",
+        metavar="MONTHS",
+        action="append",
+        help="these months of each year: DJF, Jan or 12,1,2; or several: DJF,JJA or monthly",
+    )
     add("--time-unit", choices=(*TIME_UNITS, "sample"), help="the unit of periods")
     add("--step", type=float, help="the spacing in that unit, in place of the file's times")
     add("--memory", metavar="SIZE", help="what each thread may hold (default: 400MB)")
@@ -131,13 +153,16 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     for i in reversed(range(1, len(words))):
         if words[i - 1] == "--deseason" and words[i] in _CYCLES:
             words.insert(i, "--cycle")
-        elif words[i - 1] == "--na-values":  # whose value may start with a minus
-            words[i - 1 : i + 1] = [f"--na-values={words[i]}"]
+        elif words[i - 1] in ("--na-values", "--lags", "--bins"):  # which may start with a minus
+            more = itertools.takewhile(_NUMBER.fullmatch, words[i + 1 :])
+            values = [words[i], *(() if words[i - 1] == "--na-values" else more)]
+            words[i - 1 : i + len(values)] = [f"{words[i - 1]}={','.join(values)}"]
     words = [word.replace("--deseason=", "--cycle=") for word in words]
     parser = _parser()
     if parser.parse_intermixed_args(words).analysis == "filter":
         parser.set_defaults(detrend="none")  # a low pass keeps the mean
     options = parser.parse_intermixed_args(words)
+    options.season = options.season and _listed(",".join(options.season))
     options.red_noise = bool(
         options.red_noise or options.null or options.fit or options.simulations
     )

@@ -25,7 +25,8 @@ from . import arguments, cluster
 from .analyses import Series, analysed, chosen_call
 from .output import Flattened, targets
 from .picture import draw
-from .summary import summary
+from .selection import selected
+from .summary import summaries_of
 
 
 def _time_dim(data: xr.Dataset, dim: str | None) -> Hashable:
@@ -37,9 +38,11 @@ def _time_dim(data: xr.Dataset, dim: str | None) -> Hashable:
     return find_dim(data, max(candidates, key=data.sizes.__getitem__), "the input")
 
 
-def _variable(data: xr.Dataset, option: str, name: str, dim: str | None) -> Series:
-    """Return the variable that an option names, and its time dimension."""
+def _variable(data: xr.Dataset, option: str, name: str, dim: str | None, text: bool) -> Series:
+    """Return the variable that an option names, which may be `text`, and its time dimension."""
     usable = series_variables(data, time := _time_dim(data, dim))
+    if text and name in data.variables and data[name].dims == (time,):
+        return Series(data[name], time)
     if name in data.data_vars and dim is None and time not in data[name].dims:
         time = next(iter(time_dims(data[name], only_claims=True)), time)
     if name not in series_variables(data, time):
@@ -65,12 +68,14 @@ def _inputs(
     if not names:
         raise ValueError(f"the input has nothing to analyse on {time}. Name the time with --dim.")
 
+    text = options.analysis == "composite"
+
     def partner(name: str) -> Series | None:
         if second is not None:
-            return _variable(second, "--with", options.other or name, None)
-        return options.other and _variable(data, "--with", options.other, options.dim)
+            return _variable(second, "--with", options.other or name, None, text)
+        return options.other and _variable(data, "--with", options.other, options.dim, text)
 
-    return {name: (_variable(data, "--var", name, options.dim), partner(name)) for name in names}
+    return {k: (_variable(data, "--var", k, options.dim, text), partner(k)) for k in names}
 
 
 def _opened(
@@ -96,7 +101,9 @@ def _run(options: argparse.Namespace, stack: contextlib.ExitStack) -> None:
 
     with cluster.connected(options.cluster) as client:
         data = _opened(paths, reading, stack) if paths else load_sample().chunk()
-        inputs = _inputs(data, _opened(more, {}, stack) if more else None, options)
+        both = [data, _opened(more, {}, stack)] if more else [data]
+        data, *second = selected(both, options.select or ())
+        inputs = _inputs(data, second[0] if second else None, options)
         results = {name: analysed(call, options, *pair) for name, pair in inputs.items()}
         flattened = Flattened(results, data.attrs)
         cluster.compute(flattened.writing(folder / "results.nc"), client)
@@ -105,7 +112,9 @@ def _run(options: argparse.Namespace, stack: contextlib.ExitStack) -> None:
         folder / "results.nc", chunks={}, decode_times=False, decode_timedelta=False
     ) as saved:
         summaries = [
-            summary(result, *inputs[name]) for name, result in flattened.read_from(saved).items()
+            each
+            for name, result in flattened.read_from(saved).items()
+            for each in summaries_of(result, *inputs[name])
         ]
     if importlib.util.find_spec("matplotlib"):
         draw(summaries, folder / "figure.png")

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._labelled.results.labels.by_season import each_season
 from .._labelled.results.labels.collect import Result
 from .._plot.kinds import main_variable
 from .._plot.parts.text import duration, place, rounded
 from ..core._base.messages import listed
-from . import of_bands, of_planes, of_spectra, words
+from . import of_bands, of_lags, of_planes, of_spectra, words
 from .analyses import Series
 from .answer import Answer, area_weights, cells
 
@@ -26,6 +27,8 @@ _ANSWERS: dict[str, Callable[[Any], Answer]] = {
     "band_coherency": of_bands.band_coherency,
     "cross_analysis": of_bands.cross_analysis,
     "harmonics": of_bands.harmonics,
+    "regression": of_lags.regression,
+    "composite": of_lags.composite,
     "wavelet": of_planes.wavelet,
     "wavelet_coherency": of_planes.wavelet,
     "wavelet_band_power": of_planes.wavelet_band_power,
@@ -53,13 +56,18 @@ def _estimator(attrs: Mapping[Any, Any]) -> str:
     return text
 
 
+def _in_runs(result: Result) -> bool:
+    """Whether a result's samples are those of one run of a season."""
+    return "season" in result.attrs and not {"lag", "harmonic"} & {*result.dims, *result.coords}
+
+
 def _overlap(result: Result, x: Series, other: Series) -> list[str]:
     """Say how two records were cut to the times that they share, if they were."""
     shared, lengths = (
         result.attrs.get("n_samples"),
         [each.data.sizes[each.dim] for each in (x, other)],
     )
-    if shared is None or shared >= max(lengths) or "season" in result.attrs:
+    if shared is None or shared >= max(lengths) or _in_runs(result):
         return []
     spans = []
     for each, length in zip((x, other), lengths, strict=True):
@@ -92,7 +100,7 @@ def _scope(result: Result, answer: Answer) -> list[str]:
         weights = "without weights" if area_weights(result, dims) is None else "weighted by area"
         lines.append(f"means are over {listed(list(map(str, dims)), 'and')}, {weights}")
     what = "this and the figure show" if "wavenumber" in result.dims else "the figure shows"
-    for dim in dims:
+    for dim in (*dims, *(["season"] if "season" in result.dims else [])):
         if dim in answer.shown.coords and not answer.shown[dim].ndim:
             lines.append(
                 f"{what} only {place(dim, answer.shown)}, the first of {result.sizes[dim]}"
@@ -100,7 +108,13 @@ def _scope(result: Result, answer: Answer) -> list[str]:
     return lines
 
 
-def summary(result: Result, x: Series, other: Series | None) -> Summary:
+def summaries_of(result: Result, x: Series, other: Series | None) -> list[Summary]:
+    """Summarise a result, or each of its seasons unless their lags make one figure."""
+    parts = [result] if "lag" in result.dims else each_season(result)
+    return [_summary(part, x, other) for part in parts]
+
+
+def _summary(result: Result, x: Series, other: Series | None) -> Summary:
     """Summarise a result."""
     result = result.squeeze([dim for dim in cells(result) if result.sizes[dim] == 1])
     main, dims = main_variable(result), cells(result)
@@ -116,7 +130,7 @@ def summary(result: Result, x: Series, other: Series | None) -> Summary:
     if "n_samples" in attrs:
         head += f", {attrs['n_samples']} samples {_every(attrs)}"
         if "season" in attrs:
-            head += f" in each {attrs['season']}"
+            head += f"{' in each' if _in_runs(result) else ', of which those in'} {attrs['season']}"
     lines = [] if other is None else _overlap(result, x, other)
     if "estimator" in attrs:
         lines.append(_estimator(attrs))
@@ -125,6 +139,6 @@ def summary(result: Result, x: Series, other: Series | None) -> Summary:
     else:
         answer = Answer(
             ["there is no result: see the warning, or --missing"],
-            main.isel(dict.fromkeys(dims, 0)).compute(),
+            main.isel(dict.fromkeys({*dims} | {"season", "group"} & {*main.dims}, 0)).compute(),
         )
     return Summary("\n  ".join([head, *lines, *answer.lines, *_scope(result, answer)]), answer)
