@@ -78,6 +78,23 @@ def spectra(paths, method):
     opened(paths).tsa.spectrum(method, detrend="linear").integrate("frequency").compute()
 
 
+def regression(paths):
+    field = opened(paths)
+    index = xr.DataArray(_index(len(field)), {"time": field.time})
+    fit = index.tsa.regression(field, 30, season=["DJF", "MAM", "JJA", "SON"])
+    (fit.p_value < 0.05).mean("lon").compute()
+
+
+def composite(paths):
+    field = opened(paths)
+    phase = xr.DataArray(np.cumsum(abs(_index(len(field)))) // 4 % 8, {"time": field.time})
+    phase.tsa.composite(field, [-10, 0, 10], season="NDJFMA").anomaly.compute()
+
+
+def _index(n):
+    return np.random.default_rng(0).standard_normal(n, dtype="f4")
+
+
 def command(paths):
     with tempfile.TemporaryDirectory() as folder:
         assert main_of_command([*map(str, paths), "--detrend", "linear", "-o", folder]) == 0
@@ -104,6 +121,8 @@ CASES = {
     "command": command,
     "cluster": on_a_cluster,
     "filter": filtered,
+    "regression": regression,
+    "composite": composite,
     "surrogates": surrogates,
 }
 
