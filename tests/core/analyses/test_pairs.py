@@ -5,12 +5,12 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-import scipy.fft
 import scipy.stats
 import xarray as xr
 from helpers import SMOOTHERS, close, daily, monthly, never_compute, noise, same, series
 
 import xr_spectral as xrs
+from xr_spectral.core._base import fft
 
 
 def delayed_pair(n=4000):
@@ -144,8 +144,8 @@ def test_a_spectrum_that_float32_cannot_hold_is_reported():
 @pytest.mark.parametrize("swap", [False, True])
 def test_an_index_is_transformed_once(monkeypatch, swap):
     index, field = series(noise(2000)), series(noise(2000, 30, 60, seed=1))
-    rows, rfft = [], scipy.fft.rfft
-    monkeypatch.setattr(scipy.fft, "rfft", lambda x, *a: rows.append(len(x)) or rfft(x, *a))
+    rows, rfft = [], fft.rfft
+    monkeypatch.setattr(fft, "rfft", lambda x, *a: rows.append(len(x)) or rfft(x, *a))
     x, y = (field, index) if swap else (index, field)
     assert x.tsa.coherency(y, "daniell").dims == ("frequency", "lat", "lon")
     assert len(rows) > 5

@@ -5,11 +5,9 @@ import contextvars
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
-import scipy
-from numpy.typing import NDArray
 
 T = TypeVar("T")
 
@@ -30,10 +28,14 @@ def lend(threads: int) -> Iterator[None]:
     """Let `in_pieces` and the FFTs use `threads` within the block."""
     before = _THREADS.set(threads)
     try:
-        with scipy.fft.set_workers(threads):
-            yield
+        yield
     finally:
         _THREADS.reset(before)
+
+
+def lent() -> int:
+    """Return the threads that may be used here."""
+    return _THREADS.get()
 
 
 def in_pieces(function: Callable[[slice], T], length: int, size: int | None = None) -> list[T]:
@@ -52,26 +54,3 @@ def in_pieces(function: Callable[[slice], T], length: int, size: int | None = No
 
     with ThreadPoolExecutor(threads, "xr_spectral") as pool:
         return list(pool.map(run, pieces))
-
-
-def rfft(values: NDArray[Any], length: int) -> NDArray[Any]:
-    """Return the FFT of rows padded to `length`.
-
-    scipy gives each thread whole rows, so a lone long one is split into its even and odd samples,
-    which one step of Cooley and Tukey's recursion joins again.
-    """
-    if _THREADS.get() == 1 or len(values) != 1 or length % 4 or values.shape[-1] < 4 * LONG:
-        return scipy.fft.rfft(values, length)
-    half = length // 2
-    even, odd = in_pieces(lambda at: scipy.fft.rfft(values[0, at.start :: 2], half), 2, 1)
-    whole = np.empty(half + 1, even.dtype)
-    turn = np.exp(-2j * np.pi * np.arange(LONG) / length)
-
-    def join(piece: slice) -> None:
-        twiddle = turn[: piece.stop - piece.start] * np.exp(-2j * np.pi * piece.start / length)
-        turned = odd[piece] * twiddle.astype(odd.dtype)
-        whole[piece] = even[piece] + turned
-        whole[::-1][piece] = (even[piece] - turned).conj()
-
-    in_pieces(join, len(even))
-    return whole[None]

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from . import fft
 from .tiles import Array
 
 
@@ -19,7 +20,7 @@ class UnevenFFT:
         width = 8 if dtype == np.float32 else 16  # each point gains a digit
         shape, size = (
             0.74 * np.pi * width,
-            scipy.fft.next_fast_len(max(2 * divisions, 4 * (count - 1)), real=True),
+            fft.fast_length(max(2 * divisions, 4 * (count - 1))),
         )
         position = (t % divisions * (size / divisions))[:, None]
         points = np.ceil(position - width / 2).astype(int) + np.arange(width)
@@ -32,7 +33,7 @@ class UnevenFFT:
 
     def __call__(self, rows: Array) -> Array:
         """Return the sums of each row."""
-        fourier = scipy.fft.rfft((self._spread @ rows.T).T)
+        fourier = fft.rfft((self._spread @ rows.T).T)
         return fourier[:, : len(self._correction)] * self._correction
 
 
@@ -47,7 +48,7 @@ class EvenFFT:
         if rows.shape[-1] > self._divisions:  # the waves repeat, so fold the rows
             padded = np.pad(rows, ((0, 0), (0, -rows.shape[-1] % self._divisions)))
             rows = padded.reshape(len(rows), -1, self._divisions).sum(1)
-        fourier = scipy.fft.rfft(rows, self._divisions)
+        fourier = fft.rfft(rows, self._divisions)
         if self._step == 1 and self._count <= fourier.shape[-1]:
             return fourier[:, : self._count]
         index = self._step * np.arange(self._count) % self._divisions

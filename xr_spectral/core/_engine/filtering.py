@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy
 
+from .._base import fft
 from .._base.notes import Note, Outcome
 from .._base.threads import LONG
 from .._base.tiles import TILE_BYTES, Array, Results, gather, narrowed, row_counts
@@ -108,9 +108,9 @@ class Filtering:
         length, dtype = self._length(view.shape[-1], times), raw.values.dtype
         own = slice(times.start - start, times.stop - start)
 
-        fourier = scipy.fft.rfft(mirrored(raw.values, length))
+        fourier = fft.rfft(mirrored(raw.values, length))
         gain = gain_of(self.method, self.band, length).astype(dtype)
-        values = scipy.fft.irfft(fourier * gain, length, overwrite_x=True)[:, own]
+        values = fft.irfft(fourier * gain, length, overwrite_x=True)[:, own]
         if self.band.passes_zero:
             values += level.astype(dtype)
         if gaps is not None:
@@ -122,7 +122,7 @@ class Filtering:
             return narrowed({"values": values}, self.dtype) | notes
 
         fourier *= self.method._quadrature(self.band, length).astype(fourier.dtype)
-        analytic = values + 1j * scipy.fft.irfft(fourier, length, overwrite_x=True)[:, own]
+        analytic = values + 1j * fft.irfft(fourier, length, overwrite_x=True)[:, own]
         amplitude, phase = np.abs(analytic), phase_of(analytic, True, self.dtype)
         phase[~(amplitude > 0)] = np.nan
         return narrowed({"amplitude": amplitude, "phase": phase}, self.dtype) | notes

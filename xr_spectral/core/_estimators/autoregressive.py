@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-import scipy
 
-from .._base import checks
+from .._base import checks, fft
 from .._base.form import Coverage, Series, product
 from .._base.tiles import Array, Results
 from .._preparation.levinson import durbin_levinson
@@ -122,7 +121,7 @@ class _AutoregressivePlan(Plan):
             order = akaike_order(reflection, n)
             reflection[np.arange(self.highest) >= order[:, None]] = 0
             reflection = reflection[:, : order.max(initial=0)]
-        response = scipy.fft.rfft(prediction_error_filter(reflection), n)
+        response = fft.rfft(prediction_error_filter(reflection), n)
         usable = np.where(np.isnan(series.variance), np.nan, 1)
         return {
             "density": series.variance

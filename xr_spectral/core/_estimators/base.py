@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-import scipy
 
+from .._base import fft
 from .._base.ar1 import ar1_correlation
 from .._base.form import Coverage, QuadraticForm, Series
 from .._base.tiles import Array, Results
@@ -168,13 +168,13 @@ class Plan(QuadraticForm):
             folded = padded.reshape(len(padded), turns, self.divisions).sum(1)
         else:
             folded = sequence
-        return 2 * scipy.fft.rfft(folded, self.divisions).real - sequence[:, :1]
+        return 2 * fft.rfft(folded, self.divisions).real - sequence[:, :1]
 
     def at_twice(self, sequence: Array) -> Array:
         """Return the sum of sequence[k] exp(-2 i w k) at each frequency w."""
         index = np.arange(len(sequence)) % self.divisions
         folded = np.bincount(index, sequence, self.divisions)
-        return np.fft.fft(folded)[2 * np.arange(self.size) % self.divisions]
+        return fft.fft(folded)[2 * np.arange(self.size) % self.divisions]
 
 
 class Ability(enum.Flag):

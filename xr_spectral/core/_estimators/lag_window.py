@@ -8,9 +8,8 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy
 
-from .._base import checks
+from .._base import checks, fft
 from .._base.form import Coverage, Series
 from .._base.tiles import Array
 from .base import Ability, Estimator, Plan, Sampling, nearest_dof
@@ -202,7 +201,7 @@ class LagWindowPlan(Plan):
         if not cross:
             circle[:, : self.lags] = covariance * (2 * weights)
             circle[:, 0] /= 2
-            return np.ascontiguousarray(scipy.fft.rfft(circle).real)
+            return np.ascontiguousarray(fft.rfft(circle).real)
         weights = np.concatenate([weights[..., :0:-1], weights], -1)
         circle[:, -np.array(self.products.lag_range(cross)) % self.divisions] = covariance * weights
-        return scipy.fft.rfft(circle)
+        return fft.rfft(circle)

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from .._base import checks
+from .._base import checks, fft
 from .._base.ar1 import ar1_spectrum
 from .._base.form import Coverage, Series
 from .._base.tiles import Array, dot
@@ -143,7 +143,7 @@ def reconstruction_factor(omega: float, voices: int) -> float:
 def padded_length(n: int, scale: float) -> int:
     """Return a quick FFT length at which the wavelet does not wrap around; scales share a few."""
     room = 2 ** (math.ceil(2 * math.log2(max(7 * scale, n / 32))) / 2)
-    return int(scipy.fft.next_fast_len(n + math.ceil(room), real=True))
+    return fft.fast_length(n + math.ceil(room))
 
 
 class ShortGrid(NamedTuple):
@@ -162,7 +162,7 @@ class ShortGrid(NamedTuple):
         """Return W at the points, turned by an angle that is the same for every series."""
         filtered = np.zeros((len(fourier), len(self.record)), fourier.dtype)
         np.multiply(fourier[:, self.bins], self.filter, out=filtered[:, : len(self.filter)])
-        return scipy.fft.ifft(filtered, norm="forward", overwrite_x=True)
+        return fft.ifft(filtered, norm="forward", overwrite_x=True)
 
 
 def filter_reach(dtype: Any) -> float:
@@ -186,11 +186,11 @@ def short_grid(
     """
     bins = filter_bins(length, scale, omega, filter_reach(dtype))
     needed = max(2 * (bins.stop - bins.start + more) + 1, least)
-    size = min(scipy.fft.next_fast_len(needed, real=True), length)
+    size = min(fft.fast_length(needed), length)
     w = 2 * np.pi * np.arange(bins.start, bins.stop) / length
     record = (np.arange(length) < n).astype(float)
     if size < length:
-        record = scipy.fft.irfft(scipy.fft.rfft(record)[: size // 2 + 1], size)
+        record = fft.irfft(fft.rfft(record)[: size // 2 + 1], size)
     weights = wavelet_filter(scale, w, omega) / length
     return ShortGrid(length, bins, weights.astype(dtype), record.astype(dtype))
 
@@ -200,7 +200,7 @@ def on_short_grids(values: Array, grids: Iterable[ShortGrid]) -> Iterator[tuple[
     fourier, transformed_at = values, 0
     for grid in grids:
         if grid.length != transformed_at:
-            fourier, transformed_at = scipy.fft.rfft(values, grid.length), grid.length
+            fourier, transformed_at = fft.rfft(values, grid.length), grid.length
         yield grid, grid.transform(fourier)
 
 
@@ -248,10 +248,10 @@ class MorletPlan(Plan):
         fourier, transformed_at = values, 0
         for length, bins, weights in self._filters:
             if length != transformed_at:
-                fourier, transformed_at = scipy.fft.rfft(values, length), length
+                fourier, transformed_at = fft.rfft(values, length), length
             filtered = np.zeros((len(values), length), fourier.dtype)
             np.multiply(fourier[:, bins], weights.astype(values.dtype), out=filtered[:, bins])
-            yield scipy.fft.ifft(filtered, overwrite_x=True)[:, : self.n]
+            yield fft.ifft(filtered, overwrite_x=True)[:, : self.n]
 
     def transform(self, series: Series) -> Any:
         """Return the sum over time of abs(W)^2 at each scale."""

@@ -7,9 +7,8 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
-import scipy
 
-from .._base import checks
+from .._base import checks, fft
 from .._base.ar1 import ar1_correlation
 from .._base.form import Coverage, Series, product, summed_product
 from .._base.tiles import Array, Results
@@ -175,7 +174,7 @@ class MultitaperPlan(Plan):
     def eigencoefficients(self, values: Array) -> Array:
         """Return the FFT of each row under each taper."""
         tapered = values[:, None] * self.tapers(values.dtype)
-        return scipy.fft.rfft(tapered, self.divisions)
+        return fft.rfft(tapered, self.divisions)
 
     def transform(self, series: Series) -> Any:
         """Return the eigencoefficients."""

@@ -6,9 +6,8 @@ from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
-from .._base import checks
+from .._base import checks, fft
 from .._base.form import Coverage, Series, product
-from .._base.threads import rfft
 from .._base.tiles import Array
 from .base import Estimator, Plan, Sampling
 from .parts import tapers
@@ -101,7 +100,7 @@ class PeriodogramPlan(Plan):
 
     def transform(self, series: Series) -> Array:
         """Taper the rows and take their FFT."""
-        return rfft(tapers.tapered(series.values, self.taper), self.length)
+        return fft.rfft(tapers.tapered(series.values, self.taper), self.length)
 
     def combine(self, x: Array, y: Array) -> Array:
         """Return X conj(Y) at the output frequencies."""

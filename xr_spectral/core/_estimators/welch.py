@@ -9,10 +9,9 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
-import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .._base import checks
+from .._base import checks, fft
 from .._base.form import Coverage, Series, summed_product
 from .._base.messages import refusal
 from .._base.threads import LONG, in_pieces
@@ -128,7 +127,7 @@ class Welch(Estimator):
     def _plan(self, sampling: Sampling) -> Plan:
         n, segment = sampling.n, self.segment
         if segment is None:
-            half = scipy.fft.next_fast_len(round(0.95 / sampling.bandwidth), real=True)
+            half = fft.fast_length(round(0.95 / sampling.bandwidth))
             segment = min(2 * half, n, self.fft_length or n)
         if segment > n:
             raise ValueError(f"segment={segment} is more than the {n} samples. Pass at most {n}.")
@@ -156,7 +155,7 @@ class WelchPlan(Plan):
             )
         self.redundancy = self.divisions / self.hop
         self.detrend = sampling.detrend
-        self._leaks = scipy.fft.rfft(unit_window(self.window, self.segment))[:2].real.tolist()
+        self._leaks = fft.rfft(unit_window(self.window, self.segment))[:2].real.tolist()
         #: The number of later segments that one overlaps.
         self.neighbours = min((self.segment - 1) // self.hop, self.count - 1)
 
@@ -203,16 +202,16 @@ class WelchPlan(Plan):
         window = unit_window(self.window, self.segment).astype(segments.dtype)
         if self.detrend == "mean" and self.window == "hann" and self.divisions == self.segment:
             # Under this window a constant reaches only the first two frequencies.
-            transform = scipy.fft.rfft(segments * window)
+            transform = fft.rfft(segments * window)
             mean = np.vecdot(segments, np.full_like(window, 1 / self.segment))
             for index, leak in enumerate(self._leaks):
                 transform.real[..., index] -= leak * mean
             return np.asarray(transform)
         if self.detrend is None:
-            return scipy.fft.rfft(segments * window, self.divisions)
+            return fft.rfft(segments * window, self.divisions)
         segments = _detrended(segments, self.detrend)
         segments *= window
-        return scipy.fft.rfft(segments, self.divisions)
+        return fft.rfft(segments, self.divisions)
 
     def complete(self, present: Array) -> Array:
         """Return which segments have no gap."""

@@ -6,8 +6,7 @@ import functools
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, NamedTuple
 
-import scipy
-
+from .._base import fft
 from .._base.tiles import Array
 
 
@@ -65,4 +64,4 @@ def gain_of(method: Filter, band: PassBand, length: int) -> Array:
 
 def mirrored_length(n: int, reach: int) -> int:
     """Return a quick FFT length with room for `reach` at both ends, or for one mirror image."""
-    return int(min(scipy.fft.next_fast_len(n + 2 * reach, real=True), 2 * n - 2))
+    return int(min(fft.fast_length(n + 2 * reach), 2 * n - 2))

@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy
 
-from .._base import checks
+from .._base import checks, fft
 from .._base.tiles import Array
 from .base import Filter, PassBand, mirrored_length
 
@@ -76,8 +75,10 @@ class Butterworth(Filter):
 
     def _reach(self, band: PassBand) -> int:
         """Return the last lag whose weight reaches 1% of the largest, lag 0 aside."""
-        half = scipy.fft.next_fast_len(min(math.ceil(25 * decay_time(band, self.order)), _LONGEST))
-        weights = np.abs(scipy.fft.irfft(self._gain(band, 2 * half))[1:half])
+        half = fft.fast_length(
+            min(math.ceil(25 * decay_time(band, self.order)), _LONGEST), real=False
+        )
+        weights = np.abs(fft.irfft(self._gain(band, 2 * half))[1:half])
         return int(np.flatnonzero(weights >= 0.01 * weights.max())[-1]) + 1
 
     def _length(self, band: PassBand, n: int, dtype: Any) -> int:
@@ -85,4 +86,4 @@ class Butterworth(Filter):
         return mirrored_length(n, min(math.ceil(until_lost), n))
 
     def _gain(self, band: PassBand, length: int) -> Array:
-        return butterworth_gain(scipy.fft.rfftfreq(length), band.low, band.high, self.order)
+        return butterworth_gain(fft.frequencies(length), band.low, band.high, self.order)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import scipy
 
+from .._base import fft
 from .._base.tiles import Array
 from .base import Filter, PassBand
 from .lanczos import default_reach
@@ -30,7 +30,7 @@ class Fourier(Filter):
         return n
 
     def _gain(self, band: PassBand, length: int) -> Array:
-        frequency = scipy.fft.rfftfreq(length)
+        frequency = fft.frequencies(length)
         gain = ((frequency >= band.low) & (np.minimum(frequency, 0.5) <= band.high)).astype(float)
         for edge in band.cut_offs:
             gain[np.abs(frequency - edge) <= _ROUNDING * edge] = 0.5

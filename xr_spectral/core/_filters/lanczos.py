@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
-import scipy
 
-from .._base import checks
+from .._base import checks, fft
 from .._base.messages import warn
 from .._base.tiles import Array
 from .base import Filter, PassBand, mirrored_length
@@ -40,7 +39,7 @@ def low_pass(cut_off: float, m: int) -> Array:
 def transfer_function(weights: Array, length: int) -> Array:
     """Return the response of weights at the lags -m to m, at j / `length` up to Nyquist."""
     lags = np.arange(len(weights)) - len(weights) // 2
-    return scipy.fft.rfft(np.bincount(lags % length, weights, length))
+    return fft.rfft(np.bincount(lags % length, weights, length))
 
 
 @dataclass(frozen=True)

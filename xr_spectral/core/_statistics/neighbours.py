@@ -8,8 +8,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
+from .._base import fft
 from .._base.tiles import Array
 from .._estimators.base import Plan
 from .._estimators.parts.tapers import autocorrelation
@@ -50,11 +50,11 @@ def covariance_of_sums(rho: Array, a: Windows, b: Windows) -> Array:
     Times 2 / d, it is the covariance of two weighted sums of relative errors.
     """
     width = a.weights.shape[-1]
-    offset, length = np.arange(2 * width - 1), scipy.fft.next_fast_len(2 * width - 1, real=True)
-    first = scipy.fft.rfft(a.weights, length)
+    offset, length = np.arange(2 * width - 1), fft.fast_length(2 * width - 1)
+    first = fft.rfft(a.weights, length)
 
     def total(weights: Array, start: Array) -> Array:
-        products = scipy.fft.irfft(first * scipy.fft.rfft(weights, length), length)
+        products = fft.irfft(first * fft.rfft(weights, length), length)
         return np.vecdot(products[:, offset], rho[(start[:, None] + offset) % len(rho)])
 
     differences = total(b.weights[:, ::-1], a.start - b.start - (width - 1))

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from .._base import fft
 from .._base.ar1 import ar1_correlation
 from .._base.tiles import Array, matmul
 from .distributions.tails import chi_square_tail
@@ -18,9 +19,9 @@ def arma11_correlation(ar: Array, ma: Array, lags: int) -> Array:
 
 def power_law_correlation(slope: float, n: int, lags: int) -> Array:
     """Return the autocorrelation of f^-slope noise, in n samples that have lost their mean."""
-    frequency = scipy.fft.rfftfreq(8 * n)[1:]
+    frequency = fft.frequencies(8 * n)[1:]
     density = frequency**-slope * (1 - np.sinc(n * frequency) ** 2)
-    covariance = scipy.fft.irfft(np.r_[0, density])[:lags]
+    covariance = fft.irfft(np.r_[0, density])[:lags]
     return covariance / covariance[0]
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import scipy
 
+from .._base import fft
 from .._base.tiles import Array
 
 _MOST_ROUNDS = 100
@@ -52,7 +53,7 @@ def with_random_phases(fourier: Array, uniform: Array, n: int) -> Array:
     turn[:, 0] = 1
     if n % 2 == 0:
         turn[:, -1] = np.where(uniform[:, -1] < 0.5, 1, -1)
-    return scipy.fft.irfft(fourier * turn, n, overwrite_x=True)
+    return fft.irfft(fourier * turn, n, overwrite_x=True)
 
 
 def amplitude_adjusted(start: Array, amplitude: Array, values: Array, present: Array) -> Array:
@@ -71,9 +72,9 @@ def amplitude_adjusted(start: Array, amplitude: Array, values: Array, present: A
         rows, last = rows[moving], order[moving]
         if not len(rows) or not rounds_left:
             break
-        fourier = scipy.fft.rfft(now[moving])
+        fourier = fft.rfft(now[moving])
         fourier *= amplitude[rows] / np.maximum(np.abs(fourier), 1e-300)
-        series[rows] = scipy.fft.irfft(fourier, series.shape[-1])
+        series[rows] = fft.irfft(fourier, series.shape[-1])
     return series
 
 

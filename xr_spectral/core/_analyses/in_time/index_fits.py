@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
-import scipy
 
+from ..._base import fft
 from ..._base.form import Series, product
 from ..._base.tiles import Array, dot, matmul, row_counts
 from .lagged_fits import Line, Memory, centred, overlap, storminess
@@ -98,7 +98,7 @@ class _Block:
     def _transform(self, values: Array) -> Array:
         whole = np.zeros((*values.shape[:-1], self.memory.length), values.dtype)
         whole[..., self._span] = values
-        return scipy.fft.rfft(whole)
+        return fft.rfft(whole)
 
     @property
     def _span(self) -> slice | Array:
@@ -108,7 +108,7 @@ class _Block:
 
     def _by_fft(self, values: Array) -> Array:
         fourier = self._transform(values) * self.memory.spectrum[:, None]
-        return scipy.fft.irfft(fourier)[..., self._span]
+        return fft.irfft(fourier)[..., self._span]
 
     def _with_memory(self, z: Array) -> Iterator[Array]:
         """Yield z'Gz at each lag, for one index after another."""
@@ -116,7 +116,7 @@ class _Block:
             images = (matmul(z, each) for each in self.matrix)
         elif len(self.edge):
             fourier, spectra = self._transform(z), self.memory.spectrum.astype(z.dtype)
-            images = (scipy.fft.irfft(fourier * each)[:, self._span] for each in spectra)
+            images = (fft.irfft(fourier * each)[:, self._span] for each in spectra)
         else:
             fourier, weights = self._transform(z), self.memory.periodogram_weights()
             whole = matmul(product(fourier, fourier), weights.T.astype(z.dtype))

@@ -7,8 +7,8 @@ residuals' sums of lagged products (Bartlett 1935).
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
+from ..._base import fft
 from ..._base.form import Series, product
 from ..._base.tiles import Array, dot, row_counts
 from ..._statistics.corrections.uneven_variance import variance_cycle
@@ -60,14 +60,14 @@ def centred(values: Array, present: Array | None, count: Array) -> tuple[Array, 
 def memory_of(x: Series) -> Memory:
     """Return the autocovariance of x at every lag. With gaps it is divided as in R."""
     n = x.values.shape[-1]
-    length = 2 * scipy.fft.next_fast_len(n, real=True)
+    length = 2 * fft.fast_length(n)
 
     def lagged_products(values: Array) -> Array:
-        return scipy.fft.irfft(np.abs(scipy.fft.rfft(values.astype(float), length)) ** 2)[:, :n]
+        return fft.irfft(np.abs(fft.rfft(values.astype(float), length)) ** 2)[:, :n]
 
     g = lagged_products(centred(x.values, x.present, x.count[:, 0])[0])
     g /= n if x.present is None else np.rint(lagged_products(x.present)) + np.arange(n)
-    return Memory(g, 2 * scipy.fft.rfft(g, length).real - g[:, :1], variance_cycle(x))
+    return Memory(g, 2 * fft.rfft(g, length).real - g[:, :1], variance_cycle(x))
 
 
 def overlap(n: int, lag: int) -> tuple[slice, slice]:
@@ -93,7 +93,7 @@ def lines(x: Series, memory: Memory, y: Array, y_present: Array | None, lags: Ar
         squares = dot(a, a)
         slope = dot(a, b) / squares
         residual = b - slope[:, None].astype(b.dtype) * a
-        fourier = scipy.fft.rfft(residual, memory.length)
+        fourier = fft.rfft(residual, memory.length)
         products = np.vecdot(product(fourier, fourier), weights)
         if memory.cycle is not None:
             w = memory.cycle[:, early] * (1 if both is None else both)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from ..._base import fft
 from ..._base.ar1 import ar1_series
 from ..._base.notes import Note, Outcome
 from ..._base.tiles import TILE_BYTES, Array, even_slices
@@ -85,7 +86,7 @@ class Surrogates:
         filled = rest if raw.present is None else formulas.filled_as_red_noise(rest, present, lag1)
         # Ranks hang on the last digit, so they are found in double precision.
         plain = self.method == "phase" and raw.present is None
-        fourier = scipy.fft.rfft(filled).astype(
+        fourier = fft.rfft(filled).astype(
             np.result_type(self.dtype if plain else float, np.complex64)
         )
         level = level.astype(fourier.real.dtype)

@@ -3,8 +3,8 @@
 from typing import Any
 
 import numpy as np
-import scipy
 
+from ..._base import fft
 from ..._base.notes import merged
 from ..._base.tiles import Results
 from ..._engine.analysis import XX, Analysis, Sums
@@ -32,9 +32,9 @@ class MeanSpectrum(Analysis):
         notes: Results = {}
         spectra = self.spectrum.spectra(Sums.of(self.spectrum.plan, [x], [XX], True), [x], notes)
         inside = slice(1, (self.n + 1) // 2)
-        fourier = scipy.fft.rfft(x.values)[:, inside]
+        fourier = fft.rfft(x.values)[:, inside]
         if x.whitening is not None:
-            fourier = fourier / filter_response(x.whitening, scipy.fft.rfftfreq(self.n)[inside])
+            fourier = fourier / filter_response(x.whitening, fft.frequencies(self.n)[inside])
         weight = np.where(weight < 0, np.nan, weight)
         parts = {"x": spectra.x, "x_gain": spectra.x_gain, "dof": spectra.dof, "weight": 1}
         parts |= {"variances": spectra.variances, "observed": spectra.observed}

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from ..._base import fft
 from ..._base.form import Series
 from ..._base.notes import Note, mark
 from ..._base.tiles import Array, Results
@@ -26,7 +27,7 @@ from ..._statistics.red_noise import whittle_fit
 def _zonal(circles: Array, refuse: bool, notes: Results) -> Array:
     """Return C - i D for each row, or NaN for one that lacks a longitude."""
     raw, size = screen(circles), circles.shape[-1]
-    transform = scipy.fft.rfft(raw.values, norm="forward")
+    transform = fft.rfft(raw.values, norm="forward")
     transform[raw.count < size] = complex(np.nan, np.nan)
     if refuse:
         notes[Note.REFUSED] = notes.get(Note.REFUSED, 0) + size - raw.count
@@ -58,7 +59,7 @@ def circles_from(c: Array, d: Array, *, wavenumbers: slice, size: int) -> Result
     """Undo `zonal_coefficients`, with nothing at the other wavenumbers."""
     transform = np.zeros((len(c), size // 2 + 1), np.result_type(c, np.complex64))
     transform.real[:, wavenumbers], transform.imag[:, wavenumbers] = c, -d
-    return {"values": scipy.fft.irfft(transform, size, norm="forward")}
+    return {"values": fft.irfft(transform, size, norm="forward")}
 
 
 def travelling_power(cc: Array, dd: Array, cd: Array, sign: int) -> Array:
@@ -190,7 +191,7 @@ class WaveFilter(Analysis):
     def __call__(self, *series: Any) -> Results:
         """Taper, transform, weigh and transform back."""
         c, d, row = series
-        fourier = scipy.fft.fft(tapered(c.values, self.taper) + 1j * tapered(d.values, self.taper))
+        fourier = fft.fft(tapered(c.values, self.taper) + 1j * tapered(d.values, self.taper))
         fourier *= self.weights[row[:, 0]]
-        filtered = scipy.fft.ifft(fourier, overwrite_x=True)
+        filtered = fft.ifft(fourier, overwrite_x=True)
         return {"C": filtered.real, "D": filtered.imag}

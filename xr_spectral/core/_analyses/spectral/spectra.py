@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-import scipy
 
+from ..._base import fft
 from ..._base.form import Series
 from ..._base.notes import Note, mark
 from ..._base.tiles import Array, Results
@@ -79,7 +79,7 @@ class FourierCoefficients(Analysis):
         """Split the transform into its parts."""
         (x,) = series
         n = x.values.shape[-1]
-        amplitude = scipy.fft.rfft(x.values) * (2 / n)
+        amplitude = fft.rfft(x.values) * (2 / n)
         amplitude[:, 0] = 0
         amplitude[np.isnan(x.mean[:, 0])] = complex(np.nan, np.nan)
         return {

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy
 
+from ..._base import fft
 from ..._base.form import Series, product
 from ..._base.tiles import Array, Results, dot, matmul
 from ..._engine.analysis import Analysis
@@ -133,7 +133,7 @@ class WaveletBandPower(Analysis):
             (
                 total
                 if size == length
-                else scipy.fft.irfft(scipy.fft.rfft(total, norm="forward"), length, norm="forward")
+                else fft.irfft(fft.rfft(total, norm="forward"), length, norm="forward")
             )[:, :n]
             for (length, size), total in totals.items()
         )
@@ -202,13 +202,13 @@ class WaveletCoherency(Analysis):
         response = self.responses[j]
         products *= grid.record
         if products.dtype.kind == "f":
-            fourier = scipy.fft.rfft(products)[:, : bins + 1] * response
-            return scipy.fft.irfft(fourier, grid.length)[:, : self.plan.n]
-        fourier = scipy.fft.fft(products, overwrite_x=True)
+            fourier = fft.rfft(products)[:, : bins + 1] * response
+            return fft.irfft(fourier, grid.length)[:, : self.plan.n]
+        fourier = fft.fft(products, overwrite_x=True)
         full = np.zeros((len(products), grid.length), fourier.dtype)
         np.multiply(fourier[:, : bins + 1], response, out=full[:, : bins + 1])
         np.multiply(fourier[:, -bins:], response[:0:-1], out=full[:, -bins:])
-        return scipy.fft.ifft(full, overwrite_x=True)[:, : self.plan.n]
+        return fft.ifft(full, overwrite_x=True)[:, : self.plan.n]
 
     def _smoothed_in_time(self, products: Iterable[Array], rows: int, dtype: Any) -> Array:
         result = np.empty((self.plan.size, rows, self.plan.n), dtype)

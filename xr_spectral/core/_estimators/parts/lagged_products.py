@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..._base import fft
 from ..._base.form import Coverage, QuadraticForm, Series, product
-from ..._base.threads import LONG, in_pieces, rfft
+from ..._base.threads import LONG, in_pieces
 from ..._base.tiles import DOT_LENGTH, Array
 from . import tapers
 
@@ -25,8 +25,8 @@ def first_lags(power: Array, count: int, dtype: Any) -> Array:
     """
     size = power.shape[-1] - 1
     if size % 2 or size < max(2 * count, 128):
-        return scipy.fft.idct(power.astype(dtype), 1, overwrite_x=True)[:, :count]
-    odd = scipy.fft.dct(power[:, 1::2].astype(dtype), 2, overwrite_x=True)[:, :count]
+        return fft.dct(power.astype(dtype), 1)[:, :count] / (2 * size)
+    odd = fft.dct(power[:, 1::2].astype(dtype), 2)[:, :count]
     return (first_lags(power[:, ::2], count, dtype) + odd / size) / 2
 
 
@@ -47,7 +47,7 @@ class LaggedProducts(QuadraticForm):
         self.direct = self.longest * (8 if precise else 4) <= _DIRECT
         #: Whether the record is transformed whole. Otherwise it is cut into blocks of time.
         self.whole = not self.direct and n < max(LONG, 32 * self.longest)
-        self.length = 2 * scipy.fft.next_fast_len((n + self.longest + 1) // 2, real=True)
+        self.length = 2 * fft.fast_length((n + self.longest + 1) // 2)
         most = DOT_LENGTH if self.direct else max(DOT_LENGTH, 8 * self.longest)
         self.blocks = -(-n // most)
         self.block = -(-n // self.blocks)
@@ -70,7 +70,7 @@ class LaggedProducts(QuadraticForm):
 
     def _padded(self, values: Array) -> Array:
         if self.whole:
-            return rfft(values, self.length)
+            return fft.rfft(values, self.length)
         dtype = float if self.precise else values.dtype
         padded = np.empty((len(values), self.blocks * self.block + 2 * self.longest), dtype)
         padded[:, : self.longest] = padded[:, self.longest + self.n :] = 0
@@ -93,7 +93,7 @@ class LaggedProducts(QuadraticForm):
         if y is x:
             return first_lags(spectrum, len(lags), dtype).astype(float, copy=False)
         spectrum = spectrum.astype(dtype, copy=False)
-        circle = scipy.fft.irfft(spectrum, self.length, overwrite_x=True)
+        circle = fft.irfft(spectrum, self.length, overwrite_x=True)
         return np.take(circle, -np.array(lags), -1, mode="wrap").astype(float, copy=False)
 
     def _block_sums(self, x: Array, y: Array, lags: range) -> Array:
@@ -101,14 +101,14 @@ class LaggedProducts(QuadraticForm):
         wide = self.block + len(lags) - 1
         x = sliding_window_view(x[:, self.longest :], self.block, -1)[:, :: self.block]
         y = sliding_window_view(y[:, self.longest + lags[0] :], wide, -1)[:, :: self.block]
-        length = scipy.fft.next_fast_len(wide, real=True)
+        length = fft.fast_length(wide)
 
         def total(piece: slice) -> Array:
             if self.direct:
                 moved = sliding_window_view(y[:, piece], self.block, -1)
                 return np.vecdot(x[:, piece, None], moved).sum(1, dtype=float)
-            first, second = (scipy.fft.rfft(part[:, piece], length) for part in (x, y))
-            circle = scipy.fft.irfft(product(second, first).sum(1), length)
+            first, second = (fft.rfft(part[:, piece], length) for part in (x, y))
+            circle = fft.irfft(product(second, first).sum(1), length)
             return np.asarray(circle[:, : len(lags)], float)
 
         return np.asarray(sum(in_pieces(total, self.blocks, max(1, LONG // self.block))))

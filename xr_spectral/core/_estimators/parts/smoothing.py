@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy
 
+from ..._base import fft
 from ..._base.form import product
 from ..._base.tiles import Array
 from ..base import Estimator, Sampling
@@ -80,13 +80,13 @@ class SmoothingPlan(PeriodogramPlan):
     def lag_weights(self) -> Array:
         """Return the periodogram's, times the cosine transform of the weights."""
         offsets = (np.arange(len(self.weights)) - self.centre) % self.length
-        window = scipy.fft.fft(np.bincount(offsets, self.weights, self.length)).real
+        window = fft.fft(np.bincount(offsets, self.weights, self.length)).real
         return super().lag_weights() * window[: self.n]
 
     def self_overlap(self, offset: Array) -> Array:
         """Return the sum of the products of weights whose offsets add up to `offset`."""
         size = 2 * len(self.weights) - 1
-        pairs = scipy.fft.irfft(scipy.fft.rfft(self.weights, size) ** 2, size)
+        pairs = fft.irfft(fft.rfft(self.weights, size) ** 2, size)
         total = (np.arange(size) - 2 * self.centre) % self.length
         return np.bincount(total, pairs, self.length)[offset % self.length]
 
@@ -106,7 +106,7 @@ def _correlate(values: Array, weights: Array) -> Array:
         from scipy.ndimage import correlate1d
 
         return correlate1d(values, weights, mode="constant")[:, count // 2 :][:, :size]
-    length = scipy.fft.next_fast_len(values.shape[-1])
-    spectrum = scipy.fft.fft(values.astype(complex), length) * scipy.fft.fft(weights, length).conj()
-    smooth = scipy.fft.ifft(spectrum)[:, :size]
+    length = fft.fast_length(values.shape[-1], real=False)
+    spectrum = fft.fft(values.astype(complex), length) * fft.fft(weights, length).conj()
+    smooth = fft.ifft(spectrum)[:, :size]
     return np.asarray(smooth if values.dtype.kind == "c" else smooth.real, values.dtype)

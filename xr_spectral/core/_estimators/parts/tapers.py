@@ -6,8 +6,8 @@ import functools
 from typing import Any
 
 import numpy as np
-import scipy
 
+from ..._base import fft
 from ..._base.threads import in_pieces
 from ..._base.tiles import Array
 
@@ -70,8 +70,8 @@ def first_and_last(present: Array) -> tuple[Array, Array]:
 def autocorrelation(taper: Array) -> Array:
     """Return the products of a taper with itself at each lag, over its sum of squares."""
     n = taper.shape[-1]
-    length = scipy.fft.next_fast_len(2 * n, real=True)
-    products = scipy.fft.irfft(np.abs(scipy.fft.rfft(taper, length)) ** 2, length)[..., :n]
+    length = fft.fast_length(2 * n)
+    products = fft.irfft(np.abs(fft.rfft(taper, length)) ** 2, length)[..., :n]
     return products / products[..., :1]
 
 

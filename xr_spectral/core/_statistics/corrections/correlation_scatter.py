@@ -9,8 +9,8 @@ the same memory. It is more if they differ in memory, or have heavy tails.
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
+from ..._base import fft
 from ..._base.form import product
 from ..._base.tiles import Array, dot
 
@@ -34,7 +34,7 @@ class Scatter(NamedTuple):
 def scatter_of(values: Array, count: Array) -> Scatter:
     """Return that of rows about their means, with zeros in their gaps."""
     values = values * (1 / np.sqrt(dot(values, values) / count))[:, None].astype(values.dtype)
-    fourier = scipy.fft.rfft(values, scipy.fft.next_fast_len(values.shape[-1], real=True))
+    fourier = fft.rfft(values, fft.fast_length(values.shape[-1]))
     power, squares = product(fourier, fourier), np.square(values)
     memory = dot(power, power) / power.shape[-1] / (2 * count**2)  # an ordinate's square doubles
     return Scatter(np.maximum(memory, 1), np.maximum(dot(squares, squares) / count - 3, 0))

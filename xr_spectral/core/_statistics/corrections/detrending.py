@@ -1,8 +1,8 @@
 """The power that detrending takes from the longest periods, as each estimator sees it."""
 
 import numpy as np
-import scipy
 
+from ..._base import fft
 from ..._base.form import Series
 from ..._base.tiles import Array
 from ..._estimators import make_plan
@@ -54,8 +54,8 @@ def expected_when_detrended(plan: Plan, n: int, detrend: str | None, correlation
     weights, columns = bare.lag_weights(), removed_columns(n, detrend)
     expected = bare.cosine_sum(correlation[:, : len(weights)] * weights)
     circle = np.concatenate([correlation[:, :n], correlation[:, n - 1 : 0 : -1]], -1)
-    power = scipy.fft.rfft(circle).real
+    power = fft.rfft(circle).real
     for q in columns:
-        g = scipy.fft.irfft(power * scipy.fft.rfft(q, 2 * n - 1), 2 * n - 1)[:, :n]
+        g = fft.irfft(power * fft.rfft(q, 2 * n - 1), 2 * n - 1)[:, :n]
         expected -= 2 * _estimate(bare, q[None], g - g @ columns.T @ columns / 2)
     return np.pad(expected, ((0, 0), (0, plan.size)), "edge")[:, : plan.size]

@@ -1,8 +1,8 @@
 """The power that the ends of a record spread over all frequencies."""
 
 import numpy as np
-import scipy
 
+from ..._base import fft
 from ..._base.tiles import Array
 
 
@@ -26,6 +26,6 @@ def leakage_rules_series(step_power: Array, values: Array) -> Array:
     piece = values[:, :256]
     taper = np.sin(np.pi * (np.arange(piece.shape[-1]) + 0.5) / piece.shape[-1]) ** 2
     taper /= np.sqrt(np.sum(taper**2))
-    frequency = scipy.fft.rfftfreq(piece.shape[-1])[1:]
-    level = np.abs(scipy.fft.rfft(piece * taper.astype(piece.dtype))[:, 1:]) ** 2
+    frequency = fft.frequencies(piece.shape[-1])[1:]
+    level = np.abs(fft.rfft(piece * taper.astype(piece.dtype))[:, 1:]) ** 2
     return leakage_rules(step_power, level + step_power * leakage_shape(frequency), frequency)

@@ -8,9 +8,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..._base import fft
 from ..._base.form import Series
 from ..._base.tiles import Array, dot, row_counts
 from ..._preparation.prewhitening import second_order_errors
@@ -100,11 +100,11 @@ def variance_cycle(series: Series) -> Array | None:
     e, n = innovations(series), series.values.shape[-1]
     squares = np.square(e.values, dtype=float) - (1 if e.present is None else e.present)
     squares = np.pad(squares, ((0, 0), (n - squares.shape[-1], 0)))
-    fourier = scipy.fft.rfft(squares)
+    fourier = fft.rfft(squares)
     lines = np.abs(fourier) ** 2 > math.log(500 * n) * dot(squares, squares)[:, None]
     if not lines.any():
         return None
-    cycle = scipy.fft.irfft(np.where(lines, fourier, 0), n) * n / e.number
+    cycle = fft.irfft(np.where(lines, fourier, 0), n) * n / e.number
     return np.maximum(1 + np.nan_to_num(cycle), 0)
 
 
@@ -117,8 +117,8 @@ def lagged_sums(x: Array, y: Array, lags: int) -> Array:
             for k in range(-lags, lags + 1)
         )
         return np.stack([dot(a, b) for a, b in pairs], -1)
-    length = scipy.fft.next_fast_len(n + lags, real=True)
-    circle = scipy.fft.irfft(scipy.fft.rfft(x, length).conj() * scipy.fft.rfft(y, length), length)
+    length = fft.fast_length(n + lags)
+    circle = fft.irfft(fft.rfft(x, length).conj() * fft.rfft(y, length), length)
     return np.take(circle, np.arange(-lags, lags + 1), -1, mode="wrap").astype(float)
 
 

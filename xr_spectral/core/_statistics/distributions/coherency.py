@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
+from ..._base import fft
 from ..._base.tiles import Array
 from .limits import tabulated
 
@@ -157,7 +158,7 @@ def response_lags(divisions: int) -> Array:
 
 def impulse_response(transfer: Array, divisions: int) -> Array:
     """Return h at `response_lags` from the transfer function Sxy / Sxx, up to Nyquist."""
-    return scipy.fft.irfft(transfer.conj(), divisions)[:, response_lags(divisions)]
+    return fft.irfft(transfer.conj(), divisions)[:, response_lags(divisions)]
 
 
 def impulse_response_error(noise_over_input: Array, divisions: int, dof: Any, n: Any) -> Array:
