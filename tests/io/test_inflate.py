@@ -1,6 +1,8 @@
 """Compressed chunks are read by our own tasks, and give exactly what netCDF4 gives."""
 
 import os
+import sys
+import zlib
 
 import netCDF4
 import numpy as np
@@ -70,3 +72,14 @@ def test_a_file_that_changed_after_it_was_opened_is_refused(tmp_path):
         os.utime(path, (0, 0))
         with pytest.raises(OSError, match="has changed"):
             data.t.compute()
+
+
+def test_zlib_stands_in_for_libdeflate(tmp_path, monkeypatch):
+    values = np.random.default_rng(0).standard_normal((4, 2000)).astype("f4")
+    data = xr.Dataset({"x": (("time", "cell"), values)}, {"time": xr.date_range("2000", periods=4)})
+    data.to_netcdf(tmp_path / "a.nc", encoding={"x": {"zlib": True}})
+    monkeypatch.setitem(sys.modules, "deflate", None)
+    monkeypatch.setattr(inflate, "_inflater", inflate._inflater.__wrapped__)
+    monkeypatch.setattr(inflate._Stored, "_by_netcdf", None)
+    assert inflate._inflater()[1] is zlib.error
+    np.testing.assert_array_equal(xrs.open_series(tmp_path / "a.nc").x, values)

@@ -1,17 +1,19 @@
 """Read compressed netCDF-4 variables without netCDF's lock, so that every core can inflate.
 
-h5py says where each chunk lies, and isal inflates it. Any layout but the usual one, and any chunk
-that was stored in another way or not at all, is left to netCDF4. Every read checks that the file
-has not been cut since it was opened.
+h5py says where each chunk lies, and libdeflate inflates it, or else zlib. Any layout but the usual
+one, and any chunk that was stored in another way or not at all, is left to netCDF4. Every read
+checks that the file has not been cut since it was opened.
 """
 
 from __future__ import annotations
 
 import contextlib
+import functools
 import importlib.util
 import itertools
 import math
 import os
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from typing import IO, Any, NamedTuple
 
@@ -63,7 +65,7 @@ def _chunks_of(stored: Any, shape: tuple[int, ...]) -> Chunks | None:
 
 def _located(path: str, group: str | None, wanted: Mapping[Any, xr.Variable]) -> dict[Any, Chunks]:
     """Return the chunks of those variables that we can read."""
-    if not wanted or not all(map(importlib.util.find_spec, ("h5py", "isal"))):
+    if not wanted or not importlib.util.find_spec("h5py"):
         return {}
     import h5py
 
@@ -156,17 +158,25 @@ class _Stored(BackendArray):
         return values
 
 
+@functools.cache
+def _inflater() -> tuple[Any, type[Exception]]:
+    """Return a function of compressed bytes and their full size, and the error that it raises."""
+    if not importlib.util.find_spec("deflate"):
+        return lambda data, size: zlib.decompress(data, bufsize=size), zlib.error
+    import deflate
+
+    return deflate.zlib_decompress, deflate.DeflateError
+
+
 def _inflated(data: bytes, chunks: Chunks) -> Array | None:
     """Return the values of a chunk, or None if it is not what we take it for."""
-    from isal import isal_zlib
-
-    itemsize = chunks.dtype.itemsize
+    (inflate, damaged), itemsize = _inflater(), chunks.dtype.itemsize
     try:
-        plain: Any = isal_zlib.decompress(data, bufsize=math.prod(chunks.shape) * itemsize)
+        plain = inflate(data, math.prod(chunks.shape) * itemsize)
         if chunks.shuffled:
             plain = unshuffled(plain, itemsize)
         return np.frombuffer(plain, chunks.dtype).reshape(chunks.shape)
-    except (isal_zlib.error, ValueError):  # type: ignore[misc]
+    except (damaged, ValueError):
         return None
 
 
