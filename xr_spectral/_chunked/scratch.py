@@ -1,14 +1,16 @@
 """A scratch file that lasts as long as dask holds it, and no longer."""
 
+import collections
 import contextlib
 import functools
+import itertools
 import os
 import sys
 import tempfile
 import threading
 import uuid
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import IO, Any
 
@@ -20,6 +22,9 @@ if sys.platform != "win32":
     import fcntl
 
 _PREFIX = "xr_spectral-"
+_POSITIONAL = hasattr(os, "pwritev")
+# The system takes no more in one call.
+_MOST_PIECES = 1024
 
 
 def _open_shared(path: Path, create: bool) -> IO[bytes]:
@@ -110,23 +115,35 @@ class ScratchFile:
         assert self._file is not None
         return self._file
 
-    def _transfer(self, action: str, offset: int, values: Array) -> None:
-        left = values.reshape(-1).view("u1").data
-        with self._lock, self._errors():
-            file = self._opened()
-            file.seek(offset)
+    def _transfer(self, writes: bool, offset: int, pieces: Sequence[Array]) -> None:
+        """Move contiguous arrays to or from consecutive bytes. Threads wait only on Windows."""
+        left = collections.deque(each.reshape(-1).view("u1").data for each in pieces if each.size)
+        with self._errors(), contextlib.ExitStack() as stack:
+            with self._lock:  # a handle of its own outlives a `close` by another thread
+                stack.callback(os.close, handle := os.dup(self._opened().fileno()))
             while left:
-                if not (count := getattr(file, action)(left)):
+                if _POSITIONAL:
+                    move = os.pwritev if writes else os.preadv
+                    count = move(handle, list(itertools.islice(left, _MOST_PIECES)), offset)
+                else:
+                    with self._lock, open(handle, "r+b", buffering=0, closefd=False) as file:
+                        file.seek(offset)
+                        count = (file.write if writes else file.readinto)(left[0])
+                if not count:
                     raise OSError("its file ended early")
-                left = left[count:]
+                offset += count
+                while left and count >= len(left[0]):
+                    count -= len(left.popleft())
+                if count:
+                    left[0] = left[0][count:]
 
-    def write(self, offset: int, values: Array) -> None:
-        """Write the bytes of a contiguous array."""
-        self._transfer("write", offset, values)
+    def write(self, offset: int, *pieces: Array) -> None:
+        """Write the bytes of some contiguous arrays, one after another."""
+        self._transfer(True, offset, pieces)
 
     def read(self, offset: int, values: Array) -> None:
         """Fill a contiguous array."""
-        self._transfer("readinto", offset, values)
+        self._transfer(False, offset, [values])
 
     def close(self) -> None:
         """Give up the file for good."""

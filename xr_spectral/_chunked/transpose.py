@@ -7,7 +7,7 @@ import math
 import shutil
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,6 +25,9 @@ from ..core._base.tiles import Array
 from .layout import Slab, Slabs, TimeChunks, time_first
 from .scratch import ScratchFile, close_after_failures, sweep
 from .tasks import Graph, array_on, on_a_worker
+
+# Shorter runs of bytes are quicker to copy than to write one by one.
+_LEAST_RUN = 2048
 
 
 def has_client() -> bool:
@@ -92,14 +95,23 @@ class _Parking(NamedTuple):
     dtype: np.dtype[Any]
 
 
+def _runs_of_memory(part: Array, dtype: np.dtype[Any]) -> Iterable[Array]:
+    """Return the steps of a part as they lie, if each is a long run of memory, or else a copy."""
+    step = part[:1]
+    if part.dtype == dtype and step.flags.c_contiguous and step.nbytes >= _LEAST_RUN:
+        return [part] if part.flags.c_contiguous else part
+    return [np.ascontiguousarray(part, dtype)]
+
+
 def _park(
     inputs: Sequence[_Parking], start: int, file: ScratchFile, *chunks: Sequence[Array]
 ) -> str:
     """Write a stretch's part of every slab."""
     for (places, times, dtype), own in zip(inputs, chunks, strict=True):
         for slab, offset in places:
-            part = np.ascontiguousarray(time_first(own, slab.cells, times), dtype)
-            file.write(offset + start * (part.nbytes // len(part)), part)
+            parts = [time_first([c], slab.cells, [t]) for c, t in zip(own, times, strict=True)]
+            pieces = [piece for part in parts for piece in _runs_of_memory(part, dtype)]
+            file.write(offset + start * parts[0][0].size * dtype.itemsize, *pieces)
     return file.name
 
 
