@@ -2,14 +2,17 @@
 
 import subprocess
 import sys
+import threading
+import time
 
+import dask
 import numpy as np
 import pytest
 import xarray as xr
 from helpers import monthly, noise, same, series
 from inputs import dates, run
 
-from xr_spectral._cli import main
+from xr_spectral._cli import cluster, main
 
 
 @pytest.fixture(autouse=True)
@@ -94,7 +97,9 @@ def test_a_failure_is_one_line_and_leaves_nothing(arguments, message, tmp_path, 
 
 def test_a_failure_midway_keeps_the_earlier_output(tmp_path, monkeypatch):
     (tmp_path / "sample_spectrum.nc").write_text("earlier")
-    monkeypatch.setattr("scipy.fft.rfft", lambda x, *a: 1 / 0 if len(x) else np.fft.rfft(x, *a))
+    monkeypatch.setattr(
+        "xr_spectral.core._base.fft.rfft", lambda x, *a: 1 / 0 if len(x) else np.fft.rfft(x, *a)
+    )
     assert main([]) == 1
     assert names(tmp_path) == ["sample_spectrum.nc"]
     assert (tmp_path / "sample_spectrum.nc").read_text() == "earlier"
@@ -113,3 +118,21 @@ def test_two_columns_whose_names_netcdf_would_merge_stay_two(tmp_path):
     assert run(tmp_path / "a.csv", "-o", tmp_path / "out.nc").returncode == 0
     result = xr.load_dataset(tmp_path / "out.nc")
     np.testing.assert_allclose(result.Mg_Ca, 4 * result.Mg_Ca_2)
+
+
+def test_no_thread_outlives_an_interrupt():
+    started, finished = threading.Event(), []
+
+    def slow():
+        started.set()
+        time.sleep(0.3)
+        finished.append(True)
+
+    def interrupted():
+        started.wait()
+        raise KeyboardInterrupt
+
+    both = dask.delayed(list)([dask.delayed(slow)(), dask.delayed(interrupted)()])
+    with dask.config.set(num_workers=2), pytest.raises(KeyboardInterrupt):
+        cluster.compute(both, None)
+    assert finished

@@ -6,6 +6,7 @@ import re
 import sys
 import warnings
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from .._extras import require
@@ -43,13 +44,32 @@ def connected(cluster: str | None) -> Iterator[Any]:
         yield client
 
 
+@contextlib.contextmanager
+def own_threads() -> Iterator[None]:
+    """Give dask threads that have all stopped when the block ends, even by an error or Ctrl-C.
+
+    dask's own go on with their tasks, and netCDF crashes if a file is closed while they use it.
+    """
+    import dask.system
+
+    pool = ThreadPoolExecutor(dask.config.get("num_workers", None) or dask.system.CPU_COUNT)
+    try:
+        with dask.config.set(pool=pool):
+            yield
+    finally:
+        while True:
+            with contextlib.suppress(KeyboardInterrupt):
+                pool.shutdown(cancel_futures=True)
+                break
+
+
 def compute(task: Any, client: Any) -> None:
     """Compute a delayed task, and show its progress."""
     interval = 0.1 if sys.stdout.isatty() else 0.5
     if client is None:
         from dask.diagnostics import ProgressBar
 
-        with ProgressBar(dt=interval):
+        with own_threads(), ProgressBar(dt=interval):
             task.compute()
         return
     from distributed import progress

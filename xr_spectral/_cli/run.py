@@ -102,15 +102,18 @@ def _run(options: argparse.Namespace, stack: contextlib.ExitStack) -> None:
     with cluster.connected(options.cluster) as client:
         data = _opened(paths, reading, stack) if paths else load_sample().chunk()
         both = [data, _opened(more, {}, stack)] if more else [data]
-        data, *second = selected(both, options.select or ())
-        inputs = _inputs(data, second[0] if second else None, options)
-        results = {name: analysed(call, options, *pair) for name, pair in inputs.items()}
+        with cluster.own_threads():  # an index or a coordinate may be loaded
+            data, *second = selected(both, options.select or ())
+            inputs = _inputs(data, second[0] if second else None, options)
+            results = {name: analysed(call, options, *pair) for name, pair in inputs.items()}
         flattened = Flattened(results, data.attrs)
         cluster.compute(flattened.writing(folder / "results.nc"), client)
     # Summing up beside the write would have dask read the input twice.
-    with xr.open_dataset(
-        folder / "results.nc", chunks={}, decode_times=False, decode_timedelta=False
-    ) as saved:
+    undecoded: dict[str, Any] = {"decode_times": False, "decode_timedelta": False}
+    with (
+        xr.open_dataset(folder / "results.nc", chunks={}, **undecoded) as saved,
+        cluster.own_threads(),
+    ):
         summaries = [
             each
             for name, result in flattened.read_from(saved).items()
