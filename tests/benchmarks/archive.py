@@ -3,10 +3,11 @@
 ``python tests/benchmarks/archive.py FOLDER [CASE ...]`` writes 2.3 GB of values into FOLDER, once.
 They are rounded to 0.01, unless the folder's name ends in "unrounded". Each case runs in its own
 process. Its time includes ``open_series``, and is counted in reads: xarray's mean over time of the
-same files, without their opening.
+same files, without their opening. Set WITHOUT_FAST=1 to hide ducc0.
 """
 
 import json
+import os
 import resource
 import subprocess
 import sys
@@ -21,6 +22,9 @@ import xarray as xr
 
 import xr_spectral as xrs
 from xr_spectral._cli import main as main_of_command
+
+if os.environ.get("WITHOUT_FAST"):
+    sys.modules["ducc0"] = None
 
 YEARS = 24
 AXES = {"lat": np.arange(-89.5, 90), "lon": np.arange(360.0)}

@@ -2,7 +2,8 @@
 
 It needs the `test` extra, and about 6 GB of memory. Each time is the best of several runs, and
 ours alternate with the peer's so that both meet the same load. Words after the command choose
-the rows whose titles hold them, or the tables "million" and "scaling".
+the rows whose titles hold them, or the tables "million" and "scaling". Set WITHOUT_FAST=1 to hide
+ducc0.
 """
 
 import functools
@@ -23,6 +24,9 @@ import xrft
 from statsmodels.tsa import stattools
 
 import xr_spectral as xrs
+
+if os.environ.get("WITHOUT_FAST"):
+    sys.modules["ducc0"] = None
 
 CORES = 2
 PERIODOGRAM = xrs.Periodogram(taper=1.0)
