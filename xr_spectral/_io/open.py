@@ -116,7 +116,7 @@ def open_series(
     decimal : {".", ","}, optional
         The decimal mark.
     date_format : str, optional
-        How the dates are written, such as "%d/%m/%Y".
+        How the dates are written, such as "%d/%m/%Y", or for numbers "days since 1900-01-01".
     repeats : {"mean", "first"}, optional
         What to keep of the samples in one file that share a time.
     group : str, optional

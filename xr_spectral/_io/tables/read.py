@@ -1,5 +1,6 @@
 """Take a table through the steps, to a Dataset."""
 
+import dataclasses
 import re
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from ..._labelled.time.formats.ages import age_of
-from ..._labelled.time.formats.decode import MONTHS
+from ..._labelled.time.formats.decode import MONTHS, since
 from ..._labelled.time.formats.text import is_date_text
 from ...core._base.messages import refusal
 from ..files import File
@@ -106,6 +107,16 @@ def _one_series(table: Table, by: list[str]) -> Table:
     )
 
 
+def _counting_from(origin: str, table: Table, reading: Reading) -> Table:
+    """Return a table whose column of time has units such as "days since 1900-01-01"."""
+    name, *others = reading.time.values() or [""]
+    if others or name not in table.numbers:
+        raise refusal(
+            f"`date_format={origin!r}` needs one column of numbers. Name it with `time=`."
+        )
+    return Table(table.cells, table.numbers, table.units | {name: origin})
+
+
 def _guessed_time(table: Table, by: list[str], date_format: str | None) -> dict[str, str]:
     """Return the columns of the time. Labels may tell rows apart that a measurement seems to."""
     found = guessed_columns(_one_series(table, by), date_format)
@@ -175,6 +186,8 @@ def read_table(file: File, dim: str | None, stated: Stated, repeats: str | None)
     if dim not in (None, "time", *units):
         raise refusal(f"`dim={dim!r}` is not a column of {file}. Pass one of {list(units)}.")
     time_columns = dim if stated.time is None and dim in units else stated.time
+    if origin := since(stated.date_format) and stated.date_format:
+        stated = dataclasses.replace(stated, date_format=None)
     months = _month_columns(layout, list(units)) if time_columns is None or dim else []
     keys = [] if stated.by is None else np.ravel(np.array(stated.by, object)).tolist()
     by = [column_named(key, list(units), f"`by={stated.by!r}`", reading.source) for key in keys]
@@ -193,6 +206,8 @@ def read_table(file: File, dim: str | None, stated: Stated, repeats: str | None)
             "no column counts like time, so the rows are taken as evenly spaced samples. Name the "
             "columns of the time with `time=`."
         )
+    if origin:
+        table = _counting_from(origin, table, reading)
     table = _with_ages(table, reading)
     time = time_of(table, stated.date_format, reading)
     if stated.by is None and repeats is None:
