@@ -18,7 +18,12 @@ each_method = pytest.mark.parametrize("name", OF_SERIES)
 
 TIME = xr.date_range("2001", periods=160, freq="5D")
 NEEDED = {"period": ("20 days", "60 days"), "over": "lat", "wave": "mjo", "seed": 1, "count": 2}
-OWN = {"harmonics": {"periods": "40 days"}, "multiple_coherency": {"inputs": ["y"], "output": "x"}}
+OWN = {
+    "tides": {"constituents": "Mm"},
+    "tidal_ellipses": {"constituents": "Mm"},
+    "harmonics": {"periods": "40 days"},
+    "multiple_coherency": {"inputs": ["y"], "output": "x"},
+}
 
 
 def field(seed):

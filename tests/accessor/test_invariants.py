@@ -27,6 +27,8 @@ OWN_ARGUMENTS = {
     "red_noise_test": {"confidence": 0.7},
     "mean": {"dim": "lat"},
     "harmonics": {"periods": [9, 20], "count": 1},
+    "tides": {"constituents": ["Mf", "Mm"]},
+    "tidal_ellipses": {"constituents": ["Mf", "Mm"]},
     "anomalies": {"deseason": False},
     "baseline": {"deseason": False, "detrend": "linear"},
 }
@@ -49,6 +51,8 @@ def call(name, x, y, **more):
         x, y = (call(source, *pair, **more) for pair in ((x, y), (y, x)))
     else:
         given |= more
+    if name == "composite":  # of x, by labels that no change to the fields touches
+        x, y = (y.time.dt.dayofyear // 3 % 4).assign_coords(time=y.time), x
     if isinstance(declared, OfVariables):
         x, given = xr.Dataset({"x": x, "y": y}), given | {"inputs": ["y"], "output": "x"}
     return getattr(x.tsa, name)(**given, **dict.fromkeys({"other", "v"} & takes.keys(), y))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from .._labelled.analyses.fields import space_time, waves
-from .._labelled.analyses.in_time import correlations, filters
+from .._labelled.analyses.in_time import correlations, filters, tides
 from .._labelled.analyses.in_time.composite import composite, numbered_groups
 from .._labelled.analyses.in_time.harmonics import harmonics
 from .._labelled.analyses.in_time.regression import regression
@@ -51,6 +51,11 @@ _OF_CIRCLES = _ONE_RECORD | _NO_SKIP | {"prewhiten": "a filter for each longitud
 _OF_FITS = _ONE_RECORD | {
     "deseason": 'that would remove what it fits; add "annual" to the periods',
     ("missing", "interpolate"): "filling would flatten the waves",
+}
+_OF_TIDES = _OF_FITS | {
+    "deseason": 'it fits the annual cycle itself, as "Sa" and "Ssa"',
+    "season": "a part of each year cannot tell the constituents apart; select a span of time",
+    "step": "it needs the date of every sample",
 }
 _ANY, _PAIRS, _CLASSICAL = Ability(0), Ability.PAIRS, Ability.CLASSICAL
 _AROUND: dict[str, Any] = {"estimator": _PAIRS, "season": "circles"}
@@ -111,6 +116,8 @@ _DECLARED: list[Declared] = [
     OfSeries(
         harmonics, _OF_FITS, fits_dates=True, season="times", once_showed=("deseason", "max_gap")
     ),
+    OfSeries(tides.tides, _OF_TIDES, fits_dates=True),
+    OfSeries(tides.tidal_ellipses, _OF_TIDES, other="v", fits_dates=True),
     OfSeries(
         surrogates,
         _OF_SERIES
@@ -138,7 +145,7 @@ _DECLARED: list[Declared] = [
     OfResult(compare, ("spectrum",), ("band_power",), merges=True),
     OfResult(significant_bands, (), ("red_noise_test",)),
     OfResult(peaks, (), ("red_noise_test", "line_test")),
-    OfResult(reconstruct, ("wavelet_transform",), ("harmonics",)),
+    OfResult(reconstruct, ("wavelet_transform",), ("harmonics", "tides", "tidal_ellipses")),
     OfResult(response, ("filter",), ("envelope",)),
     Declared(plot),
 ]

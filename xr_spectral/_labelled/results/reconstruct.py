@@ -1,17 +1,14 @@
-"""The way back to a series, from a wavelet transform or from harmonics."""
+"""The way back to a series, from a wavelet transform or from a fit."""
 
 from __future__ import annotations
 
-import dataclasses
 import functools
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ...core._analyses.in_time.harmonics import POWERS, fitted_waves
 from ...core._analyses.spectral.wavelets import reconstruction
-from ...core._base import checks
 from ...core._base.messages import warn
 from ...core._base.tiles import Array
 from ...core._engine.row_job import RowJob
@@ -19,10 +16,10 @@ from ...core._estimators import Morlet
 from ...core._estimators.morlet import fourier_factor, reconstruction_factor
 from ..apply import Output, apply
 from ..options import Band
-from ..time.clock import Clock
 from .bands import ascending, band_title, parsed_band
 from .labels import attributes
 from .labels.attributes import Attrs
+from .prediction import predicted
 
 
 def _within_periods(
@@ -96,78 +93,28 @@ def _from_wavelet(transform: xr.DataArray, period: Band, frequency: Band) -> xr.
     return result["reconstruction"]
 
 
-def _from_harmonics(fit: xr.Dataset, time: Any, period: Band, frequency: Band) -> xr.DataArray:
-    if time is None:
-        raise ValueError(
-            "harmonics have no time of their own. Pass time=, such as the series' coordinate."
-        )
-    attrs = attributes.recorded(fit)
-    if not isinstance(time, xr.DataArray):
-        time = xr.DataArray(time if np.ndim(time) else [time], dims=attrs["tsa_time"])
-    if not time.ndim:
-        return _from_harmonics(fit, time.expand_dims(attrs["tsa_time"]), period, frequency).squeeze(
-            attrs["tsa_time"]
-        )
-    if time.ndim > 1 or not time.size:
-        raise ValueError(f"time has the shape {time.shape}. Pass one row of stamps.")
-    fit = (
-        fit
-        if "harmonic" in fit.dims
-        else fit.assign({k: fit[k].expand_dims("harmonic") for k in ("amplitude", "phase")})
-    )
-    low, high, band = parsed_band(period, frequency)
-    frequencies = np.atleast_1d(fit["frequency"].values)
-    inside = (frequencies >= low * (1 - 1e-9)) & (frequencies <= high * (1 + 1e-9))
-    if low > 0 and not inside.any():
-        raise ValueError(
-            f"the band holds none of the fitted periods, {(1 / frequencies).round(4).tolist()}. "
-            "Widen it."
-        )
-
-    clock = Clock(**{each.name: attrs[each.name] for each in dataclasses.fields(Clock)})
-    function = functools.partial(
-        fitted_waves, t=clock.of_stamps(time), frequencies=frequencies, middle=attrs["middle"]
-    )
-    amplitude = fit["amplitude"] * xr.DataArray(inside, dims="harmonic")
-    line = [fit[k].variable if k in fit and low == 0 else xr.Variable((), 0.0) for k in POWERS]
-    (dim,) = time.dims
-    units = fit["mean" if low == 0 else "amplitude"].attrs.get("units")
-    described = attributes.label(
-        "reconstruction",
-        "fitted harmonics",
-        None if low == 0 else units,
-        {"units": units},
-        band,
-        attributes.series_named(attrs),
-    )
-    job = RowJob(function, checks.working_dtype("the fit", fit["amplitude"].dtype))
-    outputs = {"reconstruction": Output(dim, described)}
-    inputs, axes = [amplitude, fit["phase"]], {dim: time.variable}
-    return apply(job, inputs, "harmonic", outputs, axes, line)["reconstruction"]
-
-
 def reconstruct(
     result: xr.DataArray | xr.Dataset,
     *,
     period: Band = None,
     frequency: Band = None,
     time: Any = None,
-) -> xr.DataArray:
-    """Turn these harmonics or this wavelet transform back into a series, or its part in a band.
+) -> Any:
+    """Turn harmonics, tides or a wavelet transform back into a series, or its part in a band.
 
-    Of harmonics, the mean and the trend count as the longest period. Of a wavelet transform only
+    Of a fit, the mean and the trend count as the longest period. Of a wavelet transform only
     its own periods come back, never the mean or the trend, so use `filter` for a low pass. Its gain
     is 1 from four steps up, 0.97 at three and 0.5 at two. Adjacent bands add up.
 
     Parameters
     ----------
     time : DataArray or sequence
-        For harmonics: the dates or numbers at which to evaluate them, within the record or beyond.
+        For a fit: the dates or numbers at which to evaluate it, within the record or beyond.
 
     Returns
     -------
     DataArray
-        Real, on time, in the series' units.
+        Real, on time, in the series' units. Tidal ellipses give a Dataset of `u` and `v`.
 
     Examples
     --------
@@ -177,10 +124,10 @@ def reconstruct(
     0.82
     """
     if isinstance(result, xr.Dataset):
-        return _from_harmonics(result, time, period, frequency)
+        return predicted(result, time, period, frequency)
     if time is not None:
         raise ValueError(
-            "time= is for the Dataset that .tsa.harmonics() returns, and this is one variable. A "
-            "wavelet transform keeps its own time, so leave it out."
+            "time= is for the Dataset of .tsa.harmonics() or .tsa.tides(), not for one variable. "
+            "A wavelet transform keeps its own time, so leave it out."
         )
     return _from_wavelet(result, period, frequency)

@@ -16,7 +16,8 @@ from .formats.ages import AGES
 from .formats.text import dates_from_text
 from .read import readings
 
-#: The speeds of the tides, in degrees an hour (Schureman 1958).
+#: The tides that `harmonics` knows. Its released results rest on these roundings of their speeds,
+#: in degrees an hour (Schureman 1958).
 TIDES = {
     "M2": 28.9841042,
     "S2": 30.0,

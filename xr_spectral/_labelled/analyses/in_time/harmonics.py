@@ -4,24 +4,22 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Hashable, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ....core._analyses.in_time.harmonics import POWERS, Harmonics
+from ....core._analyses.in_time.harmonics import Harmonics
 from ....core._base import checks
-from ....core._base.messages import listed, refusal, warn
-from ....core._preparation.baseline import TERMS, Baseline
-from ... import units as udunits
-from ...doubts import warn_if_stamped_at_an_edge
+from ....core._base.messages import listed, refusal
+from ....core._preparation.baseline import TERMS
 from ...globe import looks_like
 from ...record import Record
-from ...results.labels.attributes import DOF, Attrs, Row, label, table
+from ...results.labels.attributes import Attrs, Row, label, table
 from ...time.clock import TIDES, Clock, clock_of
 from ...time.dates import YEAR_DAYS
+from .wave_fits import clock_attrs, fitted, line_rows, require_enough, shared_rows
 
 # Each wave brings 34 regressors, whose products grow as the square of their number.
 _MOST_WAVES = 400
@@ -68,18 +66,6 @@ def _waves(periods: Any, count: int, clock: Clock, record: Record) -> dict[str, 
             )
         waves[name] = length / k
     return waves
-
-
-def _warn_if_unresolved(waves: dict[str, float], span: float, unit: str) -> None:
-    """Warn of each two waves that the record is too short to tell apart (Rayleigh's criterion)."""
-    rising = sorted([(0.0, "the mean"), *((1 / period, name) for name, period in waves.items())])
-    for (low, first), (high, second) in itertools.pairwise(rising):
-        if (high - low) * span < 0.99:
-            warn(
-                f"the record is too short to tell {first} from {second}: that takes "
-                f"{1 / (high - low):.4g} {unit}, and it spans {span:.4g}. Their amplitudes may be "
-                f"far too large. Leave out {second}, or pass a longer record."
-            )
 
 
 def _longitude(result: xr.Dataset) -> xr.DataArray | None:
@@ -129,7 +115,7 @@ def harmonics(
     The model is ``mean + trend (t - middle) + sum(amplitude cos(2 pi t / period + phase))``, fitted
     by least squares. Time may be uneven. A monthly value stands at the middle of its twelfth of the
     year. The limits use the noise near each period, so they hold for red noise too, and are NaN for
-    a period over half the record. Tides get no nodal corrections.
+    a period over half the record. For tides as tables print them, call `tides`.
 
     Parameters
     ----------
@@ -159,53 +145,24 @@ def harmonics(
     >>> cycle.amplitude.to_series().round(1).to_dict(), round(float(cycle.peak_day))
     ({'annual': 2.0, 'annual/2': 1.0}, 230)
     """
-    warn_if_stamped_at_an_edge(record.inputs[0], record.axis)
     (step, unit), terms = record.step, max(TERMS[record.detrend], 1)
     clock = clock_of(record.axis, step, origin)
     waves = _waves(periods, count, clock, record)
     lengths = np.array(list(waves.values()))
     analysis = Harmonics(clock.of_record(record.axis, step), 1 / lengths, terms, record.confidence)
-    if analysis.width > record.n:
-        raise refusal(
-            f"{len(waves)} waves need {analysis.width} samples, and the record has {record.n}. "
-            "Pass fewer `periods`, or a longer record."
-        )
-    _warn_if_unresolved(waves, analysis.span, unit)
-
-    units, subject = record.units[0], record.subject
+    require_enough(analysis, list(waves), record, "periods")
     attrs = record.test_attrs
-
-    def per_time(power: int) -> str:
-        return udunits.multiply(
-            (udunits.of_difference(units), 1), (udunits.per_time(unit, "density"), power)
-        )
-
-    trends = {
-        name: Row(name.replace("_", " ") + subject, per_time(power), None)
-        for power, name in enumerate(POWERS[1:terms], 1)
-    }
     outputs = table(
         attrs,
         "harmonic",
-        amplitude=Row(f"amplitude{subject}", units, limits=True),
+        amplitude=Row(f"amplitude{record.subject}", record.units[0], limits=True),
         phase=Row("phase at the origin", "rad", limits=True),
         peak_time=Row("time from the origin to the peak", unit),
-        p_value="p-value against no wave",
-        dof=DOF,
-        fraction="variance explained",
-        total_fraction=Row("variance explained by all harmonics", dim=None),
-        mean=Row(f"mean{subject}", units, None),
-        **trends,
+        **shared_rows("harmonics"),
+        **line_rows(record, analysis.first, 0),
     )
-    axes: dict[Hashable, xr.Variable] = {"harmonic": xr.Variable("harmonic", list(waves))}
-    for name, values in {"frequency": 1 / lengths, "period": lengths}.items():
-        own = udunits.per_time(unit, "density") if name == "frequency" else unit
-        axes[name] = xr.Variable("harmonic", values, {"long_name": name, "units": own})
-
-    # The trend is fitted together with the waves.
-    preparation = replace(record.preparation, baseline=Baseline(record.n, "mean"))
-    result = replace(record, preparation=preparation).run_at_lags(analysis, outputs, axes, None)
-    recorded = asdict(clock) | {"middle": float(analysis.middle), "tsa_time": str(record.dim)}
+    result = fitted(record, analysis, outputs, "harmonic", waves)
+    recorded = clock_attrs(clock, analysis, record) | {"tsa_main": "amplitude"}
     return _with_calendar_peaks(result, clock, record, attrs).assign_attrs(
-        label("harmonics", f"harmonics{subject}", None, attrs, recorded, {"tsa_main": "amplitude"})
+        label("harmonics", f"harmonics{record.subject}", None, attrs, recorded)
     )

@@ -26,6 +26,19 @@ from .pair_statistics import FromSeries, Statistic
 from .spectra import estimate_attrs
 
 
+def in_one_unit(record: Record) -> Record:
+    """Return the record of a vector, whose components must not state different units."""
+    stated = [
+        units for units, x in zip(record.units, record.inputs, strict=True) if x.attrs.get("units")
+    ]
+    if len(stated) == 2 and udunits.multiply((stated[0], 1), (stated[1], -1)) != "1":
+        raise ValueError(
+            f"the two components have different units, {stated[0]!r} and {stated[1]!r}. "
+            "Convert one, or spell them alike."
+        )
+    return replace(record, units=[stated[0] if stated else "1"] * 2)
+
+
 def rotary_spectrum(record: Record, method: Method | None = None) -> xr.Dataset:
     """Split the vector whose first component this is into two circles at each frequency.
 
@@ -50,15 +63,7 @@ def rotary_spectrum(record: Record, method: Method | None = None) -> xr.Dataset:
     >>> round(float(result.rotary_coefficient.sel(frequency=1 / 12)), 6)
     -1.0
     """
-    stated = [
-        units for units, x in zip(record.units, record.inputs, strict=True) if x.attrs.get("units")
-    ]
-    if len(stated) == 2 and udunits.multiply((stated[0], 1), (stated[1], -1)) != "1":
-        raise ValueError(
-            f"the two components have different units, {stated[0]!r} and {stated[1]!r}. "
-            "Convert one, or spell them alike."
-        )
-    record = replace(record, units=[stated[0] if stated else "1"] * 2)
+    record = in_one_unit(record)
     source = FromSeries(record, method or "parzen", 0, "density")
     pair = source.pair
     outputs: dict[str, Output] = {}

@@ -1,8 +1,10 @@
 """The least-squares fit of a mean, a trend and waves of known periods, on any times."""
 
+from __future__ import annotations
+
 import functools
 import itertools
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from ..._base.tiles import Array, Results, even_slices, matmul
 from ..._engine.analysis import Analysis
 from ..._statistics.distributions.coherency import phase_of
 from ..._statistics.distributions.harmonics import (
+    MOST_NEIGHBOURS,
     explained_squares,
     neighbours,
     noise_moments,
@@ -21,8 +24,8 @@ from ..._statistics.distributions.harmonics import (
 )
 from ..spectral.pairs import bounded
 
-# The samples whose regressors are held at once, and the most values that are kept between tiles.
-_PIECE, _KEPT = 2048, 2**23
+# The samples whose regressors are held at once, and the most bytes that are kept between tiles.
+_PIECE, _KEPT = 2048, 2**26
 # Below this ratio of its least eigenvalue to its greatest, X'X counts as singular.
 _SINGULAR = 1e-10
 
@@ -33,6 +36,8 @@ def cosines_and_sines(t: Array, frequencies: Array) -> Array:
     return np.stack([np.cos(angle), np.sin(angle)], -1).reshape(len(t), -1)
 
 
+#: Gives the two regressors of each wave at some times.
+Waves = Callable[[Array], Array]
 #: The coefficient of each power of the time from the middle of the record.
 POWERS = ("mean", "trend", "quadratic_trend", "cubic_trend")
 
@@ -44,6 +49,27 @@ class _Normal(NamedTuple):
     #: For each wave, from `noise_moments`.
     trace: Array
     dof: Array
+
+
+class Fit(NamedTuple):
+    """The least-squares fit of some series."""
+
+    normal: _Normal
+    present: Array | None
+    coefficients: Array
+    #: The products X'y.
+    moments: Array
+    #: For each wave: the coefficients of its cosine and its sine, and their block of (X'X)^-1.
+    a: Array
+    b: Array
+    blocks: Array
+    #: For each wave, the residuals' products with cos + i sin of its neighbours.
+    near: list[Array]
+
+    def noise_with(self, other: Fit) -> Array:
+        """Return the cross spectrum of two fits' residuals near each wave, in units of variance."""
+        sums = [np.vecdot(own, its) for own, its in zip(self.near, other.near, strict=True)]
+        return np.stack(sums, -1) / self.normal.trace
 
 
 class Harmonics(Analysis):
@@ -64,20 +90,34 @@ class Harmonics(Analysis):
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_kept": {}}
 
-    def _table(self, piece: slice) -> Array:
-        if (table := self._kept.get((piece.start, np.dtype(float)))) is None:
-            t = self.t[piece]
-            line = np.vander((t - self.middle) / self.span, self.first, increasing=True)
-            waves = cosines_and_sines(t, np.concatenate([self.frequencies, *self.around]))
-            table = np.column_stack([line, waves])
-        return np.asarray(table)
+    def waves(self, t: Array) -> Array:
+        """Return the two regressors of each wave, in a row for each time."""
+        return cosines_and_sines(t, self.frequencies)
 
-    def _pieces(self, dtype: Any) -> Iterator[tuple[slice, Array]]:
-        """Yield some samples at a time, and their rows of X and Z."""
+    def _x(self, piece: slice) -> Array:
+        t = self.t[piece]
+        line = np.vander((t - self.middle) / self.span, self.first, increasing=True)
+        return np.column_stack([line, self.waves(t)])
+
+    def _z(self, piece: slice, dtype: Any) -> Array:
+        """Return the neighbours of each wave, which are that wave times some slow ones."""
+        offsets = np.arange(-MOST_NEIGHBOURS, MOST_NEIGHBOURS + 1) / self.span
+        own, slow = (
+            cosines_and_sines(self.t[piece], each).astype(dtype).view(np.result_type(dtype, "c8"))
+            for each in (self.frequencies, offsets)
+        )
+        wave = np.repeat(np.arange(len(self.around)), list(map(len, self.around)))
+        k = np.rint((np.concatenate(self.around) - self.frequencies[wave]) * self.span).astype(int)
+        return (own.take(wave, 1) * slow.take(k + MOST_NEIGHBOURS, 1)).view(dtype)
+
+    def _pieces(self, dtype: Any, with_z: bool = True) -> Iterator[tuple[slice, Array]]:
+        """Yield some samples at a time, and their rows of X and perhaps Z."""
         for piece in even_slices(len(self.t), _PIECE):
             if (table := self._kept.get(key := (piece.start, np.dtype(dtype)))) is None:
-                table = self._table(piece).astype(dtype, copy=False)
-                if len(self.t) * table.shape[1] <= _KEPT:
+                table = self._x(piece).astype(dtype, copy=False)
+                if with_z:
+                    table = np.column_stack([table, self._z(piece, dtype)])
+                if with_z and len(self.t) * table[0].nbytes <= _KEPT:
                     self._kept[key] = table
             yield piece, table
 
@@ -106,7 +146,8 @@ class Harmonics(Analysis):
             distinct.setdefault(row.tobytes(), len(distinct)) for row in np.packbits(present, -1)
         ]
         masks = present[np.unique(which, return_index=True)[1]]
-        with_x, *zz = map(np.array, zip(*map(self._products_present, masks), strict=True))
+        products = self._products if len(present) == 1 else self._products_present
+        with_x, *zz = map(np.array, zip(*map(products, masks), strict=True))
         values, vectors = np.linalg.eigh(with_x[:, : self.width])
         values[~(values[:, 0] > _SINGULAR * values[:, -1])] = np.nan
         inverse = (vectors / values[:, None]) @ vectors.swapaxes(1, 2)
@@ -120,51 +161,55 @@ class Harmonics(Analysis):
     def _complete(self) -> _Normal:
         return self._normal(np.ones((1, len(self.t)), bool))
 
-    def _fit(self, y: Array, present: Array | None, inverse: Array) -> tuple[Array, Array, Array]:
-        """Return the coefficients, the products X'y, and each abs(Z'r)^2."""
-        x = slice(self.width)
-        moments = sum(
-            matmul(y[:, at], table[:, x]).astype(float) for at, table in self._pieces(y.dtype)
-        )
-        coefficients = np.vecdot(inverse, np.asarray(moments)[:, None])
-        near: Any = 0
+    def fit(self, x: Series) -> Fit:
+        """Return the fit of a tile."""
+        present = None if x.present is None or x.present.all() else x.present
+        normal = self._complete if present is None else self._normal(present)
+        y, own = x.values if present is None else x.values.astype(float), slice(self.width)
+        parts = (matmul(y[:, at], table[:, own]) for at, table in self._pieces(y.dtype, False))
+        moments = np.asarray(sum(part.astype(float) for part in parts))
+        coefficients = np.vecdot(normal.inverse, moments[:, None])
+        near = np.zeros((len(y), self.z[-1].stop))
         for at, table in self._pieces(y.dtype):
-            residual = y[:, at] - matmul(coefficients.astype(y.dtype), table[:, x].T)
+            residual = y[:, at] - matmul(coefficients.astype(y.dtype), table[:, own].T)
             if present is not None:
                 residual *= present[:, at]
-            near = near + matmul(residual, table[:, self.width :]).astype(float)
-        near = np.pad(near**2, ((0, 0), (self.width, 0)))
-        return (
+            near[:, self.width :] += matmul(residual, table[:, self.width :])
+        pairs = np.arange(self.first, self.width).reshape(-1, 2)
+        return Fit(
+            normal,
+            present,
             coefficients,
-            np.asarray(moments),
-            np.column_stack([near[:, z].sum(-1) for z in self.z]),
+            moments,
+            coefficients[:, pairs[:, 0]],
+            coefficients[:, pairs[:, 1]],
+            normal.inverse[:, pairs[:, :, None], pairs[:, None]],
+            [near[:, z][:, ::2] + 1j * near[:, z][:, 1::2] for z in self.z],
         )
 
     def __call__(self, *series: Series) -> Results:
-        """Return each wave with its limits and its test, and the mean and trend beneath them."""
-        (x,) = series
-        present = None if x.present is None or x.present.all() else x.present
-        normal = self._complete if present is None else self._normal(present)
-        y = x.values if present is None else x.values.astype(float)
-        coefficients, moments, near = self._fit(y, present, normal.inverse)
+        """Fit, and conclude."""
+        return self.conclude(series[0], self.fit(series[0]))
 
-        pairs = np.arange(self.first, self.width).reshape(-1, 2)
-        blocks = normal.inverse[:, pairs[:, :, None], pairs[:, None]]
-        a, b = coefficients[:, pairs[:, 0]], coefficients[:, pairs[:, 1]]
-        noise, explained = near / normal.trace, explained_squares(blocks, a, b)
-        covariance = noise[..., None, None] * blocks
-        error, angle = wave_errors(covariance, a, b, normal.dof, self.confidence)
+    def about_line(self, x: Series, fit: Fit) -> Array:
+        """Return the sum of squares about the mean and the trend."""
+        return (x.variance * x.count)[:, 0] - self._of_trend(fit.moments, fit.present)
+
+    def conclude(self, x: Series, fit: Fit) -> Results:
+        """Return each wave with its limits and its test, and the mean and trend beneath them."""
+        a, b, dof, coefficients = fit.a, fit.b, fit.normal.dof, fit.coefficients
+        noise, explained = fit.noise_with(fit).real, explained_squares(fit.blocks, a, b)
+        error, angle = wave_errors(noise[..., None, None] * fit.blocks, a, b, dof, self.confidence)
         amplitude = np.hypot(a, b)
         phase = np.where(amplitude > 0, phase_of(a - 1j * b, True, x.values.dtype), np.nan)
-
-        about_line = (x.variance * x.count)[:, 0] - self._of_trend(moments, present)
-        residual = (x.variance * x.count)[:, 0] - np.vecdot(coefficients, moments)
+        about_line = self.about_line(x, fit)
+        residual = (x.variance * x.count)[:, 0] - np.vecdot(coefficients, fit.moments)
         return {
             **bounded("amplitude", amplitude, np.maximum(amplitude - error, 0), amplitude + error),
             **bounded("phase", phase, phase - angle, phase + angle),
             "peak_time": (-phase / (2 * np.pi)) % 1 / self.frequencies,
-            "p_value": wave_probability(explained, noise, normal.dof),
-            "dof": normal.dof + 0 * amplitude,
+            "p_value": wave_probability(explained, noise, dof),
+            "dof": dof + 0 * amplitude,
             "fraction": np.minimum(explained / about_line[:, None], 1),
             "total_fraction": np.clip(1 - residual / about_line, 0, 1),
             "mean": x.mean[:, 0] + coefficients[:, 0],
@@ -172,7 +217,7 @@ class Harmonics(Analysis):
                 name: coefficients[:, k] / self.span**k
                 for k, name in enumerate(POWERS[1 : self.first], 1)
             },
-            Note.SINGULAR: np.isnan(normal.inverse[:, 0, 0]) & ~np.isnan(x.variance[:, 0]),
+            Note.SINGULAR: np.isnan(fit.normal.inverse[:, 0, 0]) & ~np.isnan(x.variance[:, 0]),
         }
 
     def _of_trend(self, moments: Array, present: Array | None) -> Array | float:
@@ -188,15 +233,12 @@ class Harmonics(Analysis):
 
 
 def fitted_waves(
-    amplitude: Array,
-    phase: Array,
-    *powers: Array,
-    t: Array,
-    frequencies: Array,
-    middle: float,
+    amplitude: Array, phase: Array, *powers: Array, t: Array, waves: Waves, middle: float
 ) -> Results:
-    """Return the `POWERS` of (t - middle) + the sum of amplitude cos(2 pi f t + phase)."""
+    """Return the `POWERS` of (t - middle), plus each of the `waves` at its amplitude and phase."""
     phase = np.where(amplitude == 0, 0, phase)
     coefficients = np.ascontiguousarray(amplitude * np.exp(-1j * phase)).view(float)
-    waves = matmul(coefficients, cosines_and_sines(t, frequencies).T)
-    return {"reconstruction": sum(c * (t - middle) ** k for k, c in enumerate(powers)) + waves}
+    total = np.empty((len(amplitude), len(t)))
+    for piece in even_slices(len(t), 8 * _PIECE):
+        total[:, piece] = matmul(coefficients, waves(t[piece]).T)
+    return {"reconstruction": sum(c * (t - middle) ** k for k, c in enumerate(powers)) + total}
