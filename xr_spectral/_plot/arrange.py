@@ -11,12 +11,15 @@ import numpy as np
 import xarray as xr
 
 from .._labelled.results.labels.collect import Result
+from .figures import tides
 from .kinds import LAGS, main_variable, with_main
 from .options import Options
 
 # Up to so many series that are named by words get a line or a panel each.
 _MOST_NAMED = 8
 _MOST_MAPS = 24
+# Of many tides, only so many of the largest get a chart.
+_MOST_CHARTS = 4
 # matplotlib has ten colours, so more lines than that are drawn as one bundle.
 _MOST_LINES = 10
 # Lags of up to so many years are easier to read in months.
@@ -71,7 +74,9 @@ def _with_default_main(result: xr.Dataset, options: Options) -> Result:
 
 def _panels_of_maps(result: Result, spare: list[Hashable]) -> list[Hashable]:
     """Return the seasons, groups and lags of a result that is otherwise a map, if they are few."""
-    panels: list[Hashable] = [dim for dim in spare if dim in ("season", "group", "lag")]
+    panels: list[Hashable] = [
+        dim for dim in spare if dim in ("season", "group", "lag", "constituent")
+    ]
     rest = {*spare} - {*panels}
     is_map = len(rest) == 2 and "frequency" not in rest
     few = len(panels) <= 2 and math.prod(result.sizes[dim] for dim in panels) <= _MOST_MAPS
@@ -112,9 +117,9 @@ def _filled_in(result: Result, options: Options) -> Options:
     along: list[Hashable] = [dim for dim in spare if dim in ("frequency", "lag")]
     along = along or [dim for dim in spare if dim == data.attrs.get("tsa_time")]
     rest = [dim for dim in spare if dim not in along[:1]]
-    if "harmonic" in spare:
+    if waves := {"harmonic", "constituent"} & {*spare}:
         rest = [dim for dim in spare if _are_a_few_names(result, [dim])]
-        rest = [dim for dim in rest if dim != "harmonic"] or rest
+        rest = [dim for dim in rest if dim not in waves] or rest
     if rest == ["surrogate"] or _are_a_few_names(result, rest):
         return replace(options, hue=rest[0])
     return options
@@ -130,9 +135,16 @@ def arranged(result: Result, options: Options, variable: Hashable | None) -> tup
     if variable is None and isinstance(result, xr.Dataset):
         result = _with_default_main(result, options)
     spare = _spare(result, options)
+    if "constituent" in spare and len(spare) == 3 and isinstance(result, xr.Dataset):
+        many = result.sizes["constituent"] > _MOST_NAMED
+        result = tides.largest(result, _MOST_CHARTS) if many else result
     lone = [dim for dim in spare if result.sizes[dim] == 1]
     if len(lone) == len(spare):  # one point on an axis of its own says more than one without
-        lone = [dim for dim in lone if dim not in ("frequency", "lag", "harmonic", "peak", "band")]
+        lone = [
+            dim
+            for dim in lone
+            if dim not in ("frequency", "lag", "harmonic", "constituent", "peak", "band")
+        ]
     if "lag" in result.indexes:
         result = result.sortby("lag")
     result = result.squeeze(lone)

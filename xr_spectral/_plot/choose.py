@@ -18,6 +18,7 @@ from .figures import (
     sections,
     significance,
     spectra,
+    tides,
     waves,
 )
 from .kinds import Result, main_variable, usual_main
@@ -98,6 +99,11 @@ def figure_for(result: Result, options: Options) -> Draw:
             )
         if others == ["band"] and isinstance(result, xr.Dataset) and options.hue is None:
             return significance.bands_against_period
+        of_ellipses = data.name == "semi_major" and isinstance(result, xr.Dataset)
+        if of_ellipses and {*others} <= {"constituent"} and options.hue is None:
+            return tides.ellipses
+        if others == ["constituent"]:
+            return tides.by_constituent
         if others == ["harmonic"] or (
             others == ["peak"] and data.name in ("spectrum", "amplitude")
         ):

@@ -30,14 +30,30 @@ _MAIN = {
 
 
 # Kinds whose main variable is named in tsa_main, which `with_main` replaces.
-_NAMED = {"compare": "ratio", "composite": "anomaly", "regression": "slope", "slope": "spectrum"}
+_NAMED = {
+    "compare": "ratio",
+    "tides": "amplitude",
+    "tidal_ellipses": "semi_major",
+    "composite": "anomaly",
+    "regression": "slope",
+    "slope": "spectrum",
+}
 
 # The harmonic that each peak of the calendar belongs to.
 _WAVE_OF = {"peak_day": "annual", "peak_hour": "daily", "peak_solar_hour": "daily"}
 
 LAGS = ("lag_time", "nearest_lag")
 #: The kinds of variable that mean nothing where their test fails.
-TIMINGS = ("phase", *LAGS, "orientation", "peak_time", "peak_period", *_WAVE_OF)
+TIMINGS = (
+    "phase",
+    *LAGS,
+    "orientation",
+    "peak_time",
+    "peak_period",
+    "greenwich_phase",
+    "inclination",
+    *_WAVE_OF,
+)
 
 
 def usual_main(result: xr.Dataset) -> str | None:

@@ -17,6 +17,7 @@ from ..options import Options
 from ..parts import text
 from ..parts.axes import current, ink, mark_steps, positions
 from ..parts.colours import FADED, colour_bar, colour_scale, coloured, fades
+from . import tides
 
 
 def _map_axes(data: xr.DataArray, options: Options, geographic: bool) -> tuple[Hashable, Hashable]:
@@ -139,7 +140,9 @@ def stippled_map(result: Result, options: Options) -> Any:
     mesh = draw(**where, **style, add_colorbar=False)
     if with_bar:
         colour_bar(mesh, ax, result, options)
-    if options.limits and (p_value := own_p_value(result)) is not None:
+    if draw_over := tides.overlay(result):
+        draw_over(ax, result, (across, up), **placed)
+    elif options.limits and (p_value := own_p_value(result)) is not None:
         alpha = 1 - options.confidences(result)[0]
         passed = data.copy(data=fdr(p_value, alpha).transpose(*data.dims).values)
         if fades(result):

@@ -138,6 +138,7 @@ def places(result: xr.DataArray | xr.Dataset) -> str:
         "period": ["frequency"],
         "lag": ["lag_time"],
         "harmonic": ["period"],
+        "constituent": ["period"],
     }.items():
         hidden |= set(others) if shown in result.coords else set()
     selected = [
