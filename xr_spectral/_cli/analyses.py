@@ -43,6 +43,7 @@ _CALLS: dict[str | None, dict[tuple[str, ...], Call]] = {
     "rotary": {("with",): Call("rotary_spectrum")},
     "lines": {(): Call("line_test")},
     "harmonics": {(): Call("harmonics")},
+    "tides": {(): Call("tides"), ("with",): Call("tidal_ellipses")},
     "slope": {(): Call("spectrum", "slope"), ("band",): Call("spectrum", "slope")},
     "compare": {
         ("with",): Call("spectrum", "compare"),
@@ -59,7 +60,7 @@ _PARAMETERS = {
     for calls in _CALLS.values()
     for call in calls.values()
     for name in METHODS[call.method].parameters
-} - {"dim", "other"}
+} - {"dim", "other", "v"}
 _METAVARS = {"with": "--with NAME", "band": "--band SHORT LONG"}
 
 

@@ -33,7 +33,16 @@ class Answer(NamedTuple):
 def cells(result: Result) -> list[Hashable]:
     """Return the dimensions along which a result has several series."""
     data = main_variable(result)
-    own = ("frequency", "harmonic", "wavenumber", "symmetry", "lag", "group", "season")
+    own = (
+        "frequency",
+        "harmonic",
+        "wavenumber",
+        "symmetry",
+        "lag",
+        "group",
+        "season",
+        "constituent",
+    )
     return [dim for dim in data.dims if dim not in (*own, data.attrs.get("tsa_time"))]
 
 

@@ -12,7 +12,7 @@ from .._labelled.results.labels.collect import Result
 from .._plot.kinds import main_variable
 from .._plot.parts.text import duration, place, rounded
 from ..core._base.messages import listed
-from . import of_bands, of_lags, of_planes, of_spectra, words
+from . import of_bands, of_lags, of_planes, of_spectra, of_tides, words
 from .analyses import Series
 from .answer import Answer, area_weights, cells
 
@@ -27,6 +27,8 @@ _ANSWERS: dict[str, Callable[[Any], Answer]] = {
     "band_coherency": of_bands.band_coherency,
     "cross_analysis": of_bands.cross_analysis,
     "harmonics": of_bands.harmonics,
+    "tides": of_tides.tides,
+    "tidal_ellipses": of_tides.tides,
     "regression": of_lags.regression,
     "composite": of_lags.composite,
     "wavelet": of_planes.wavelet,
@@ -139,6 +141,8 @@ def _summary(result: Result, x: Series, other: Series | None) -> Summary:
     else:
         answer = Answer(
             ["there is no result: see the warning, or --missing"],
-            main.isel(dict.fromkeys({*dims} | {"season", "group"} & {*main.dims}, 0)).compute(),
+            main.isel(
+                dict.fromkeys({*dims} | {"season", "group", "constituent"} & {*main.dims}, 0)
+            ).compute(),
         )
     return Summary("\n  ".join([head, *lines, *answer.lines, *_scope(result, answer)]), answer)
