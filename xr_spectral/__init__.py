@@ -34,7 +34,7 @@ from .core._estimators import (
 )
 from .core._filters import Butterworth, Lanczos
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Autoregressive",

@@ -158,6 +158,8 @@ def main(script, cases, write, files):
     print("| Job | Reads | Peak memory | At a tenth of the length |\n|---|---|---|---|", flush=True)
     for name in sys.argv[2:] or cases:
         seconds, peak = measured(script, folder, name, files)
+        if seconds < 5 * read:
+            seconds, peak = min([seconds, peak], measured(script, folder, name, files))
         short = measured(script, folder, name, max(1, round(files / 10)))[1]
         cells = f"{seconds / read:.2f} | {peak / 1e6:.0f} MB | {short / 1e6:.0f} MB"
         print(f"| {name} | {cells} |", flush=True)
