@@ -163,3 +163,14 @@ def test_a_lone_flag_below_a_series_of_wide_range_is_a_gap(tmp_path):
     wind[130] = -99.9
     rows = [f"{day:%F},{value}" for day, value in zip(DAYS, wind, strict=True)]
     assert opened(tmp_path, ["date,wind", *rows]).wind.isnull().sum() == 1
+
+
+@pytest.mark.parametrize("slip", ["OSLO", "Oslo.", "Os lo"])
+def test_a_label_that_is_spelled_two_ways_is_doubted(slip, tmp_path):
+    rows = [
+        f"{name},2000-01-{day},{day / 7}" for name in ("Oslo", "Bergen") for day in range(10, 20)
+    ]
+    rows[3] = rows[3].replace("Oslo", slip)
+    (tmp_path / "long.csv").write_text("\n".join(["station,date,rain", *rows]))
+    with pytest.warns(xrs.SpectralWarning, match="spell them alike"):
+        assert xrs.open_series(tmp_path / "long.csv").sizes["station"] == 3

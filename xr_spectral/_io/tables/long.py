@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -93,6 +94,19 @@ def _of_each_label(values: Any, codes: Array) -> Array | None:
     return np.array(np.asarray(values)[np.unique(codes, return_index=True)[1]].tolist())
 
 
+def _doubt_misspelt(name: str, labels: Any, reading: Reading) -> None:
+    """Warn of two labels that differ only in case, spacing, a last stop or the code of a letter."""
+    seen: dict[str, str] = {}
+    for label in map(str, labels):
+        plain = "".join(unicodedata.normalize("NFKC", label).casefold().split()).rstrip(".")
+        if seen.setdefault(plain, label) != label:
+            reading.doubt(
+                f"the column {name!r} has both {seen[plain]!r} and {label!r}, which are kept as "
+                "two series. If they are one, spell them alike in the file."
+            )
+            return
+
+
 def widened(
     data: xr.Dataset,
     table: Table,
@@ -108,6 +122,8 @@ def widened(
         )
     _, first, step = np.unique(times, return_index=True, return_inverse=True)
     places, labels = zip(*(_labels(table.cells[name], reading.source) for name in by), strict=True)
+    for name, own in zip(by, labels, strict=True):
+        _doubt_misspelt(name, own, reading)
     shape = (*map(len, labels), len(first))
     if math.prod(shape) > checks.MAX_SIZE:
         raise refusal(
