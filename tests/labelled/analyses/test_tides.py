@@ -214,3 +214,11 @@ def test_the_other_figures():
     assert field.tsa.tides().tsa.plot().axs.size == 4
     mesh = field.tsa.tidal_ellipses(field.roll(time=2), "S2").tsa.plot(figsize=(6, 5))
     assert len(mesh.axes.collections[1].get_offsets()) == 120
+
+
+def test_one_component_may_be_a_single_series():
+    u, v = noise(3)[:3].real + solar(0), solar(90)
+    found = u.tsa.tidal_ellipses(v, "S2")
+    np.testing.assert_allclose(
+        found.to_dataarray()[:, 1], u[1].tsa.tidal_ellipses(v, "S2").to_dataarray()
+    )

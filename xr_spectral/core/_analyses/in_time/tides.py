@@ -53,7 +53,8 @@ def joint_covariance(u: Fit, v: Fit) -> Array:
 
     A noise that turns makes the cosine of one component go with the sine of the other.
     """
-    uu, vv, uv = (a.noise_with(b)[..., None, None] for a, b in ((u, u), (v, v), (u, v)))
+    spectra = (a.noise_with(b)[..., None, None] for a, b in ((u, u), (v, v), (u, v)))
+    uu, vv, uv = np.broadcast_arrays(*spectra)
     size = np.trace(u.blocks, axis1=-2, axis2=-1)[..., None, None] / 2
     cross = uv.real * u.blocks + uv.imag * size * np.array([[0, 1], [-1, 0]])
     return np.block([[uu.real * u.blocks, cross], [cross.swapaxes(-2, -1), vv.real * u.blocks]])
@@ -64,7 +65,7 @@ class Ellipses(Tides):
 
     def _ellipses(self, u: Fit, v: Fit, dtype: Any) -> Results:
         """Return them from their two circles, with limits to first order in the noise."""
-        coefficients = np.stack([u.a, u.b, v.a, v.b], -1)
+        coefficients = np.stack(np.broadcast_arrays(u.a, u.b, v.a, v.b), -1)
         a, b = (np.sum(coefficients * circle, -1) for circle in (_ANTICLOCKWISE, _CLOCKWISE))
         covariance, point = joint_covariance(u, v), student_point(u.normal.dof, self.confidence)
 
