@@ -12,9 +12,10 @@ from .._labelled.results.labels.collect import Result
 from .._plot.kinds import main_variable
 from .._plot.parts.text import duration, place, rounded
 from ..core._base.messages import listed
-from . import of_bands, of_lags, of_planes, of_spectra, of_tides, words
+from . import words
 from .analyses import Series
 from .answer import Answer, area_weights, cells
+from .answers import of_bands, of_lags, of_planes, of_spectra, of_tides
 
 _ANSWERS: dict[str, Callable[[Any], Answer]] = {
     "spectrum": of_spectra.spectrum,

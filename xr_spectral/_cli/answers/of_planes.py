@@ -5,17 +5,17 @@ from collections.abc import Hashable
 import numpy as np
 import xarray as xr
 
-from .._labelled.analyses.fields.waves import preset_holds
-from .._labelled.results.fdr import fdr
-from .._labelled.results.labels.attributes import label, series_named
-from .._labelled.results.labels.collect import Result
-from .._labelled.units import seconds_in
-from .._plot.figures.waves import HIGHEST_DRAWN
-from .._plot.kinds import main_variable
-from .._plot.parts.text import probability, rounded
-from ..core._base.messages import listed
-from . import words
-from .answer import (
+from ..._labelled.analyses.fields.waves import preset_holds
+from ..._labelled.results.fdr import fdr
+from ..._labelled.results.labels.attributes import label, series_named
+from ..._labelled.results.labels.collect import Result
+from ..._labelled.units import seconds_in
+from ..._plot.figures.waves import HIGHEST_DRAWN
+from ..._plot.kinds import main_variable
+from ..._plot.parts.text import probability, rounded
+from ...core._base.messages import listed
+from .. import words
+from ..answer import (
     LEVEL,
     Answer,
     at_greatest,

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import xarray as xr
 
-from .._plot.figures.tides import largest
-from .._plot.kinds import main_variable
-from . import words
-from .answer import LEVEL, Answer, at_greatest, cells, first_map
+from ..._plot.figures.tides import largest
+from ..._plot.kinds import main_variable
+from .. import words
+from ..answer import LEVEL, Answer, at_greatest, cells, first_map
 
 _COLUMNS = ("amplitude", "semi_major", "semi_minor", "inclination", "greenwich_phase")
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._plot.figures.significance import NULL_NAMES
-from .._plot.parts.text import duration, probability, rounded
-from ..core._statistics.bands import summits
-from . import words
-from .answer import (
+from ..._plot.figures.significance import NULL_NAMES
+from ..._plot.parts.text import duration, probability, rounded
+from ...core._statistics.bands import summits
+from .. import words
+from ..answer import (
     LEVEL,
     Answer,
     at_greatest,

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._plot.parts.text import place, probability
-from . import words
-from .answer import LEVEL, Answer, at_greatest, cells, first_map, how_many_pass
+from ..._plot.parts.text import place, probability
+from .. import words
+from ..answer import LEVEL, Answer, at_greatest, cells, first_map, how_many_pass
 
 _MOST_MAPS = 12
 

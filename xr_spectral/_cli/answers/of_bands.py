@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._labelled.results.bands import band_title
-from .._plot.parts.text import probability, rounded
-from ..core._statistics.distributions.coherency import nearest_phase
-from . import words
-from .answer import (
+from ..._labelled.results.bands import band_title
+from ..._plot.parts.text import probability, rounded
+from ...core._statistics.distributions.coherency import nearest_phase
+from .. import words
+from ..answer import (
     LEVEL,
     Answer,
     at_greatest,
