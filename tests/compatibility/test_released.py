@@ -8,7 +8,7 @@ import xarray as xr
 from compatibility.freeze import calls_of, flags, kinds_of, parameters, public_callables, result_of
 from helpers import DATA, close
 
-RELEASES = ("0_1", "0_2", "0_3")
+RELEASES = ("0_1", "0_2", "0_3", "0_4")
 SIGNATURES = {r: json.loads((DATA / f"release_{r}_signatures.json").read_text()) for r in RELEASES}
 FROZEN = {r: dict(np.load(DATA / f"release_{r}_results.npz")) for r in RELEASES}
 LABELS = {r: json.loads(str(FROZEN[r]["labels"])) for r in RELEASES}
@@ -96,19 +96,19 @@ def test_every_released_result_is_unchanged(release, name):
             close(values[key], expected, tolerance, tolerance / 100)
 
 
-def saved(kind):
-    path = DATA / "release_0_3_saved" / f"{kind}.nc"
+def saved(kind, release="0_3"):
+    path = DATA / f"release_{release}_saved" / f"{kind}.nc"
     data = xr.load_dataset(path, decode_timedelta=False)
     return data if "tsa_result" in data.attrs else xr.load_dataarray(path, decode_timedelta=False)
 
 
-@pytest.mark.parametrize("kind", kinds_of("0_3"))
-def test_every_saved_kind_opens_whole_and_plots(kind):
-    result = saved(kind)
+@pytest.mark.parametrize(("release", "kind"), [(r, k) for r in RELEASES[2:] for k in kinds_of(r)])
+def test_every_saved_kind_opens_whole_and_plots(release, kind):
+    result = saved(kind, release)
     values, labels = result_of(lambda: result)
-    for key, (dims, _) in LABELS["0_3"][kind]["variables"].items():
+    for key, (dims, _) in LABELS[release][kind]["variables"].items():
         assert labels["variables"][key][0] == dims
-        np.testing.assert_array_equal(values[key], FROZEN["0_3"][f"{kind}/{key}"])
+        np.testing.assert_array_equal(values[key], FROZEN[release][f"{kind}/{key}"])
     one = result.isel(lon=0, missing_dims="ignore")
     assert one.tsa.plot()
 
