@@ -47,6 +47,7 @@ def test_g13caf():
             printed(spectrum.attrs[key], example[key], 4)
 
 
+@pytest.mark.filterwarnings("ignore:leakage from the ends")
 def test_spectral_ex02_from_data_and_from_covariances():
     example = NAG["spectral_ex02"]
     x, y, method = series(example["x"]), series(example["y"]), nag_window(example)

@@ -16,6 +16,7 @@ LABELS = {r: json.loads(str(FROZEN[r]["labels"])) for r in RELEASES}
 #: The variables whose values were wrong in a release. CHANGELOG.md says why.
 LIMITS, TEST = ("lower", "upper"), ("background", "threshold", "p_value", "lag1")
 WITH_HEAVY_TAILS = ("autoregressive", "adaptive", "gap_limits skip", "gap_limits interpolate")
+OF_SLOPES = ("slope_lower", "slope_upper", "p_value", "dof")
 CORRECTED = {
     ("0_1", "red_noise_test"): TEST,
     ("0_1", "limits"): LIMITS,
@@ -34,6 +35,9 @@ CORRECTED = {
     ],
     ("0_3", "red_noise_test season"): (*TEST, "p_value_global"),
     ("0_2", "wheeler_kiladis"): ("p_value",),
+    ("0_3", "regression"): OF_SLOPES,
+    ("0_3", "regression skip"): OF_SLOPES,
+    ("0_4", "composite"): ("anomaly_lower", "anomaly_upper", "p_value", "dof"),
 }
 
 #: Options that a method always refused, but at their defaults. It still accepts those.
@@ -49,6 +53,8 @@ def test_every_released_call_is_still_accepted(release, name):
     before = [
         each for each in before if each[0] not in NO_LONGER_SHOWN.get(name.split(".")[-1], ())
     ]
+    # Unless it is stated, prewhitening now depends on whether an estimator is.
+    before = [[*each[:2], "None"] if each[0] == "prewhiten" else each for each in before]
     positional = [each for each in before if each[1] == "POSITIONAL_OR_KEYWORD"]
     assert now[: len(positional)] == positional
     assert all(each in now for each in before)

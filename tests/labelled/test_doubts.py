@@ -77,7 +77,7 @@ def test_rain_is_warned_of_and_the_remedy_holds_the_level(method):
 def test_a_comparison_of_spectra_that_leak_is_warned_of():
     x, y = (ar(STEEP, (600,), seed) for seed in (0, 1))
     with pytest.warns(xrs.SpectralWarning, match="so steep"):
-        x.tsa.spectrum().tsa.compare(y.tsa.spectrum())
+        x.tsa.spectrum("parzen").tsa.compare(y.tsa.spectrum("parzen"))
     assert x.tsa.spectrum("welch").tsa.compare(y.tsa.spectrum("welch")).p_value_global > 0.05
 
 

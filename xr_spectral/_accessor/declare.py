@@ -19,6 +19,7 @@ from .._labelled.time.seasons import several_seasons
 from .._labelled.time.spans import in_unit_of
 from ..core._base.messages import Caller, Message, Remedy, called_by, passing, refusal, warn
 from ..core._estimators import NAMED, Ability, Estimator, as_estimator, of_kind, require
+from ..core._preparation.baseline import TERMS
 
 _POSITIONAL, _KEYWORD = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY
 
@@ -189,7 +190,7 @@ class OfSeries(Declared):
         refuses = [("missing", options.missing), *(k for k in self.reasons if isinstance(k, tuple))]
         needs = Ability.SKIP if options.missing == "skip" else Ability(0)
         if (
-            options.prewhiten
+            options.prewhiten not in (None, False, "auto")
             or options.pool
             or (options.season is not None and self.season != "times")
         ):
@@ -207,7 +208,9 @@ class OfSeries(Declared):
         if estimator is not None and not estimator._can(Ability.SKIP):
             refuses.append(("missing", "skip"))
         if estimator is not None and not estimator._can(Ability.CLASSICAL):
-            refuses.append(("prewhiten", True))
+            refuses.append(("prewhiten", "auto"))
+        if TERMS.get(options.detrend, 0) > 1:
+            refuses.append(("detrend", "linear"))
         return Caller(tuple(self.parameters), (*refuses, *[("ends", "drop")] * (not filtered)))
 
     def _series(self, data: Any, arguments: dict[str, Any]) -> list[xr.DataArray]:
@@ -217,6 +220,9 @@ class OfSeries(Declared):
     def __call__(self, data: Any, arguments: dict[str, Any]) -> Any:
         """Read the record, and call the function on it."""
         arguments = {**self.defaults, **arguments}
+        is_plain = arguments.get("method") is None and arguments.get("prewhiten") is None
+        if is_plain and "prewhiten" in self.parameters:
+            arguments["prewhiten"] = "auto"
         options = Options(**{name: arguments.pop(name) for name in OPTIONS if name in arguments})
         series, estimator = self._series(data, arguments), self._estimator(arguments)
         filtered = any(getattr(each, "attrs", {}).get("ends") == "nan" for each in series)

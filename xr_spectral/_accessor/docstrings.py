@@ -60,6 +60,12 @@ _SHARED = {
         "series in memory.",
     ),
     "confidence": ("float, optional", "The level of the limits. By default the spectrum's own."),
+    "null": (
+        '{"ar1", "best", "ar1-means", "arma11", "power-law"}',
+        'The noise. "ar1" is the convention of the field. "ar1-means" suits means over time, such '
+        'as monthly ones; "arma11" red noise plus white; and "power-law" long memory. "best" '
+        "chooses among the four for each series.",
+    ),
     "lag1": ("float, optional", "The red noise's lag-1 correlation, in place of each series' own."),
     "lags": (
         "int or span, optional",

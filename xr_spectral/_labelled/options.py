@@ -72,11 +72,13 @@ class Options:
         "Whether to add the coordinates that `limits` and the critical value need to allow for "
         "gaps. Variables that hold limits or p-values allow for them in any case.",
     )
-    prewhiten: bool | int = _option(
-        False,
-        "bool or int",
-        "The order of an autoregressive filter that flattens each series first, and is divided out "
-        "after. It stops leakage on a steep spectrum. True is order 2, or 1 if gaps are skipped.",
+    prewhiten: bool | int | str | None = _option(
+        None,
+        '"auto", bool or int, optional',
+        "Whether to flatten the series with an autoregressive filter, which is divided out after. "
+        'That stops leakage on a steep spectrum. "auto" does so only where leakage rules, and is '
+        "the default unless a `method` is passed. A number is the order of a filter for every "
+        "series; True is 2, or 1 if gaps are skipped.",
     )
     pool: Hashable | Iterable[Hashable] | None = _option(
         None,

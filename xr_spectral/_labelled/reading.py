@@ -206,15 +206,20 @@ def _in_runs(record: Record, season: Any) -> Record:
 
 
 def _with_prewhitening(record: Record, asked: Options) -> Record:
-    preparation = record.preparation.prewhitened(asked.prewhiten)
-    if not preparation.prewhiten:
+    if not asked.prewhiten and isinstance(asked.prewhiten, bool | None):
         return record
-    options = record.options | {"prewhiten": preparation.prewhiten}
+    preparation = record.preparation.prewhitened(asked.prewhiten)
+    chosen = "auto" if preparation.prewhiten_if_leaky else preparation.prewhiten
+    options = record.options | ({"prewhiten": chosen} if chosen else {})
     return replace(record, preparation=preparation, options=options)
 
 
 def _with_gap_limits(record: Record, asked: Options) -> Record:
     """Allow for gaps if asked, and under any option that no program for 0.1 can have passed."""
-    later_options = {"cycle", "pool", "season", "prewhiten"} & record.options.keys()
+    later_options = {
+        "cycle",
+        "pool",
+        "season",
+    } & record.options.keys() or record.preparation.prewhiten
     wanted = checks.flag("gap_limits", asked.gap_limits)
     return replace(record, gap_limits=wanted or bool(later_options))

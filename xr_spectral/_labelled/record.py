@@ -29,6 +29,7 @@ from .grid import checked_dims
 from .results.labels.attributes import Attrs, Scaling
 from .results.labels.needs import with_needs
 from .time.axis import TimeAxis
+from .time.dates import DAY, YEAR_DAYS
 from .time.spans import step_attrs
 
 Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
@@ -101,6 +102,21 @@ class Record:
     def sizes(self) -> dict[Hashable, int]:
         """The sizes of all the inputs' dimensions."""
         return {dim: size for data in self.inputs for dim, size in data.sizes.items()}
+
+    @property
+    def cycles(self) -> dict[str, float]:
+        """The samples in the "annual" and the "daily" cycle, where the record resolves them."""
+        axis = self.axis
+        if (
+            axis.dates is None
+            or not axis.seconds
+            or axis.times is not None
+            or self.runs is not None
+        ):
+            return {}
+        days = {"annual": YEAR_DAYS[axis.calendar], "daily": 1}
+        periods = {name: length * DAY / axis.seconds for name, length in days.items()}
+        return {name: each for name, each in periods.items() if 2.5 < each < self.n / 2}
 
     def other_dims(self, argument: str, dims: Any) -> list[Hashable]:
         """Return the dimensions, other than time, that an argument names."""

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ._analyses.in_time.correlations import Covariance, checked_lags
 from ._analyses.spectral import pairs, spectra
 from ._analyses.spectral.estimates import Spectra, SpectralAnalysis
+from ._analyses.spectral.leakage import Leakage
 from ._analyses.spectral.spectra import density_scale
 from ._base import checks
 from ._base.messages import Caller, called_by
@@ -77,7 +78,8 @@ class _Inputs:
         plan = make_plan(method, Sampling(self.n, shift, detrend, pair=pair, step=step))
         if YY in wanted:
             pairs.require_smoothing(plan.dof, f"method={plan.estimator!r}")
-        analysis = SpectralAnalysis(plan, wanted, density_scale("density", step), conclusion)
+        leaks = Leakage(plan, self.n, density_scale("density", step))
+        analysis = SpectralAnalysis(leaks, wanted, conclusion)
         values = self.run(analysis, workers)
         dof, bandwidth = (plan.dof, plan.bandwidth / step) if plan.uniform else (np.nan, np.nan)
         return Estimate(plan.frequencies / step, values, dof, bandwidth)

@@ -1,6 +1,7 @@
 """Properties that hold for any spectrum."""
 
 import numpy as np
+import pytest
 from helpers import close, noise, series
 from hypothesis import given
 from hypothesis import strategies as st
@@ -17,6 +18,7 @@ SEEDS = st.integers(0, 999)
 DETRENDS = st.sampled_from(["mean", "linear", None])
 
 
+@pytest.mark.filterwarnings("ignore:leakage from the ends")
 @given(
     st.integers(10, 150),
     st.sampled_from(["parzen", "bartlett", "periodogram", "daniell"]),

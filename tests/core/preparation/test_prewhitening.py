@@ -35,12 +35,13 @@ def test_prewhitened_coherency_of_steep_series():
 def test_leakage_warns_only_when_it_dominates():
     steep = power_law(3, (5, 600), 16)
     with pytest.warns(xrs.SpectralWarning, match="prewhiten="):
-        steep.tsa.spectrum()
+        steep.tsa.spectrum("parzen")
     with warnings.catch_warnings():
         warnings.simplefilter("error", xrs.SpectralWarning)
         steep.tsa.spectrum(prewhiten=True)
+        steep.tsa.spectrum()
         steep.tsa.spectrum("welch")
-        ar(0.8, (500, 600), 17).tsa.spectrum()
+        ar(0.8, (500, 600), 17).tsa.spectrum("parzen")
 
 
 @pytest.mark.parametrize("coefficients", [0.0, 0.95, STEEP])

@@ -55,7 +55,8 @@ def test_a_slope_is_the_same_logged_angular_or_beside_a_line_that_was_dropped():
 
 
 def test_a_steep_slope_that_leaks_warns():
-    spectrum = power_law(1.9, (1, 600), 3)[0].tsa.spectrum("multitaper")
+    with pytest.warns(xrs.SpectralWarning, match="leakage"):
+        spectrum = power_law(1.9, (1, 600), 3)[0].tsa.spectrum("multitaper")
     with pytest.warns(xrs.SpectralWarning, match="prewhiten"):
         spectrum.tsa.slope()
 

@@ -58,7 +58,7 @@ def _labels(
 
 def _shared_frequencies(wide: Finished, narrow: Finished, low: float, high: float) -> Array:
     """Return which of the wider spectrum's frequencies can be compared."""
-    whitened = "prewhiten" in wide.attrs or "prewhiten" in narrow.attrs
+    whitened = wide.is_prewhitened or narrow.is_prewhitened
     grid, other, slack = wide.frequency, narrow.frequency, 1e-6 * narrow.spacing
     low, high = max(low, other[0]), min(high, other[-1])
     inside = (grid >= low - slack) & (grid <= high + slack)
@@ -80,7 +80,7 @@ def _averaged(own: Finished, frequency: Array, width: float) -> core.Averaged:
         own.frequency <= frequency[-1]
     )
     variance = attributes.sides(own.density) * band_weights(own.frequency, 0, np.inf)
-    leakage = core.Leakage(short, own.leakage[short].sum() * variance)
+    leakage = core.ExpectedLeakage(short, own.leakage[short].sum() * variance)
     return core.Averaged(windows, own.steps, own.rho, left, own.plan.dof_shortfall, leakage)
 
 
@@ -99,7 +99,7 @@ def _of_spectra(
     means = []
     for each in (first, second):
         needs.warn_if_limits_are_in_doubt(each.density, False)
-        smoothed = each is narrow and "prewhiten" not in wide.attrs
+        smoothed = each is narrow and not wide.is_prewhitened
         means.append(_averaged(each, wide.frequency[used], width if smoothed else 0))
 
     dtype = np.result_type(first.dtype, second.dtype)

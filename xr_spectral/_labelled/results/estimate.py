@@ -113,6 +113,11 @@ class Finished:
         return attributes.recorded(self.density)
 
     @property
+    def is_prewhitened(self) -> bool:
+        """Whether every series was prewhitened, at every frequency."""
+        return self.attrs.get("prewhiten", "auto") != "auto"
+
+    @property
     def frequency(self) -> Array:
         """Its frequencies, in the unit of their coordinate."""
         return self.density["frequency"].values.astype(float)

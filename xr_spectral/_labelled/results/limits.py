@@ -103,6 +103,15 @@ def left_by_detrending(spectrum: xr.DataArray) -> Array:
     return np.asarray(share_left(found[0], int(attrs["n_samples"]), detrend)[found[1]])
 
 
+def _in_bandwidths(spectrum: xr.DataArray) -> Array | None:
+    """Return the frequencies of a default spectrum in bandwidths, if it has the first three."""
+    attrs, frequency = spectrum.attrs, spectrum["frequency"].values
+    if attrs.get("prewhiten") != "auto" or not attrs.get("bandwidth") or len(frequency) < 4:
+        return None
+    at = frequency / attrs["bandwidth"]
+    return at if at[0] < 0.3 and at[-1] >= 3 and 0 < np.diff(at).min() < 0.5 else None
+
+
 def limits(
     spectrum: xr.DataArray,
     confidence: float | None = None,
@@ -113,7 +122,8 @@ def limits(
 
     Unlike the attributes `ci_lower` and `ci_upper`, they widen towards zero and Nyquist, where
     the degrees of freedom fall to half. At the longest periods they restore the power that
-    detrending removed, so they may lie above the estimate. They use each series' own degrees of
+    detrending removed, so they may lie above the estimate. Those of the default spectrum widen
+    within its first bandwidth if it is steep there. They use each series' own degrees of
     freedom, and allow for gaps if the spectrum was made with ``gap_limits=True``.
 
     Parameters
@@ -153,6 +163,7 @@ def limits(
         left=left_by_detrending(spectrum),
         confidence=confidence,
         log=bool(attrs.get("log")),
+        in_bandwidths=_in_bandwidths(spectrum),
     )
     (dim,) = spectrum["frequency"].dims
     shared = {"confidence": confidence} | attributes.series_named(attrs)

@@ -60,7 +60,7 @@ def slope(
         )
     needs.warn_if_limits_are_in_doubt(own.density, False)
 
-    reference, whitened = math.sqrt(grid[used[0]] * grid[used[-1]]), "prewhiten" in own.attrs
+    reference, whitened = math.sqrt(grid[used[0]] * grid[used[-1]]), own.is_prewhitened
     law = PowerLaw(
         used,
         own.steps[used],
@@ -69,7 +69,7 @@ def slope(
         half_width=0 if whitened else width / math.sqrt(12) / reference,
         left=left_by_detrending(own.density)[used],
         confidence=confidence,
-        leaks=not whitened and not own.plan.can(Ability.SEGMENTS),
+        leaks="prewhiten" not in own.attrs and not own.plan.can(Ability.SEGMENTS),
     )
     kept = {key: own.attrs[key] for key in ("n_samples", "time_step", "time_unit", "estimator")}
     attrs = band | kept | attributes.series_named(own.attrs)

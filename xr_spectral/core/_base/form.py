@@ -48,11 +48,29 @@ class Series:
     filled: Filled | None = None
     #: The filter that `values` have passed through, if they are prewhitened.
     whitening: Array | None = None
+    #: The same series before that filter.
+    unfiltered: Series | None = None
+    #: Whether those that leak are to be prewhitened, which only their estimate can tell.
+    prewhiten_if_leaky: bool = False
     #: The part of the mean that the user chose to leave in.
     level: Array | float = 0.0
 
     _transforms: dict[Transform, Any] = field(default_factory=dict, init=False)
     _lock: threading.Lock = field(default_factory=threading.Lock, init=False)
+
+    def take(self, rows: Array) -> Series:
+        """Return some series that have no gaps. A lone one stands for all."""
+        values, count, mean, variance, level = (
+            each[rows if len(each) > 1 else np.zeros_like(rows)]
+            for each in (
+                self.values,
+                self.count,
+                self.mean,
+                self.variance,
+                np.atleast_2d(self.level),
+            )
+        )
+        return Series(values, count, mean, variance, level=level)
 
     def squared_ends(self) -> Array:
         """Return the sum of the squares of the first and last value about the mean, as a column."""

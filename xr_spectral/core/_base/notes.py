@@ -1,8 +1,10 @@
 """What a computation has to tell its caller: marked series by series, counted, and said once."""
 
+from __future__ import annotations
+
 import enum
 from collections import Counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from .tiles import Array, Results
 _DROP_ENDS = Remedy("filter with {}", {"ends": "drop"}, of="filter")
 _FILL, _SKIP = passing(missing="interpolate"), passing(missing="skip")
 _WITHOUT_LEAKAGE = (
-    Remedy("estimate the spectrum with {}", {"prewhiten": True}, of="spectrum"),
+    Remedy("estimate the spectrum with {}", {"prewhiten": "auto"}, of="spectrum"),
     Remedy("with {}", {"method": "welch"}, of="spectrum"),
 )
 
@@ -66,7 +68,7 @@ class Note(enum.Enum):
     LEAKAGE = (
         "leakage from the ends of the record rules the estimate at short periods for {} series, "
         "as happens on a steep spectrum or a strong trend",
-        passing(prewhiten=True),
+        passing(prewhiten="auto"),
         passing(method="welch"),
     )
     STEEP = (
@@ -92,6 +94,50 @@ class Note(enum.Enum):
         "narrow, most of all after log_bins, and compare finds false differences",
         passing(heavy_tails=True),
     )
+    STORMY_SEASON = (
+        "the variance of {} series changes much with the season. Then the limits of this spectrum "
+        "are too narrow, and compare finds false differences",
+        passing(deseason="standardize"),
+    )
+    FILLED = (
+        "{} series have long gaps that were filled with straight lines. Near those, coherency is "
+        "found far too often",
+        "leave those times out of any conclusion",
+    )
+    SHARED_TREND = (
+        "in {} pairs both series hold a trend or a step, with about {percent}% of their variance. "
+        "That alone can make them look related",
+        passing(detrend="linear"),
+        "analyse each side of a step by itself",
+    )
+    SHARED_CYCLE = (
+        "in {} pairs both series hold an annual cycle, with about {percent}% of their variance. "
+        "That alone can make them look related",
+        passing(deseason=True),
+    )
+    SHARED_DAY = (
+        "in {} pairs both series hold a daily cycle, with about {percent}% of their variance. "
+        "That alone can make them look related",
+        Remedy("pass {} if the record has two years", {"deseason": "daily"}),
+        "subtract the mean of each time of day",
+    )
+    HEAVY_CORRELATION = (
+        "in {} pairs a series has rare, large values, as rain has, so the limits of a large "
+        "correlation are too narrow",
+        "quote those of the slope, which hold",
+    )
+    NOT_SURVIVING = (
+        "{} series have a band that stands above AR(1) noise, but not above the background that "
+        "fits best. Time means, added white noise and long memory all make such false bands",
+        Remedy("test with {}", {"null": "best"}, of="red_noise_test"),
+        "keep the bands for which survives is 1",
+    )
+    UNRESOLVED_PEAK = (
+        "the peak of {} spectra lies within a bandwidth of zero frequency, so its period is not "
+        "resolved",
+        "estimate the spectrum with less smoothing",
+        passing("to search the shorter periods", period=...),
+    )
     LEAKY = (
         "{} spectra are so steep that leakage from the ends of the record may rule their short "
         "periods, where they then differ by chance far more than this test allows",
@@ -111,7 +157,7 @@ class Note(enum.Enum):
     #: Counts the series that were looked at for what is `_BY_CHANCE`, and is no warning.
     TESTED = ("{} series were tested",)
     RANGE = (
-        "the result for {} series does not fit in float32",
+        "the result for {} series does not fit in float32, which gives NaN",
         "rescale the data",
         "convert them to float64",
     )
@@ -124,16 +170,30 @@ class Note(enum.Enum):
         passing("to get NaN for their series", missing="propagate"),
     )
 
-    def message(self, count: int) -> Message:
-        """Return the message for `count` series."""
+    def message(self, count: int, percent: int = 0) -> Message:
+        """Return the message for `count` series, which may quote a `percent` of their variance."""
         (problem, *remedies), (step, unit) = self.value, CALLER.get().step
         is_word = unit.endswith(("year", "month", "day", "hour", "minute", "second", "sample"))
         unit = "" if unit == "1" else f" {unit}{'s' * is_word}"
         steps = {k: f"{k * step:.3g}{unit}" for k in (3, 4, 20)}
-        return Message(problem.format(count, steps=steps) + ".", remedies)
+        return Message(problem.format(count, steps=steps, percent=percent) + ".", remedies)
 
 
-_BY_CHANCE = (Note.SMOOTHED, Note.HEAVY_TAILS, Note.LEAKY, Note.NOT_RED)
+class Percent(NamedTuple):
+    """Among results, the key of the percentage that a note quotes, which is 0 unless it applies."""
+
+    note: Note
+
+
+#: On a map, a note is given only if it applies to more than this share, which chance would give.
+_BY_CHANCE = {
+    **dict.fromkeys([Note.SMOOTHED, Note.HEAVY_TAILS, Note.LEAKY, Note.LEAKAGE], 0.01),
+    **dict.fromkeys([Note.NOT_RED, Note.STORMY_SEASON], 0.01),
+    **dict.fromkeys([Note.SHARED_TREND, Note.SHARED_CYCLE, Note.SHARED_DAY], 0.1),
+    Note.HEAVY_CORRELATION: 0.1,
+    Note.NOT_SURVIVING: 0.03,
+    Note.UNRESOLVED_PEAK: 0.1,
+}
 
 
 def mark(results: Results, note: Note, condition: Array) -> None:
@@ -157,13 +217,16 @@ class Outcome(NamedTuple):
     """The results of a job, and how many series each note applies to."""
 
     results: Results
-    notes: Counter[Note]
+    notes: Counter[Any]
 
     def warnings(self) -> list[Message]:
         """Return what to warn of, or raise if missing values were refused."""
         if self.notes[Note.REFUSED]:
             raise ValueError(Note.REFUSED.message(self.notes[Note.REFUSED]))
-        rare = 0.01 * self.notes[Note.TESTED]  # so many are found on any map, by chance
-        silent = {Note.TESTED, *(note for note in _BY_CHANCE if self.notes[note] < rare)}
-        told = (note for note in Note if self.notes[note] and note not in silent)
-        return [note.message(self.notes[note]) for note in told]
+        tested, counts = self.notes[Note.TESTED], self.notes
+        told = (n for n in Note if counts[n] and counts[n] >= _BY_CHANCE.get(n, 0) * tested)
+        return [
+            note.message(counts[note], counts[Percent(note)] // counts[note])
+            for note in told
+            if note is not Note.TESTED
+        ]

@@ -1,5 +1,7 @@
 """Run a function over the rows of large arrays, a tile at a time and on several threads."""
 
+from __future__ import annotations
+
 import contextlib
 import functools
 import itertools
@@ -13,7 +15,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from .._base.messages import warn
-from .._base.notes import Note, Outcome
+from .._base.notes import Note, Outcome, Percent
 from .._base.progress import WATCHER, watched_by
 from .._base.threads import LONG, lend
 from .._base.tiles import Array, Results, cut, even_slices, leading_shape, tile_shape
@@ -47,14 +49,14 @@ class _Assembly:
         self.shape = tuple(1 if axis in summed else size for axis, size in enumerate(shape))
         self.summed, self.lock = summed, threading.Lock()
         self.results: Results = {}
-        self.notes: Counter[Note] = Counter()
+        self.notes: Counter[Any] = Counter()
 
     def shaped(self, tile: Sequence[slice], rows: Results) -> Results:
         """Count the notes of a tile, and give its results the tile's axes."""
         extent = tuple(side.stop - side.start for side in tile)
         size, parts = math.prod(extent), {}
         for name, part in rows.items():
-            if isinstance(name, Note):
+            if isinstance(name, Note | Percent):
                 with self.lock:
                     self.notes[name] += int(part.sum()) * (size if len(part) != size else 1)
                 continue

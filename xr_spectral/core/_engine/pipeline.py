@@ -1,7 +1,10 @@
 """The way of a tile: gather, prepare, and then the analysis's transform, combine and conclude."""
 
+from __future__ import annotations
+
 import functools
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -19,13 +22,17 @@ from .driver import map_tiles
 
 
 def narrowed_with_care(exact: Results, dtype: Any) -> Results:
-    """Return `narrowed` results, with a note for the series that leave the range of `dtype`."""
+    """Return `narrowed` results. One that leaves the range of `dtype` is NaN for its whole series.
+
+    Otherwise its other frequencies would still give a plausible peak, band or ratio.
+    """
     results, limits = narrowed(exact, dtype), np.finfo(dtype)
     for name, value in exact.items():
-        if value.dtype != results[name].dtype and not str(name).endswith(("p_value", "_upper")):
+        if value.dtype != results[name].dtype and not re.search("p_value|_upper$", str(name)):
             size = np.abs(value).max(tuple(range(1, value.ndim)))
-            lost = (size > limits.max) | ((size > 0) & (size < limits.tiny))
-            mark(results, Note.RANGE, lost & np.isfinite(size))
+            lost = ((size > limits.max) | ((size > 0) & (size < limits.tiny))) & np.isfinite(size)
+            results[name][lost] = np.nan
+            mark(results, Note.RANGE, lost)
     return results
 
 

@@ -37,6 +37,8 @@ class Preparation:
     max_gap: int | None = None
     #: The order of the prewhitening filter, or 0 for none.
     prewhiten: int = 0
+    #: Whether the series that leak are prewhitened, and only those.
+    prewhiten_if_leaky: bool = False
     #: What to say of gaps that are left to propagate.
     gaps_note: Note = Note.GAPS
 
@@ -107,6 +109,10 @@ class Preparation:
 
     def prewhitened(self, order: Any) -> Preparation:
         """Return this preparation with a user's `prewhiten`."""
+        if isinstance(order, str):
+            return replace(
+                self, prewhiten_if_leaky=bool(checks.choice("prewhiten", order, ["auto"]))
+            )
         if isinstance(order, bool | np.bool_):
             order = (1 if self.skip else 2) if order else 0
         else:
@@ -144,6 +150,7 @@ class Preparation:
             series.present = raw.mask()
         if fills:
             series.filled = _describe_filling(series, raw)
+        series.prewhiten_if_leaky = self.prewhiten_if_leaky
         return self._whitened(series, dtype) if self.prewhiten else series
 
     def _fill(self, raw: Raw) -> Array:
@@ -163,7 +170,9 @@ class Preparation:
             remove_baseline(self._without_cycle, values, present, count[:, 0], dtype)
             values[unusable] = np.nan
         count = np.where(series.count > 0, np.maximum(count, 1), 0)
-        return Series(values, count, series.mean, series.variance, present, series.filled, weights)
+        return Series(
+            values, count, series.mean, series.variance, present, series.filled, weights, series
+        )
 
 
 def _describe_filling(series: Series, raw: Raw) -> Filled:

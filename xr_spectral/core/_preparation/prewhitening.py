@@ -1,5 +1,8 @@
 """Burg's autoregression, and prewhitening with it (Percival and Walden 1993, chapter 9)."""
 
+from __future__ import annotations
+
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -149,3 +152,41 @@ def filter_power(weights: Array, frequency: Array) -> Array:
     (rough,) = np.nonzero(power.min(-1) < 1e-8 * products[:, 0])
     power[rough] = np.abs(filter_response(weights[rough], frequency)) ** 2
     return power
+
+
+def filter_roots(weights: Array) -> Array:
+    """Return the roots of each filter (1, -a_1, ..., -a_p), from its companion matrix."""
+    order = weights.shape[1] - 1
+    companion = np.tile(np.eye(order, k=-1), (len(weights), 1, 1))
+    companion[:, 0] = -np.nan_to_num(weights[:, 1:])
+    return np.linalg.eigvals(companion).astype(complex)
+
+
+def has_sharp_notch(weights: Array, bandwidth: float) -> Array:
+    """Return whether each filter cancels an oscillation that is far narrower than a bandwidth."""
+    roots = filter_roots(weights)
+    damping = 1 - np.abs(roots)
+    oscillates = np.abs(np.angle(roots)) > np.maximum(10 * damping, np.pi * bandwidth / 4)
+    return np.asarray((oscillates & (damping < bandwidth)).any(-1))
+
+
+def blunt_filter(values: Array, bandwidth: float) -> Array:
+    """Return Burg's filter of order 2, with its roots pulled in to a radius of 1 - `bandwidth`.
+
+    A filter that is sharper than the estimator's window would turn a line into a spike.
+    """
+    roots = filter_roots(prediction_error_filter(burg(values, 2).reflection))
+    roots *= np.minimum(1, (1 - bandwidth) / np.maximum(np.abs(roots), 1e-300))
+    return np.column_stack([np.ones(len(roots)), -roots.sum(-1).real, roots.prod(-1).real])
+
+
+def filtered_by(weights: Array, values: Array) -> Array:
+    """Return rows through filters of order 2, about their mean.
+
+    The first two samples have no past. They become zero, and the rest make up their variance.
+    """
+    n, a = values.shape[-1], weights.astype(values.dtype)
+    errors = np.zeros_like(values)
+    errors[:, 2:] = values[:, 2:] + a[:, 1:2] * values[:, 1:-1] + a[:, 2:] * values[:, :-2]
+    errors[:, 2:] -= errors[:, 2:].mean(-1, keepdims=True)
+    return np.multiply(errors, math.sqrt(n / (n - 2)), out=errors)

@@ -10,8 +10,10 @@ import xarray as xr
 
 from ....core._analyses.spectral.bands import FourierBand
 from ....core._analyses.spectral.estimates import SpectralAnalysis
+from ....core._analyses.spectral.leakage import Leakage
 from ....core._base.messages import refusal
 from ....core._engine.analysis import XX, XY, YY
+from ....core._statistics.bands import fourier_shares
 from ....core._statistics.corrections.detrending import share_left
 from ...apply import Output
 from ...options import Band
@@ -45,8 +47,9 @@ def _run(
         replace(record, season_lengths=()).plan("periodogram"),
         [XX] if len(record.inputs) == 1 else [XX, YY, XY],
     )
+    leaks = Leakage(plan, record.n, 2 / record.n, fourier_shares(record.n, band.low, band.high))
     analysis = SpectralAnalysis(
-        plan, pairs, 2 / record.n, conclusion, True, record.pooled, True, band.high - band.low
+        leaks, pairs, conclusion, True, record.pooled, True, band.high - band.low
     )
     return record.run(analysis, outputs, {}, analysis.conclude_pool)
 

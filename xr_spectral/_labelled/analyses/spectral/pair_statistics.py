@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from ....core._analyses.spectral import pairs as core_pairs
+from ....core._analyses.spectral.leakage import Leakage
 from ....core._base import checks
 from ....core._base.tiles import Results
 from ....core._estimators import Plan
@@ -205,8 +206,7 @@ class FromSeries:
         in_doubt = gaps_widen_limits(self.pair.attrs) and not record.gap_limits
         alone = len(statistic.outputs) == 1
         analysis = core_pairs.PairAnalysis(
-            plan,
-            self.scaling.density,
+            Leakage(plan, record.n, self.scaling.density),
             conclusion,
             gap_limits=gap_limits or not alone,
             pooled=record.pooled,

@@ -12,6 +12,7 @@ import xarray as xr
 
 from ....core._analyses.spectral import spectra as core_spectra
 from ....core._analyses.spectral.estimates import SpectralAnalysis
+from ....core._analyses.spectral.leakage import Leakage
 from ....core._analyses.spectral.regions import MeanSpectrum
 from ....core._base import checks
 from ....core._engine.analysis import XX, XY
@@ -96,15 +97,17 @@ def _spectrum_analysis(
         heavy_tails=asked,
     )
     analysis = SpectralAnalysis(
-        plan,
+        Leakage(plan, record.n, scale.density),
         [XX],
-        scale.density,
         conclusion,
         record.gap_limits,
         record.pooled,
         asked or has_own_dof,
     )
     analysis.warns_of_tails = not analysis.uneven_variance and plan.can(Ability.CLASSICAL)
+    # A variance that follows the year widens the scatter only if the window mixes its side bands.
+    if analysis.warns_of_tails and (year := record.cycles.get("annual", 0)) * plan.bandwidth > 0.5:
+        analysis.year = year
     analysis.streams = not asked
     return analysis
 
@@ -232,7 +235,7 @@ def cross_spectrum(
     )
     conclusion = functools.partial(core_spectra.cross_spectrum, gap_limits=record.gap_limits)
     analysis = SpectralAnalysis(
-        plan, [XY], scale.density, conclusion, record.gap_limits, record.pooled
+        Leakage(plan, record.n, scale.density), [XY], conclusion, record.gap_limits, record.pooled
     )
     own = own_coordinates(record, plan, *([""] if record.skip else ["x_", "y_"]))
     outputs = {"cross_spectrum": Output("frequency", attrs), **own}

@@ -9,6 +9,7 @@ from typing import Any
 
 import xarray as xr
 
+from ....core._analyses.spectral.leakage import Leakage
 from ....core._analyses.spectral.multiple import MultipleCoherency, critical_multiple_coherency
 from ....core._analyses.spectral.rotary import rotary_spectrum as rotary_statistics
 from ....core._base.messages import refusal
@@ -182,7 +183,11 @@ def multiple_coherency(
     if record.preparation.missing in ("skip", "interpolate") or record.pooled:
         outputs["dof"] = coordinate("dof")
     analysis = MultipleCoherency(
-        plan, count, scale.density, record.confidence, record.dtype, record.pooled
+        Leakage(plan, record.n, scale.density),
+        count,
+        record.confidence,
+        record.dtype,
+        record.pooled,
     )
     axes = scale.frequency_axis(plan) | {"input": xr.Variable("input", list(names))}
     result = record.run(analysis, outputs, axes, analysis.conclude_pool)

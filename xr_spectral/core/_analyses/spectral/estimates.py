@@ -8,22 +8,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._base.form import Series
-from ..._base.notes import Note, mark, merged
+from ..._base.notes import Note, merged
 from ..._base.tiles import Array, Results, row_counts
 from ..._engine.analysis import XX, XY, YY, AnalysisOfSums, Pair, Sums
 from ..._estimators import Plan
-from ..._preparation.prewhitening import filter_power, filter_response
-from ..._statistics.corrections import gaps, leakage
+from ..._statistics.corrections import gaps
 from ..._statistics.corrections.uneven_variance import (
     Innovations,
     dof_with_kurtosis,
     excess_kurtosis,
+    has_stormy_season,
     inflation,
     innovations,
     own_sums,
     shared_sums,
 )
 from ..._statistics.means import pooled_dof
+from .leakage import Leakage, estimates_of
 
 
 @dataclass
@@ -59,6 +60,8 @@ class Spectra:
     members: Array | None = None
     #: The order of each series' autoregression.
     order: Array | None = None
+    #: 1 for a series that was prewhitened for its leakage, as a column.
+    mended: Array | None = None
     #: The sums that show heavy tails in one series, or a variance that two share.
     variances: Array | None = None
 
@@ -111,17 +114,6 @@ _HEAVY = 5
 _NAMES = {XX: "x", YY: "y", XY: "cross"}
 
 
-def recolouring(plan: Plan, series: Sequence[Series], pair: Pair) -> Array | None:
-    """Return what prewhitening multiplied a spectrum by: abs(A)^2, or Ax conj(Ay)."""
-    first, second = (series[i].whitening if series else None for i in pair)
-    if first is None or second is None:
-        return None
-    if pair[0] == pair[1]:
-        return filter_power(first, plan.frequencies)
-    x, y = (filter_response(weights, plan.frequencies) for weights in (first, second))
-    return x * y.conj()
-
-
 def _allow_for_interpolation(spectra: Spectra, plan: Plan, series: Sequence[Series]) -> None:
     filled = [each.filled for each in series if each.filled is not None]
     for name, own in zip("xy", filled, strict=False):
@@ -138,27 +130,11 @@ def _allow_for_interpolation(spectra: Spectra, plan: Plan, series: Sequence[Seri
     spectra.dof = spectra.plain_dof = np.where(usable, spectra.dof * share, np.nan)
 
 
-def _note_leakage(
-    spectra: Spectra, plan: Plan, series: Sequence[Series], scale: float, notes: Results
-) -> None:
-    for each, density in zip(series, (spectra.x, spectra.y), strict=False):
-        if each.present is not None or each.whitening is not None:
-            continue
-        if (step_power := plan.step_power(each)) is None:
-            continue
-        if density is None:
-            leaks = leakage.leakage_rules_series(step_power, each.values)
-        else:
-            step_power = step_power * scale * plan.weight_sum
-            leaks = leakage.leakage_rules(step_power, density, plan.frequencies)
-        mark(notes, Note.LEAKAGE, leaks)
-
-
 def estimate_spectra(
-    plan: Plan, sums: Sums, series: Sequence[Series], scale: float, notes: Results, gap_limits: bool
+    leaks: Leakage, sums: Sums, series: Sequence[Series], notes: Results, gap_limits: bool
 ) -> Spectra:
-    """Return the estimates times `scale`, with what gaps do to their limits if that is wanted."""
-    coverage = sums.coverage
+    """Return the estimates, with what gaps do to their limits if that is wanted."""
+    plan, coverage = leaks.plan, sums.coverage
     own = plan.own_values(series[0].transformed(plan)) if plan.own_names else {}
     dof = plain_dof = np.atleast_2d(own.get("dof", plan.dof))
     if plan.dof_by_frequency is not None:
@@ -168,16 +144,11 @@ def estimate_spectra(
     spectra = Spectra(
         dof if gap_limits else plain_dof, plain_dof, sums.count, order=own.get("order")
     )
-    for pair, products, estimate in zip(
-        sums.pairs, sums.products, sums.estimates(notes, scale), strict=True
-    ):
-        noise = None
-        if gap_limits and coverage is not None:
-            noise = plan.noise_level(products, coverage, scale, pair == XY)
-        if (colour := recolouring(plan, series, pair)) is not None:
-            estimate, noise = estimate / colour, None if noise is None else noise / colour
+    found = estimates_of(leaks, sums, series, notes, gap_limits)
+    for pair, estimate in found.values.items():
         setattr(spectra, _NAMES[pair], estimate)
-        setattr(spectra, f"{_NAMES[pair]}_noise", noise)
+        setattr(spectra, f"{_NAMES[pair]}_noise", found.noise.get(pair))
+    spectra.mended = found.mended
     spectra.observed = sums.count
     spectra.variance = series[0].variance if series else np.full((1, 1), np.nan)
     if gap_limits and series and series[0].filled is not None:
@@ -212,19 +183,21 @@ class SpectralAnalysis(AnalysisOfSums):
     For a pool it gives each member's share instead, and `conclude_pool` takes their totals.
     """
 
+    #: The samples in a year, if it is to warn of a variance that follows the seasons.
+    year: float | None = None
+
     def __init__(
         self,
-        plan: Plan,
+        leaks: Leakage,
         pairs: Sequence[Pair],
-        scale: float,
         conclusion: Callable[[Spectra], Results],
         gap_limits: bool = False,
         pooled: bool = False,
         uneven_variance: bool = False,
         bandwidth: float | None = None,
     ) -> None:
-        super().__init__(plan, pairs)
-        self.plan, self.scale, self.conclusion = plan, scale, conclusion
+        super().__init__(plan := leaks.plan, pairs)
+        self.plan, self.leaks, self.conclusion = plan, leaks, conclusion
         self.gap_limits, self.pooled = gap_limits, pooled
         self.uneven_variance, self.bandwidth = uneven_variance, bandwidth or plan.bandwidth
 
@@ -233,9 +206,10 @@ class SpectralAnalysis(AnalysisOfSums):
         return innovations(series)
 
     def spectra(self, sums: Sums, series: Sequence[Series], notes: Results) -> Spectra:
-        """Return the spectra, and note those that leakage rules."""
-        spectra = estimate_spectra(self.plan, sums, series, self.scale, notes, self.gap_limits)
-        _note_leakage(spectra, self.plan, series, self.scale, notes)
+        """Return the spectra, and note those whose limits are in doubt."""
+        spectra = estimate_spectra(self.leaks, sums, series, notes, self.gap_limits)
+        if self.year and series and not self.uneven_variance:
+            notes[Note.STORMY_SEASON] = has_stormy_season(series[0], self.year)
         if self.warns_of_tails and sums.variances is not None:
             notes[Note.HEAVY_TAILS] = excess_kurtosis(sums.variances)[:, 0] > _HEAVY
             notes[Note.TESTED] = sums.variances[:, 0] > 0

@@ -4,6 +4,8 @@ A is the matrix of the inputs' spectra S(x_i, x_j), and s the vector S(x_i, y). 
 axes last.
 """
 
+from __future__ import annotations
+
 import itertools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -15,12 +17,11 @@ from ..._base.form import Series
 from ..._base.notes import Note, mark
 from ..._base.tiles import Array, Results
 from ..._engine.analysis import AnalysisOfSums, Sums
-from ..._estimators import Plan
 from ..._statistics.corrections import gaps
 from ..._statistics.distributions import coherency as formulas
 from ..._statistics.distributions import limits
 from ..._statistics.means import pooled_dof
-from .estimates import recolouring
+from .leakage import Leakage, estimates_of
 from .pairs import bounded
 
 
@@ -108,10 +109,11 @@ class MultipleCoherency(AnalysisOfSums):
     """The `regression` of the last series on the `count` before it."""
 
     def __init__(
-        self, plan: Plan, count: int, scale: float, confidence: float, dtype: Any, pooled: bool
+        self, leaks: Leakage, count: int, confidence: float, dtype: Any, pooled: bool
     ) -> None:
+        plan = leaks.plan
         super().__init__(plan, list(itertools.combinations_with_replacement(range(count + 1), 2)))
-        self.plan, self.count, self.scale = plan, count, scale
+        self.plan, self.count, self.leaks = plan, count, leaks
         self.confidence, self.dtype, self.pooled = confidence, dtype, pooled
         self.redundancy = max(plan.redundancy, (count + 1) ** 2)
 
@@ -125,26 +127,20 @@ class MultipleCoherency(AnalysisOfSums):
     def conclude(self, sums: Sums, series: Sequence[Series]) -> Results:
         """Regress, with the degrees of freedom that gaps leave."""
         notes: Results = {}
-        plan, estimates, levels = self.plan, sums.estimates(notes, self.scale), list[Any]()
+        plan, found = self.plan, estimates_of(self.leaks, sums, series, notes, True)
         dof = np.full((1, 1), plan.dof)
         if (coverage := sums.coverage) is not None:
             dof = np.where(sums.count > 1, plan.dof_with_gaps(coverage)[0], np.nan)
             mark(notes, Note.SPARSE, dof < 2 * self.count + 1)
-            levels = [
-                plan.noise_level(products, coverage, self.scale, i != j)
-                for products, (i, j) in zip(sums.products, self.pairs, strict=True)
-            ]
         if masks := [each.filled.observed for each in series if each.filled is not None]:
             shares = (gaps.dof_share(mask, masks[-1], plan.bandwidth) for mask in masks[:-1])
             dof = dof * np.min(np.broadcast_arrays(*shares), 0)
         parts = {"dof": dof}
-        for pair, estimate, level in itertools.zip_longest(self.pairs, estimates, levels):
+        for pair, estimate in found.values.items():
             if pair[0] == pair[1]:
                 mark(notes, Note.NEGATIVE, estimate < 0)
-            colour = recolouring(plan, series, pair)
-            for name, values in ("spectrum", estimate), ("noise", level):
-                if values is not None:
-                    parts[f"{name} {pair}"] = values if colour is None else values / colour
+            parts[f"spectrum {pair}"] = estimate
+        parts |= {f"noise {pair}": level for pair, level in found.noise.items()}
         if not self.pooled:
             return self._regressed(parts) | notes
         usable = ~np.isnan(sum(each[:, :1] for each in parts.values()))

@@ -1,5 +1,7 @@
 """Coherency, gain, phase and the linear system between two series."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -9,10 +11,10 @@ from ..._base.form import Series
 from ..._base.notes import Note, mark, merged
 from ..._base.tiles import Array, Results
 from ..._engine.analysis import XX, XY, YY, Sums
-from ..._estimators import Plan
 from ..._statistics.distributions import coherency as formulas
 from ..._statistics.distributions import limits
 from .estimates import Spectra, SpectralAnalysis, gap_coordinates
+from .leakage import Leakage
 
 #: The bits of `status`, in order.
 STATUS = (
@@ -170,15 +172,14 @@ class PairAnalysis(SpectralAnalysis):
 
     def __init__(
         self,
-        plan: Plan,
-        scale: float,
+        leaks: Leakage,
         conclusion: Callable[[Spectra], Results],
         gap_limits: bool = False,
         pooled: bool = False,
         warns_of_gaps: bool = False,
         uneven_variance: bool = False,
     ) -> None:
-        super().__init__(plan, [XX, YY, XY], scale, conclusion, gap_limits, pooled, uneven_variance)
+        super().__init__(leaks, [XX, YY, XY], conclusion, gap_limits, pooled, uneven_variance)
         self.warns_of_gaps = warns_of_gaps
 
     def conclude(self, sums: Sums, series: Sequence[Series]) -> Results:

@@ -1,31 +1,34 @@
-"""The power that the ends of a record spread over all frequencies."""
+"""The power that the ends of a record spread over all frequencies.
+
+L is that leakage, S the estimate, and B a bandwidth in cycles per sample. The constants come from
+simulation: they flag the series whose limits fail, and no white noise, AR 0.7 or 1/f noise.
+"""
+
+from __future__ import annotations
 
 import numpy as np
 
-from ..._base import fft
 from ..._base.tiles import Array
+
+#: A series leaks if L is over so many standard errors of S, on average.
+LEAKS = 0.3
 
 
 def leakage_shape(frequency: Array) -> Array:
-    """Return the spectrum of a unit step, 1 / (4 sin^2(w / 2)), for cycles per sample."""
+    """Return the spectrum of a unit step, 1 / (4 sin^2(pi f)), for f in cycles per sample."""
     return 1 / (4 * np.sin(np.pi * frequency) ** 2)
 
 
-def leakage_rules(step_power: Array, density: Array, frequency: Array) -> Array:
-    """Return for each row whether leakage is over half of its density above half of Nyquist.
-
-    `step_power` is a column, in the scaling of the density, that multiplies `leakage_shape`.
-    """
-    upper = int(np.searchsorted(frequency, 0.25))
-    leakage = step_power[:, 0] * leakage_shape(frequency[upper:]).sum()
-    return leakage > density[:, upper:].sum(-1) / 2
+def in_standard_errors(leakage: Array, density: Array, dof: float) -> Array:
+    """Return e = (L / S) sqrt(dof / 2), which is infinite where S is not positive."""
+    return leakage * np.sqrt(dof / 2) / np.maximum(density, 0)
 
 
-def leakage_rules_series(step_power: Array, values: Array) -> Array:
-    """Like `leakage_rules` with no spectrum at hand: a short tapered piece gives the true level."""
-    piece = values[:, :256]
-    taper = np.sin(np.pi * (np.arange(piece.shape[-1]) + 0.5) / piece.shape[-1]) ** 2
-    taper /= np.sqrt(np.sum(taper**2))
-    frequency = fft.frequencies(piece.shape[-1])[1:]
-    level = np.abs(fft.rfft(piece * taper.astype(piece.dtype))[:, 1:]) ** 2
-    return leakage_rules(step_power, level + step_power * leakage_shape(frequency), frequency)
+def clear_of_zero(frequency: Array, bandwidth: float) -> Array:
+    """Return a weight that is 0 up to one bandwidth, and rises to 1 at two."""
+    return np.clip(frequency / bandwidth - 1, 0, 1)
+
+
+def prewhitened_share(excess: Array) -> Array:
+    """Return the weight of the prewhitened estimate: 0 up to e = 0.15, and 1 from e = 0.3."""
+    return np.clip(2 * excess / LEAKS - 1, 0, 1)

@@ -4,15 +4,17 @@ Both show in the squares of a series' innovations: the errors of its best predic
 sums, in a column each, which add up over the members of a pool and over stretches of a record.
 """
 
+from __future__ import annotations
+
+import itertools
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._base import fft
 from ..._base.form import Series
-from ..._base.tiles import Array, dot, row_counts
+from ..._base.tiles import Array, dot, matmul, row_counts
 from ..._preparation.prewhitening import second_order_errors
 
 
@@ -173,17 +175,18 @@ def inflation(sums: Array) -> Array:
     return np.fmax(count * (both / x / y), 1)
 
 
-def inflation_by_lag(x: Innovations, y: Innovations, bandwidth: Array, lags: int) -> Array:
-    """Return F with its weights g centred on each lag, for a column of bandwidths."""
-    half = x.values.shape[-1] // 2
-    reach = min(math.ceil(3 / np.fmin.reduce(bandwidth, None, initial=1)), half + lags)
-    known = min(lags + reach, half)
-    g = np.exp(-np.minimum(np.pi * (bandwidth * np.arange(-reach, reach + 1)) ** 2, 600))
-    beyond = ((0, 0), (lags + reach - known,) * 2)
-    above, below = (
-        np.vecdot(
-            sliding_window_view(np.pad(each.astype(float), beyond), 2 * reach + 1, -1), g[:, None]
-        )
-        for each in joint_variance(x, y, known)
-    )
-    return np.fmax(above / below, 1)
+def has_stormy_season(series: Series, year: float) -> Array:
+    """Return for each series whether its variance surely swings by over 70% through the year.
+
+    The annual wave is fitted to the squares of about 200 of its steps.
+    """
+    n = series.values.shape[-1]
+    stride = next(k for k in itertools.count(max(1, n // 200)) if math.gcd(k, round(year)) == 1)
+    steps = series.values[:, 1::stride] - series.values[:, :-1:stride]
+    angle = 2 * np.pi * np.arange(1, n, stride) / year
+    waves = np.column_stack([np.cos(angle), np.sin(angle)])
+    waves = np.column_stack([np.ones(len(angle)), waves - waves.mean(0)])
+    squares = np.square(steps, out=steps)
+    total, cosine, sine = matmul(squares, waves.astype(steps.dtype)).astype(float).T
+    swing = 2 * np.hypot(cosine, sine)
+    return np.asarray((swing > 0.7 * total) & (swing**2 > 24 * dot(squares, squares)))

@@ -8,6 +8,9 @@ import scipy
 
 from ..._base.tiles import Array, Results
 
+# White noise gives such a ratio in `steep_near_zero` for one series in a hundred.
+_STEEP = 2.8
+
 
 def tabulated(point: Callable[[Array], Array], dof: Any) -> Array:
     """Return a positive `point` of a distribution for many degrees of freedom.
@@ -51,6 +54,22 @@ def local_point(dof: Array, mirror_overlap: Array, upper_tail: float) -> Array:
     return chi_square_point(local, upper_tail)[index]
 
 
+def steep_near_zero(spectrum: Array, in_bandwidths: Array) -> Results:
+    """Return factors for the "lower" and "upper" limits within one bandwidth of zero.
+
+    An estimate there is a mean from zero up. If the first bandwidth has R times the power of the
+    next two, by more than chance, the truth falls through it as about f^-b, with b = log R / log 3.
+    The factors take in that law, from the limits of the mean. The constants are from simulation.
+    """
+    at = in_bandwidths[in_bandwidths < 1]
+    first, beyond = spectrum[:, : len(at)], spectrum[:, (in_bandwidths >= 1) & (in_bandwidths <= 3)]
+    ratio = first.mean(-1, keepdims=True) / beyond.mean(-1, keepdims=True)
+    exponent = np.where(ratio > _STEEP, np.minimum(np.log(ratio) / np.log(3), 2.2), 0)
+    least, most = ((np.maximum(at, 0.05) / crossing) ** -exponent for crossing in (0.08, 0.2))
+    lower = np.where(exponent > 0, np.minimum(least * first[:, :1] / first, 1), 1)
+    return {"lower": lower, "upper": np.maximum(most, 1)}
+
+
 def spectrum_limits(
     spectrum: Array,
     dof: Array,
@@ -61,12 +80,14 @@ def spectrum_limits(
     left: Array,
     confidence: float,
     log: bool,
+    in_bandwidths: Array | None = None,
 ) -> Results:
     """Return the limits S (1 + g (d / chi2 - 1)) / B of rows of a spectrum, cut at zero.
 
     g S is the level of the estimate's noise, and B the share of power that interpolation and
     detrending have `left`. Detrending takes as large a share of the degrees of freedom. Where it
-    leaves nothing, the limits are 0 and infinity.
+    leaves nothing, the limits are 0 and infinity. If the frequencies are given `in_bandwidths`, the
+    limits allow for a spectrum that is steep within the first.
     """
     spectrum = np.exp(spectrum) if log else spectrum
     noise = np.where(gap_noise * spectrum < 0, np.nan, gap_noise * spectrum)
@@ -75,6 +96,9 @@ def spectrum_limits(
     for side, area, widest in (("lower", tail, 0), ("upper", 1 - tail, np.inf)):
         factor = 1 / local_point(dof, overlap, area)
         limit = np.maximum(spectrum - noise + noise * factor, 0) / (gap_gain * left)
+        if in_bandwidths is not None:
+            first = slice(np.searchsorted(in_bandwidths, 1))
+            limit[:, first] *= steep_near_zero(spectrum, in_bandwidths)[side]
         limit[:, gone] = np.where(np.isnan(spectrum[:, gone]), np.nan, widest)
         limits[side] = np.log(limit) if log else limit
     return limits
