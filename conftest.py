@@ -1,5 +1,7 @@
 """Set-up shared by the tests, the docstrings and the manual's examples."""
 
+import warnings
+
 import matplotlib
 import matplotlib.pyplot as plt
 import numpy as np
@@ -34,6 +36,8 @@ def _examples(doctest_namespace, sample, tropics, request, monkeypatch):
     """Give the examples their names, run a page's in its folder, and close their figures."""
     if request.path.suffix == ".md":
         monkeypatch.chdir(request.path.parent)
+        # The manual shows a band that does not survive, and says so.
+        warnings.filterwarnings("ignore", ".* but not above the background")
     doctest_namespace.update(np=np, xr=xr, xrs=xrs, sample=sample, u=sample.u, soi=sample.soi)
     doctest_namespace.update(tropics=tropics)
     yield

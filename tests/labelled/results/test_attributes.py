@@ -17,7 +17,7 @@ def every_result(sample):
         spectrum,
         spectrum.tsa.limits(),
         spectrum.tsa.band_variance(period=(2, np.inf)),
-        spectrum.tsa.peak_period(),
+        spectrum.tsa.peak_period(period=(0.2, 1.5)),
         x.tsa.spectrum(weights, log=True, scaling="angular", detrend=None, time_unit="day"),
         x.tsa.coherency(y, gap_limits=True, **skip),
         y.tsa.spectrum(gap_limits=True, **skip).tsa.mean("lon"),

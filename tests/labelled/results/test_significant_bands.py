@@ -10,7 +10,9 @@ from processes import ar, dated, present, rain, share, within
 import xr_spectral as xrs
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:the shortest periods of", "ignore:.* is negative at"
+    "ignore:the shortest periods of",
+    "ignore:.* is negative at",
+    "ignore:.* but not above the background",
 )
 
 

@@ -178,7 +178,8 @@ def peak_period(
     """Return the period of this spectrum's highest peak, within a band if one is given.
 
     A peak is a local maximum above zero frequency. A spectrum that only slopes through the
-    band has none, and gives NaN.
+    band has none, and gives NaN. A peak within a bandwidth of zero gives a warning: the estimator
+    cannot say where it lies.
 
     Parameters
     ----------
@@ -211,6 +212,7 @@ def peak_period(
         frequency=grid / attributes.turn(spectrum),
         inside=inside,
         refine=checks.flag("refine", refine),
+        bandwidth=attrs.get("bandwidth", 0) / attributes.turn(spectrum),
         log=bool(attrs.get("log")),
     )
     output = Output(

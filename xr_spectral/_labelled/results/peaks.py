@@ -21,7 +21,7 @@ from ..apply import apply
 from .bands import ascending
 from .labels import attributes, needs
 from .labels.attributes import Attrs, Row, label, table, titled
-from .limits import gap_factor, recorded_dof
+from .limits import gap_factor, mirror_overlap, recorded_dof
 
 
 def passing_level(test: xr.Dataset) -> float:
@@ -162,7 +162,16 @@ def _band_search(spectrum: xr.DataArray, attrs: Attrs, plan: Plan, room: int) ->
         dof=float(attrs["dof"]) if own_dof is None else None,
         floor=1 / (attrs["simulations"] + 1) if "simulations" in attrs else 0,
         count=room,
+        overlap=mirror_overlap(spectrum),
+        gaps_add_noise=attrs.get("missing") == "skip" and plan.can(Ability.GAP_NOISE),
+        is_best=attrs.get("null") == "best",
     )
+
+
+def _longest_resolved(search: BandSearch, plan: Plan) -> float:
+    """Return the period beyond which the estimator blurs a peak into zero frequency."""
+    lowest = search.bandwidth[0] if plan.can(Ability.EVEN_GRID) else 0
+    return float(1 / max(lowest, search.lowest, search.frequency[0]))
 
 
 def significant_bands(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
@@ -179,17 +188,20 @@ def significant_bands(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
         in the band, in the series' units squared, and `fraction` is its share of the variance of
         the whole spectrum. The band runs from `shortest_period` to `longest_period`. `period` and
         `frequency` are where frequency times the excess is greatest. `p_value_global` allows for
-        the search.
+        the search. `survives` is 1 if the band overlaps one that stands above the background of
+        ``null="best"`` too, and 0, with a warning, if not. It is NaN if the test has no
+        `best_background`. A peak beyond `longest_resolved_period` is seldom found.
 
     Examples
     --------
-    >>> bands = xrs.load_sample("nino3").nino3.tsa.red_noise_test().tsa.significant_bands()
-    >>> one = bands.sel(band=1)
-    >>> print(f"{one.period:.1f} years ({one.shortest_period:.1f} to {one.longest_period:.1f})")
-    3.6 years (2.2 to 4.0)
+    >>> one = u.sel(lat=15, lon=150).tsa.red_noise_test().tsa.significant_bands().sel(band=1)
+    >>> print(f"{one.period:.1f} year, survives: {bool(one.survives)}")
+    1.0 year, survives: True
     """
     attrs, plan = _checked_test(test, "significant_bands", ["red_noise_test"])
-    columns = _columns(test, ["spectrum", "background", "p_value"], "significant_bands")
+    names = ["spectrum", "background", "p_value"]
+    names += ["threshold", "best_background"] if {"threshold", "best_background"} <= {*test} else []
+    columns = _columns(test, names, "significant_bands")
     spectrum, unit = ascending(test["spectrum"], "significant_bands"), attrs["time_unit"]
     search = _band_search(spectrum, attrs, plan, _room(count, spectrum, "significant_bands"))
     shared = attributes.series_named(attrs)
@@ -203,6 +215,7 @@ def significant_bands(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
         variance=Row("variance above the noise", attributes.variance_units(spectrum)),
         fraction="variance above the noise, over the total",
         p_value_global="p-value, allowing for the search",
+        survives="1 where it stands above the best background too",
     )
     dtype = checks.working_dtype("the test", spectrum.dtype)
     own = [recorded_dof(spectrum, "significant_bands"), gap_factor(spectrum, "gap_gain")]
@@ -214,6 +227,9 @@ def significant_bands(test: xr.Dataset, count: int | None = None) -> xr.Dataset:
     )
     if spectrum["frequency"].size < plan.size - 1:  # a part does not tell the whole variance
         found["fraction"] = found["fraction"].where(False)
+    longest = np.array(_longest_resolved(search, plan), dtype)
+    described = label("peak_period", "longest period that is resolved", unit, shared)
+    found["longest_resolved_period"] = xr.Variable((), longest, described)
     return titled(
         _numbered(found, "band", count), "significant_bands", "significant bands", shared, "period"
     )

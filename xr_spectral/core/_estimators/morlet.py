@@ -274,11 +274,15 @@ class MorletPlan(Plan):
         """Return the mean power."""
         return sums * (scale / (self.n * self.kept))
 
-    def expected_of_ar1(self, lag1: Array, coverage: Coverage | None) -> list[Array]:
-        """Return the density of the noise, averaged under each squared filter."""
+    def filter_nodes(self) -> tuple[Array, Array]:
+        """Return frequencies and weights that average a density under each squared filter."""
         nodes, weights = np.polynomial.legendre.leggauss(32)
         low, high = self.omega - 4.5, np.minimum(self.omega + 4.5, np.pi * self.scales)[:, None]
         u = low + (high - low) * (nodes + 1) / 2
         weights = weights * np.exp(-((u - self.omega) ** 2))
-        density = ar1_spectrum(1.0, lag1[..., None], u / (2 * np.pi * self.scales[:, None]))
-        return [np.vecdot(density, weights) / weights.sum(-1)]
+        return u / (2 * np.pi * self.scales[:, None]), weights / weights.sum(-1, keepdims=True)
+
+    def expected_of_ar1(self, lag1: Array, coverage: Coverage | None) -> list[Array]:
+        """Return the density of the noise, averaged under each squared filter."""
+        frequency, weights = self.filter_nodes()
+        return [np.vecdot(ar1_spectrum(1.0, lag1[..., None], frequency), weights)]

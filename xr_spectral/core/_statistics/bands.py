@@ -1,7 +1,10 @@
 """Integrals and peaks of a spectrum over a band of frequencies."""
 
+from __future__ import annotations
+
 import numpy as np
 
+from .._base.notes import Note
 from .._base.tiles import Array, Results
 
 
@@ -31,7 +34,9 @@ def integral(spectrum: Array, *, weights: Array, log: bool) -> Results:
     return {"band_variance": np.vecdot(np.exp(spectrum) if log else spectrum, weights)}
 
 
-def peak(spectrum: Array, *, frequency: Array, inside: Array, refine: bool, log: bool) -> Results:
+def peak(
+    spectrum: Array, *, frequency: Array, inside: Array, refine: bool, log: bool, bandwidth: float
+) -> Results:
     """Return the period of each row's highest local maximum among the frequencies `inside`.
 
     To `refine` is to move it to the top of a parabola through the logarithms around it.
@@ -48,7 +53,9 @@ def peak(spectrum: Array, *, frequency: Array, inside: Array, refine: bool, log:
         offset = vertex_offset(*(around if log else np.log(around)).T)
         position = best + np.where(np.isfinite(offset), offset, 0)
         top = np.interp(position, np.arange(len(frequency)), frequency)
-    return {"peak_period": np.where(summit.any(-1), 1 / top, np.nan)}
+    top = np.where(summit.any(-1) & ~np.isposinf(spectrum).any(-1), top, np.nan)
+    notes = {Note.UNRESOLVED_PEAK: top < bandwidth * (1 - 1e-6), Note.TESTED: ~np.isnan(top)}
+    return {"peak_period": 1 / top, **notes}
 
 
 def summits(height: Array, reach: int) -> Array:
@@ -90,6 +97,7 @@ def ranked_peaks(
     A run of such p-values without a summit gives its greatest ratio to a `background`.
     """
     below = (p_value < level) & (frequency >= lowest * (1 - 1e-9))
+    below &= ~np.isinf(height).any(-1, keepdims=True)  # too large for its type
     passes = summits(strength, reach) & below
     if background is not None:
         passes |= greatest_of_bare_runs(below, passes, strength / background)

@@ -11,18 +11,36 @@ from .._base.tiles import Array, matmul
 from .distributions.tails import chi_square_tail
 
 
-def arma11_correlation(ar: Array, ma: Array, lags: int) -> Array:
-    """Return the autocorrelation of x[t] = ar x[t-1] + e[t] + ma e[t-1] (Box and Jenkins 1976)."""
-    first = (ar + ma) * (1 + ar * ma) / (1 + ma**2 + 2 * ar * ma)
-    return np.concatenate([np.ones_like(first), first * ar1_correlation(ar, lags - 1)], -1)
+def arma11_lag1(ar: Array, ma: Array) -> Array:
+    """Return r at lag 1 of x[t] = ar x[t-1] + e[t] + ma e[t-1] (Box and Jenkins 1976)."""
+    return (ar + ma) * (1 + ar * ma) / (1 + ma**2 + 2 * ar * ma)
 
 
-def power_law_correlation(slope: float, n: int, lags: int) -> Array:
-    """Return the autocorrelation of f^-slope noise, in n samples that have lost their mean."""
+def lag1_of_means(decay: Array) -> Array:
+    """Return the lag-1 correlation of the means over each step of a continuous AR(1) process.
+
+    Its instants have the correlation `decay` after one step. The means are ARMA(1, 1).
+    """
+    x = -np.log(decay)
+    return (1 - decay) ** 2 / (2 * (x - 1 + decay))
+
+
+def arma11_correlation(lag1: Array, decay: Array, lags: int) -> Array:
+    """Return 1, and then r d^(k - 1) at each lag k, for columns of r and d."""
+    return np.concatenate([np.ones_like(lag1), lag1 * ar1_correlation(decay, lags - 1)], -1)
+
+
+def arma11_density(lag1: Array, decay: Array, frequency: Array) -> Array:
+    """Return the two-sided density of that process, at unit variance."""
+    cosine = np.cos(2 * np.pi * frequency)
+    return np.asarray(1 + 2 * lag1 * (cosine - decay) / (1 + decay**2 - 2 * decay * cosine))
+
+
+def power_law_covariance(slope: float, n: int, lags: int) -> Array:
+    """Return the autocovariance of f^-slope noise, in n samples that have lost their mean."""
     frequency = fft.frequencies(8 * n)[1:]
     density = frequency**-slope * (1 - np.sinc(n * frequency) ** 2)
-    covariance = fft.irfft(np.r_[0, density])[:lags]
-    return covariance / covariance[0]
+    return fft.irfft(np.r_[0, density])[:lags]
 
 
 def whittle_fit(

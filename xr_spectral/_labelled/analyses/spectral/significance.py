@@ -4,17 +4,28 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from ....core._analyses.significance.bootstrap import LAG1_GRID, SimulatedTest
 from ....core._analyses.significance.lines import LineTest
-from ....core._analyses.significance.nulls import FITS, MAX_TABLE, NULLS, Null
+from ....core._analyses.significance.nulls import (
+    FITS,
+    MAX_TABLE,
+    NULLS,
+    PENALTIES,
+    Null,
+    candidates,
+)
 from ....core._analyses.significance.red_noise import RedNoiseTest
 from ....core._base import checks
 from ....core._base.messages import Remedy, passing, refusal
+from ....core._base.tiles import Array
 from ....core._estimators import Method, of_kind, require
 from ....core._estimators.base import Ability, Plan
+from ....core._estimators.morlet import MorletPlan
 from ....core._estimators.multitaper import Multitaper, MultitaperPlan
 from ...apply import Output
 from ...record import Record
@@ -29,43 +40,78 @@ from ...results.labels.attributes import (
 )
 from .spectra import estimate_attrs, own_coordinates, spectrum_axis
 
-_PARAMETERS = {
-    "ar1": {},
+_PARAMETERS: dict[str, dict[str, Any]] = {
+    "ar1-means": {"ar_coefficient": "correlation of instants that are one step apart"},
     "arma11": {
         "ar_coefficient": "autoregressive coefficient",
         "ma_coefficient": "moving-average coefficient",
     },
     "power-law": {"slope": "minus the exponent of frequency"},
+    "best": {"best_null": Row("the noise that fits best", None)},
 }
+
+
+def noise_outputs(record: Record, null: Null) -> dict[str, Output]:
+    """Describe the parameters of the noise that is fitted to each series."""
+    return table(record.attrs, None, lag1=LAG1, **_PARAMETERS.get(null.model, {}))
+
+
+def _names_of(numbers: Array) -> Array:
+    return np.array([*PENALTIES, ""])[np.nan_to_num(numbers, nan=-1).astype(int)]
+
+
+def with_named_noise(result: xr.Dataset) -> xr.Dataset:
+    """Turn the number of each series' best noise into its name, which is empty on land."""
+    if "best_null" not in result:
+        return result
+    named = xr.apply_ufunc(
+        _names_of,
+        result["best_null"].variable,
+        dask="parallelized",
+        output_dtypes=[_names_of(np.zeros(1)).dtype],
+        keep_attrs=True,
+    )
+    return result.assign(best_null=named)
+
+
+def checked_null(model: str, fit: str, lag1: float | None) -> Null:
+    """Return the noise that a user's arguments describe."""
+    null = Null(
+        checks.choice("null", model, NULLS), checks.choice("fit", fit, FITS), checks.lag1(lag1)
+    )
+    if null.lag1 is not None and null.model != "ar1":
+        raise refusal(
+            f'`lag1={lag1}` describes `null="ar1"`, not {null.model!r}.',
+            Remedy("leave one of them out", {"lag1": None}),
+        )
+    return null
 
 
 def _check_table_fit(record: Record, plan: Plan, null: Null) -> None:
     asked = (
         "`pool` or `season`" if null.is_plain else f"`null={null.model!r}` with `fit={null.fit!r}`"
     )
-    require(plan.estimator, Ability.CLASSICAL, asked)
-    if record.skip and plan.can(Ability.GAP_NOISE) and not null.is_plain:
+    needs_no_table = null.model == "best" or isinstance(plan, MorletPlan)
+    if plan.can(Ability.UNEVEN_TIME) or not needs_no_table:
+        require(plan.estimator, Ability.CLASSICAL, asked)
+    if record.skip and plan.can(Ability.GAP_NOISE) and null.fit == "robust":
         raise refusal(
             f'{asked} cannot use a lag window under `missing="skip"`, whose estimate may be '
             "negative.",
             Remedy("use Welch", {"method": "welch"}),
             passing(missing="interpolate"),
         )
-    if plan.size < 4 or len(next(iter(null.candidates.values()))) * plan.size > MAX_TABLE:
+    too_many = null.model != "best" and len(candidates(null)[0].lag1) * plan.size > MAX_TABLE
+    if plan.size < 4 or too_many:
         raise refusal(
             f"{asked} cannot be fitted to {plan.size} frequencies. Use an estimator with "
             + ("more." if plan.size < 4 else "fewer, such as a lag window or Welch.")
         )
 
 
-def _checked_null(record: Record, plan: Plan, model: str, fit: str, lag1: float | None) -> Null:
-    model, fit = checks.choice("null", model, NULLS), checks.choice("fit", fit, FITS)
-    null = Null(model, fit, checks.lag1(lag1), record.pooled, "prewhiten" in record.options)
-    if null.lag1 is not None and null.model != "ar1":
-        raise refusal(
-            f'`lag1={lag1}` describes `null="ar1"`, not {model!r}.',
-            Remedy("leave one of them out", {"lag1": None}),
-        )
+def _null_of_test(record: Record, plan: Plan, model: str, fit: str, lag1: float | None) -> Null:
+    whitened = record.options.get("prewhiten", "auto") != "auto"
+    null = checked_null(model, fit, lag1)._replace(pooled=record.pooled, whitened=whitened)
     if (null.lag1 or 0) < 0 and plan.can(Ability.UNEVEN_TIME):
         raise refusal(f"`lag1={lag1}` has no decay time, which LombScargle needs. Pass 0 or more.")
     if null.from_table:
@@ -128,8 +174,6 @@ def red_noise_test(
 
     Parameters
     ----------
-    null : {"ar1", "arma11", "power-law"}
-        The noise. "arma11" suits red noise plus white, and "power-law" long memory.
     fit : {"standard", "robust"}
         "robust" leaves strong peaks out of the fit, so that they do not lift the background.
     simulations : int
@@ -143,8 +187,9 @@ def red_noise_test(
         `spectrum`, `background`, and the `threshold` that the noise stays below with
         probability `confidence`, all densities in one unit. `p_value` is one-sided, for a
         frequency that was chosen beforehand; `p_value_global` is for any peak at all. `lag1`
-        describes the noise, with `ar_coefficient` and `ma_coefficient`, or `slope`.
-        `LombScargle` adds its decay time, `persistence`.
+        describes the noise, with `ar_coefficient` and `ma_coefficient`, or `slope`, or the
+        name `best_null`. Against "ar1" there is also the `best_background`, by which
+        `significant_bands` checks its verdict. `LombScargle` adds its decay time, `persistence`.
 
     Examples
     --------
@@ -153,7 +198,7 @@ def red_noise_test(
     array([1.  , 0.33], dtype=float32)
     """
     plan, scale = record.plan(method), record.scaling(scaling)
-    noise = _checked_null(record, plan, null, fit, lag1)
+    noise = _null_of_test(record, plan, null, fit, lag1)
     if noise.from_table:
         record = replace(record, gap_limits=True)
     if noise.is_plain and noise.lag1 is None:
@@ -169,21 +214,34 @@ def red_noise_test(
     outputs = {"spectrum": spectrum} | background_outputs(units, shared)
     outputs |= table(shared, "frequency", p_value="p-value against red noise")
     outputs |= table(shared, None, p_value_global="p-value for any peak at all")
-    outputs |= table(record.attrs, None, lag1=LAG1, **_PARAMETERS[noise.model])
+    outputs |= noise_outputs(record, noise)
     outputs |= own_coordinates(record, plan, "")
     if plan.can(Ability.UNEVEN_TIME):
         decay = Row("decay time of the noise", scale.time_unit)
         outputs |= table(record.attrs, None, persistence=decay)
     plain = RedNoiseTest(
-        plan, record.sampling(), scale.density, record.confidence, noise, record.gap_limits
+        plan,
+        record.sampling(),
+        scale.density,
+        record.confidence,
+        noise,
+        record.gap_limits,
+        record.members,
     )
+    if noise.model == "ar1" and noise.lag1 is None and not plan.can(Ability.UNEVEN_TIME):
+        plain.keeps_best = plan.size >= 4
+    if plain.keeps_best:
+        best = Row("background that fits best", units, kind="density")
+        outputs |= table(shared, "frequency", best_background=best)
     analysis = (
         SimulatedTest(plain, record.sampling(), record.preparation, simulations)
         if simulations
         else plain
     )
     result = record.run(analysis, outputs, spectrum_axis(plan, scale), plain.conclude_pool)
-    return titled(result, "red_noise_test", f"red-noise test{record.subject}", shared)
+    return titled(
+        with_named_noise(result), "red_noise_test", f"red-noise test{record.subject}", shared
+    )
 
 
 def line_test(record: Record, method: Multitaper | str | None = None) -> xr.Dataset:

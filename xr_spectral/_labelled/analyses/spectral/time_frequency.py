@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from ....core._analyses.significance.background import wavelet_noise
+from ....core._analyses.significance.nulls import Null
 from ....core._analyses.spectral import wavelets
 from ....core._analyses.spectral.spectrogram import Spectrogram
-from ....core._base import checks
 from ....core._base.tiles import Array
 from ....core._estimators import Morlet, Welch, make_plan
 from ....core._estimators.morlet import MorletPlan, cone_of_influence
@@ -21,9 +23,9 @@ from ...apply import Output
 from ...options import Band
 from ...record import PRESENT, Record
 from ...results.bands import band_title, band_weights_of
-from ...results.labels.attributes import DOF, LAG1, Attrs, Row, label, limit_attrs, table, titled
+from ...results.labels.attributes import DOF, Attrs, Row, label, limit_attrs, table, titled
 from ...results.labels.needs import coordinate
-from .significance import background_outputs
+from .significance import background_outputs, checked_null, noise_outputs, with_named_noise
 
 #: The degrees of freedom of one squared complex coefficient.
 _DOF = 2.0
@@ -42,6 +44,10 @@ class _Wavelet:
         cone = cone_of_influence(record.n, plan.omega) * self.scale.step
         self.axes = record.time_axis() | self.scale.frequency_axis(plan)
         self.axes["cone_of_influence"] = xr.Variable((record.dim,), cone, described)
+
+
+def _noise(record: Record, null: Null) -> wavelets.Noise:
+    return functools.partial(wavelet_noise, null=null, detrend=record.detrend)
 
 
 def _power_p_value(power: Array, background: Array) -> Array:
@@ -65,6 +71,7 @@ def wavelet(
     method: Morlet | str | None = None,
     *,
     scaling: str = "density",
+    null: str = "ar1",
     lag1: float | None = None,
 ) -> xr.Dataset:
     """Find the wavelet power at each time and period, and test it against red noise.
@@ -87,10 +94,10 @@ def wavelet(
     >>> enso.dims, int(enso.idxmax().dt.year)
     (('time',), 1972)
     """
-    source = _Wavelet(record, method, scaling)
+    source, noise = _Wavelet(record, method, scaling), checked_null(null, "standard", lag1)
     units = source.scale.density_units(record.product_units)
     attrs, title = (
-        source.attrs | {"confidence": record.confidence},
+        source.attrs | {"confidence": record.confidence, "null": noise.model},
         f"wavelet power{record.subject}",
     )
     of_power = {"dof": _DOF, "log": 0} | limit_attrs(_DOF, record.confidence)
@@ -98,19 +105,20 @@ def wavelet(
         "power": Output(source.dims, label("spectrum", title, units, attrs, of_power)),
         **table(attrs, source.dims, p_value="p-value against red noise"),
         **background_outputs(units, attrs),
-        **table(record.attrs, None, lag1=LAG1),
+        **noise_outputs(record, noise),
     }
+    names = list(outputs)
     # A lazy p-value is a step of its own, so that it costs nothing unless it is used.
     later = outputs.pop("p_value") if record.is_lazy else None
     analysis = wavelets.WaveletPower(
-        source.plan, source.scale.density, record.confidence, checks.lag1(lag1), later is None
+        source.plan, source.scale.density, record.confidence, _noise(record, noise), later is None
     )
     result = record.run(analysis, outputs, source.axes)
     if later is not None:
         result = _with_p_value(
             result, later, _power_p_value, result["power"].variable, result["background"].variable
         )
-    result = record.in_given_order(result[["power", "p_value", "background", "threshold", "lag1"]])
+    result = record.in_given_order(with_named_noise(result[names]))
     return titled(result, "wavelet", title, attrs)
 
 
@@ -120,6 +128,7 @@ def wavelet_band_power(
     *,
     period: Band = None,
     frequency: Band = None,
+    null: str = "ar1",
     lag1: float | None = None,
 ) -> xr.Dataset:
     """Follow the variance in a band through time, and test it against red noise.
@@ -141,20 +150,21 @@ def wavelet_band_power(
     >>> int(enso.variance.idxmax().dt.year), round(float(enso.threshold), 2)
     (1972, 0.44)
     """
-    source = _Wavelet(record, method)
+    source, noise = _Wavelet(record, method), checked_null(null, "standard", lag1)
     axis = source.scale.frequency_axis(source.plan)
     like_power = xr.DataArray(axis["period"], axis, attrs=source.attrs)
     weights, band = band_weights_of(like_power, period, frequency)
-    attrs = source.attrs | band | {"confidence": record.confidence}
+    attrs = source.attrs | band | {"confidence": record.confidence, "null": noise.model}
     title, units = band_title(band, attrs, "variance"), record.product_units
     variance = Row(title + record.subject, units, limits=True)
     outputs = table(attrs, record.dim, variance=variance, p_value="p-value against red noise")
     outputs |= background_outputs(units, attrs, None) | table(attrs, None, dof=DOF)
-    outputs |= table(record.attrs, None, lag1=LAG1)
+    outputs |= noise_outputs(record, noise)
     analysis = wavelets.WaveletBandPower(
-        source.plan, weights * source.scale.density, record.confidence, checks.lag1(lag1)
+        source.plan, weights * source.scale.density, record.confidence, _noise(record, noise)
     )
-    result = record.in_given_order(record.run(analysis, outputs, record.time_axis()))
+    result = record.run(analysis, outputs, record.time_axis())
+    result = record.in_given_order(with_named_noise(result))
     return titled(result, "wavelet_band_power", title + record.subject, attrs, "variance")
 
 

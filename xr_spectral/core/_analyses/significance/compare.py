@@ -56,7 +56,7 @@ def boxes(centres: Array, width: float) -> Windows:
     return Windows(start, np.where(overlap > 1e-7, overlap, 0))
 
 
-class Leakage(NamedTuple):
+class ExpectedLeakage(NamedTuple):
     """What the ends of a record are expected to add at the `short` periods that are compared."""
 
     short: Array
@@ -81,7 +81,7 @@ class Averaged:
         rho: Array,
         left: Array,
         extra_dof: float,
-        leakage: Leakage,
+        leakage: ExpectedLeakage,
     ) -> None:
         wanted = (windows.start[:, None] + np.arange(windows.weights.shape[-1])) % len(rho)
         wanted = np.minimum(wanted, len(rho) - wanted)

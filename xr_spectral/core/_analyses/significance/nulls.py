@@ -1,20 +1,30 @@
-"""Tables of what each null model would give, from which a fit chooses."""
+"""What each model of noise would give an estimator on average, and the choice among them."""
+
+from __future__ import annotations
 
 import functools
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.tiles import Array, even_slices
+from ..._base.tiles import Array, even_slices, matmul
 from ..._estimators import make_plan
-from ..._estimators.base import Estimator, Sampling
+from ..._estimators.base import Ability, Estimator, Plan, Sampling
 from ..._statistics import red_noise
 from ..._statistics.corrections.detrending import expected_when_detrended, share_left
+from ..spectral.leakage import Leakage
 
-NULLS, FITS = ("ar1", "arma11", "power-law"), ("standard", "robust")
-
+#: What `null="best"` chooses from, and what each adds to -2 log of Whittle's likelihood. The
+#: penalties come from simulation: they keep "ar1" for at least 97% of AR(1) series.
+PENALTIES = {"ar1": 0, "ar1-means": 4, "power-law": 4, "arma11": 8}
+NULLS, FITS = (*PENALTIES, "best"), ("standard", "robust")
 #: The most values in a table.
 MAX_TABLE = 2**27
+# The best background is chosen on so many bands of frequency, which are narrowest near zero.
+_BANDS = 48
+# It allows for smoothing and leakage up to so many frequencies. A finer estimate has little of the
+# first, and the second only raises its level.
+_MOST_SMOOTHED = 1500
 
 
 class Null(NamedTuple):
@@ -39,65 +49,174 @@ class Null(NamedTuple):
         """Whether it is fitted to the spectrum, and not to the series."""
         return self.pooled or self.whitened or not self.is_plain
 
-    @property
-    def candidates(self) -> dict[str, Array]:
-        """The parameters of the models that a fit chooses from."""
-        if self.lag1 is not None:
-            return {"lag1": np.array([self.lag1])}
-        if self.model == "ar1":
-            return {"lag1": np.tanh(np.linspace(-2, 4, 2401 if self.pooled else 601))}
-        if self.model == "power-law":
-            return {"slope": np.linspace(-1, 4, 251)}
-        ar, minus_ma = np.meshgrid(np.arange(61), np.arange(-30, 61))
-        red = minus_ma <= ar
-        return {
-            "ar_coefficient": np.tanh(ar[red] / 20),
-            "ma_coefficient": -np.tanh(minus_ma[red] / 20),
-        }
 
-    def density(self, models: Array, frequency: Array) -> Array:
-        """Return the shape of the true spectrum for each row of parameters."""
-        if self.model == "power-law":
-            return frequency**-models
-        ar, ma = models[:, :1], models[:, 1:] if self.model == "arma11" else 0
-        delay = np.exp(-2j * np.pi * frequency)
-        return np.abs((1 + ma * delay) / (1 - ar * delay)) ** 2
+class Models(NamedTuple):
+    """Some models of noise, one to a row: ARMA(1, 1) processes, and power laws."""
 
-    def correlation(self, models: Array, n: int, lags: int) -> Array:
-        """Return the autocorrelation for each row of parameters."""
-        if self.model == "power-law":
-            return np.array(
-                [red_noise.power_law_correlation(slope, n, lags) for slope in models[:, 0]]
-            )
-        ma = models[:, 1:] if self.model == "arma11" else np.zeros_like(models)
-        return red_noise.arma11_correlation(models[:, :1], ma, lags)
+    #: The autocorrelation at lag 1, and the factor by which it decays at each further lag.
+    lag1: Array
+    decay: Array
+    #: Minus the exponent of a power law, and NaN for the others.
+    slope: Array
+
+    def take(self, rows: Array | slice) -> Models:
+        """Return some of them."""
+        return Models._make(each[rows] for each in self)
+
+    def density(self, frequency: Array) -> Array:
+        """Return the true spectrum of each, at frequencies above zero."""
+        density = red_noise.arma11_density(self.lag1[:, None], self.decay[:, None], frequency)
+        laws = ~np.isnan(self.slope)
+        density[laws] = frequency ** -self.slope[laws, None]
+        return density
+
+    def covariance(self, n: int, lags: int) -> Array:
+        """Return the autocovariance that goes with that density, in a record of `n`."""
+        covariance = red_noise.arma11_correlation(self.lag1[:, None], self.decay[:, None], lags)
+        for row in np.flatnonzero(~np.isnan(self.slope)):
+            covariance[row] = red_noise.power_law_covariance(self.slope[row], n, lags)
+        return covariance
 
 
-class Table(NamedTuple):
-    """The expected estimate of each model at unit variance, and its parameters."""
-
-    shapes: Array
-    parameters: dict[str, Array]
+def _arma11(lag1: Array, decay: Array) -> Models:
+    return Models(lag1, decay, np.full(len(lag1), np.nan))
 
 
-@functools.lru_cache(maxsize=2)
-def table_of(null: Null, estimator: Estimator, n: int, detrend: str | None) -> Table:
-    """Return the table for an estimator and a record."""
-    plan, parameters = make_plan(estimator, Sampling(n)), null.candidates
-    models, weights = np.column_stack(list(parameters.values())), plan.lag_weights()
-    shapes, lag1 = [], []
-    for some in even_slices(len(models), max(1, 2**18 // n)):
-        correlation = null.correlation(models[some], n, n if null.pooled else max(2, len(weights)))
-        if null.whitened:
-            shape = null.density(models[some], np.maximum(plan.frequencies, 0.5 / n))
-            shape = shape * np.maximum(share_left(plan, n, detrend), 1e-12)
-        elif null.pooled:  # detrending may leave only rounding at zero frequency
-            shape = expected_when_detrended(plan, n, detrend, correlation)
+def candidates(null: Null) -> tuple[Models, dict[str, Array]]:
+    """Return the models that a fit chooses from, and the parameters that its result names."""
+    if null.model == "best":
+        families = [candidates(null._replace(model=name))[0] for name in PENALTIES]
+        red_plus_white = (families[-1].lag1 > 0) & (families[-1].lag1 < families[-1].decay)
+        families[-2:] = families[-2].take(slice(50, None, 2)), families[-1].take(red_plus_white)
+        family = np.repeat(np.arange(len(families)), [len(each.lag1) for each in families])
+        return Models._make(map(np.concatenate, zip(*families, strict=True))), {"best_null": family}
+    if null.model == "ar1":
+        grid = np.tanh(np.linspace(-2, 4, 2401 if null.pooled else 601))
+        lag1 = grid if null.lag1 is None else np.array([null.lag1])
+        return _arma11(lag1, lag1), {}
+    if null.model == "ar1-means":
+        decay = np.tanh(np.linspace(0.02, 4, 200))
+        return _arma11(red_noise.lag1_of_means(decay), decay), {"ar_coefficient": decay}
+    if null.model == "power-law":
+        slope = np.linspace(-1, 4, 251)
+        return Models(0 * slope, 0 * slope, slope), {"slope": slope}
+    first, second = np.meshgrid(np.arange(61), np.arange(-30, 61))
+    ar, ma = np.tanh(first[second <= first] / 20), -np.tanh(second[second <= first] / 20)
+    return _arma11(red_noise.arma11_lag1(ar, ma), ar), {"ar_coefficient": ar, "ma_coefficient": ma}
+
+
+class Table:
+    """The expected estimate of each model that a null allows, for an estimator and a record.
+
+    The estimates of `mended` series are free of leakage, away from zero frequency.
+    """
+
+    def __init__(self, null: Null, plan: Plan, n: int, detrend: str | None, mended: bool) -> None:
+        self.null, self.plan, self.n, self.detrend, self.mended = null, plan, n, detrend, mended
+        self.models, self.parameters = candidates(null)
+        self._fill()
+
+    def _fill(self) -> None:
+        some = even_slices(len(self.models.lag1), max(1, 2**18 // self.n))
+        parts = zip(*(self._expected(self.models.take(rows)) for rows in some), strict=True)
+        shapes, self.parameters["lag1"] = map(np.concatenate, parts)
+        positive = shapes.min(-1) > 0
+        self.shapes, self.models = shapes[positive], self.models.take(positive)
+        self.parameters = {name: each[positive] for name, each in self.parameters.items()}
+
+    @functools.cached_property
+    def _left(self) -> Array:
+        return np.maximum(share_left(self.plan, self.n, self.detrend), 1e-12)
+
+    def _true(self, models: Models, at: Array | slice = slice(None)) -> Array:
+        """Return the densities themselves, less what detrending removes."""
+        return models.density(np.maximum(self.plan.frequencies[at], 0.5 / self.n)) * self._left[at]
+
+    @functools.cached_property
+    def _weights(self) -> Array:
+        return self.plan.lag_weights()
+
+    def _expected(self, models: Models) -> tuple[Array, Array]:
+        """Return the expected estimates, and the lag-1 autocorrelations."""
+        plan, n, weights = self.plan, self.n, self._weights
+        covariance = models.covariance(n, n if self.null.pooled else max(2, len(weights)))
+        if self.null.whitened:
+            shape = self._true(models)
+        elif self.null.pooled:  # detrending may leave only rounding at zero frequency
+            shape = expected_when_detrended(plan, n, self.detrend, covariance)
             shape[:, 0] = np.maximum(shape[:, 0], 1e-12 * shape[:, 1])
         else:
-            shape = plan.cosine_sum(correlation[:, : len(weights)] * weights)
-        shapes.append(shape)
-        lag1.append(correlation[:, 1])
-    table, parameters["lag1"] = np.concatenate(shapes), np.concatenate(lag1)
-    positive = table.min(-1) > 0
-    return Table(table[positive], {name: each[positive] for name, each in parameters.items()})
+            shape = plan.cosine_sum(covariance[:, : len(weights)] * weights)
+        if self.mended:
+            shape += Leakage(plan, n, 1).clear * (self._true(models) - shape)
+        return shape, covariance[:, 1] / covariance[:, 0]
+
+    def shapes_of(self, chosen: Array) -> Array:
+        """Return the expected estimate of some models, up to a factor."""
+        return self.shapes[chosen]
+
+    def fit(self, spectrum: Array, weights: Array, most: float = np.inf) -> tuple[Array, Array]:
+        """Return the most likely model for each row, and its level, as `whittle_fit` does."""
+        return red_noise.whittle_fit(spectrum, self.shapes, weights, most)
+
+
+class BestTable(Table):
+    """The models of all families, among which the choice is made with their `PENALTIES`."""
+
+    #: The series that stand behind each spectrum.
+    members = 1
+
+    def _fill(self) -> None:
+        size = self.plan.size
+        self.starts = np.unique(np.ceil(np.linspace(0, 1, _BANDS, False) ** 2 * size)).astype(int)
+        self.starts = self.starts[self.starts < size]
+        self.widths = np.diff(self.starts, append=size)
+        self.smoothed = (
+            self.plan.can(Ability.CLASSICAL) and size <= _MOST_SMOOTHED and self.n <= 2**14
+        )
+        if self.smoothed:
+            super()._fill()
+            in_bands = np.add.reduceat(self.shapes, self.starts, -1) / self.widths
+        else:
+            in_bands = self._true(self.models, self.starts + (self.widths - 1) // 2)
+            self.parameters["lag1"] = self.models.lag1.copy()
+            laws = np.flatnonzero(~np.isnan(self.models.slope))
+            covariance = self.models.take(laws).covariance(min(self.n, 2**10), 2)
+            self.parameters["lag1"][laws] = covariance[:, 1] / covariance[:, 0]
+        logs = np.log(in_bands)
+        self.logs = np.ascontiguousarray((logs - logs[:, -1:]).T, np.float32)
+        self.inverses = np.exp(-self.logs)
+        self.penalty = np.array(list(PENALTIES.values()))[self.parameters["best_null"]]
+
+    def shapes_of(self, chosen: Array) -> Array:
+        """Return the expected estimate of some models, up to a factor."""
+        return self.shapes[chosen] if self.smoothed else self._true(self.models.take(chosen))
+
+    def fit(self, spectrum: Array, weights: Array, most: float = np.inf) -> tuple[Array, Array]:
+        """Return the model with the least N (ln level + mean ln E) + penalty, and its level."""
+        weights = weights.astype(spectrum.dtype)
+        total = weights.sum(-1, keepdims=True)
+        shares = np.add.reduceat(weights, self.starts, -1) / total
+        sums = np.add.reduceat(spectrum * weights, self.starts, -1)
+        sums /= sums.sum(-1, keepdims=True)
+        samples = self.n * self.members * total / self.plan.size
+        factor = np.exp(matmul(shares.astype(np.float32), self.logs) + self.penalty / samples)
+        criterion = matmul(sums.astype(np.float32), self.inverses)
+        criterion *= factor.astype(np.float32)
+        if spectrum.min(initial=0) < 0:  # as skipped gaps allow
+            criterion[criterion <= 0] = np.inf
+        best = criterion.argmin(-1)
+        return best, np.vecdot(spectrum / self.shapes_of(best), weights)[:, None] / total
+
+
+@functools.lru_cache(maxsize=6)
+def table_of(
+    null: Null, estimator: Estimator, n: int, detrend: str | None, mended: bool, members: int = 1
+) -> Table:
+    """Return the table for an estimator and a record, or for a pool of so many `members`."""
+    plan = make_plan(estimator, Sampling(n))
+    if null.model != "best":
+        return Table(null, plan, n, detrend, mended)
+    table = BestTable(null, plan, n, detrend, mended)
+    table.members = members
+    return table

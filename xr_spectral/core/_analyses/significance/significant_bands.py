@@ -3,16 +3,22 @@
 S is the spectrum, B the background, d the degrees of freedom and w the bandwidth.
 """
 
+from __future__ import annotations
+
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 
+from ..._base.notes import Note
 from ..._base.tiles import Array, Results
-from ..._statistics.red_noise import global_probability
+from ..._statistics.distributions import limits
+from ..._statistics.red_noise import global_probability, tail_probability
 
 _LEAST_P = 1e-30
+# A band is checked against so many of those that stand above the best background.
+_MOST_BANDS = 256
 _ROOTS = np.linspace(0.05, np.sqrt(-np.log(_LEAST_P)), 2048)
 
 
@@ -71,6 +77,11 @@ class BandSearch:
     #: The least p-value that the test can give, if it is a rank among simulations.
     floor: float
     count: int
+    #: R at each frequency, where the degrees of freedom are d / (1 + R).
+    overlap: Array
+    gaps_add_noise: bool
+    #: Whether the test was against the best background already.
+    is_best: bool
 
     def _joined(self, p_value: Array) -> tuple[Array, Array, Array]:
         """Return the row of each band, and the places of its first and last frequency."""
@@ -80,7 +91,7 @@ class BandSearch:
         first = np.flatnonzero(apart | (np.diff(row, prepend=-1) != 0))
         return row[first], at[first], at[np.r_[first[1:], len(at)][: len(first)] - 1]
 
-    def __call__(
+    def bands(
         self, spectrum: Array, background: Array, p_value: Array, dof: Array, gap_gain: Array
     ) -> Results:
         """Join the frequencies that pass into bands, and list those that are significant."""
@@ -122,3 +133,45 @@ class BandSearch:
         table = np.full((len(found), len(spectrum), self.count), np.nan)
         table[:, row[listed], rank[listed]] = np.array(list(found.values()))[:, listed]
         return dict(zip(found, table, strict=True))
+
+    def __call__(self, spectrum: Array, background: Array, p_value: Array, *more: Array) -> Results:
+        """List the bands, and say which survive.
+
+        After the p-values come the threshold and the best background, if the test has one; and
+        then the degrees of freedom and the gap gain.
+        """
+        *other, dof, gap_gain = more
+        tested = ~np.isnan(p_value[:, -1])
+        overflows = tested & ~np.isfinite(spectrum.max(-1) - background.max(-1))
+        p_value[overflows] = np.nan
+        found = self.bands(spectrum, background, p_value, dof, gap_gain)
+        listed = ~np.isnan(found["period"])
+        survives = np.where(listed, 1.0 if self.is_best else np.nan, np.nan)
+        if other and len(rows := np.flatnonzero(listed[:, 0])):
+            inputs = (each[rows] for each in (spectrum, background, *other, dof, gap_gain))
+            best = self._above_best(*inputs)
+            overlaps = (
+                best["shortest_period"][:, None] <= found["longest_period"][rows, :, None]
+            ) & (best["longest_period"][:, None] >= found["shortest_period"][rows, :, None])
+            survives[rows] = np.where(listed[rows], overlaps.any(-1), np.nan)
+        notes = {Note.NOT_SURVIVING: (survives == 0).any(-1), Note.RANGE: overflows}
+        return {**found, "survives": survives, **notes, Note.TESTED: tested}
+
+    def _above_best(
+        self,
+        spectrum: Array,
+        background: Array,
+        threshold: Array,
+        best: Array,
+        dof: Array,
+        gain: Array,
+    ) -> Results:
+        """Return the bands that stand above the `best` background."""
+        noise = best
+        if self.gaps_add_noise:  # which the threshold holds
+            point = limits.local_point(dof.astype(float), self.overlap, self.level)
+            noise = best + np.maximum((threshold - background) / (point - 1) - background, 0)
+        local = limits.local_dof(dof.astype(float), self.overlap)
+        p_value = tail_probability(spectrum, best, noise, local)
+        search = replace(self, floor=0, count=min(len(self.frequency), _MOST_BANDS))
+        return search.bands(spectrum, best, p_value, dof, gain)

@@ -1,14 +1,18 @@
 """Wavelet power, transforms and coherency. Results have the axes series, frequency and time."""
 
-from collections.abc import Iterable
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._base import fft
 from ..._base.form import Series, product
+from ..._base.notes import Note, mark
 from ..._base.tiles import Array, Results, dot, matmul
 from ..._engine.analysis import Analysis
+from ..._estimators.base import RedNoise
 from ..._estimators.morlet import (
     MorletPlan,
     ShortGrid,
@@ -17,6 +21,7 @@ from ..._estimators.morlet import (
     padded_length,
     short_grid,
 )
+from ..._preparation.gaps import runs_of
 from ..._statistics.distributions.coherency import phase_of
 from ..._statistics.distributions.limits import chi_square_point, multipliers
 from ..._statistics.distributions.tails import chi_square_tail
@@ -27,6 +32,11 @@ from ..._statistics.wavelets import (
     time_smoothing,
 )
 from .pairs import bounded
+
+#: Gives the mean wavelet power of the noise that a test assumes.
+Noise = Callable[[MorletPlan, Series], RedNoise]
+# Filled gaps of so many samples make coherency of their own.
+_LONG_GAP = 4
 
 
 def _stacked(plan: MorletPlan, rows: Iterable[Array], count: int, dtype: Any) -> Array:
@@ -61,15 +71,15 @@ class WaveletPower(Analysis):
     redundancy = 48
 
     def __init__(
-        self, plan: MorletPlan, scale: float, confidence: float, lag1: float | None, tested: bool
+        self, plan: MorletPlan, scale: float, confidence: float, noise: Noise, tested: bool
     ) -> None:
         self.plan, self.scale, self.confidence = plan, scale, confidence
-        self.lag1, self.tested = lag1, tested
+        self.noise, self.tested = noise, tested
 
     def __call__(self, *series: Series) -> Results:
         """Find the power, and its p-value if it is `tested`, while a scale is in the cache."""
         (x,), plan = series, self.plan
-        noise = plan.red_noise(x, None, self.lag1)
+        noise = self.noise(plan, x)
         background = self.scale * noise.expected
         rate = (-1 / background).astype(x.values.dtype)
         names = ["power", "p_value"] if self.tested else ["power"]
@@ -90,11 +100,9 @@ class WaveletBandPower(Analysis):
 
     redundancy = 6
 
-    def __init__(
-        self, plan: MorletPlan, weights: Array, confidence: float, lag1: float | None
-    ) -> None:
+    def __init__(self, plan: MorletPlan, weights: Array, confidence: float, noise: Noise) -> None:
         """Take the `weights` that integrate a two-sided density per cycle per sample."""
-        self.plan, self.confidence, self.lag1 = plan, confidence, lag1
+        self.plan, self.confidence, self.noise = plan, confidence, noise
         self.used = np.flatnonzero(weights)
         self.weights, self.scales = weights[self.used], plan.scales[self.used]
         self.correlation = squared_correlation(self.scales, plan.omega)
@@ -148,7 +156,7 @@ class WaveletBandPower(Analysis):
             variance * np.where(x.variance == 0, 0, f).astype(dtype)
             for f in multipliers(dof, self.confidence)
         )
-        noise = self.plan.red_noise(x, None, self.lag1)
+        noise = self.noise(self.plan, x)
         shares = noise.expected[:, self.used] * self.weights
         background, test_dof = shares.sum(-1), band_dof_of_scales(shares, self.correlation)
         return {
@@ -246,6 +254,11 @@ class WaveletCoherency(Analysis):
             results["squared_coherency"][:, j], results["phase"][:, j] = squared, phase
             if self.exponent is not None:
                 np.exp(np.log(1 - squared) * self.exponent[j], out=results["p_value"][:, j])
+        for each in series:
+            if each.filled is not None:
+                row, _, length = runs_of(~each.filled.observed & (each.variance > 0))
+                long = np.isin(np.arange(len(each.values)), row[length >= _LONG_GAP])
+                mark(results, Note.FILLED, long)
         return results
 
 
