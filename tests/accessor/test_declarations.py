@@ -218,8 +218,9 @@ def test_sizes_are_refused_by_their_true_limit():
 
 def test_the_methods_of_results_go_on_from_a_tree(sample):
     data = xr.Dataset({"a/b": sample.soi, "c": sample.u[:, 5, 5].drop_vars(["lat", "lon"])})
+    data = data.tsa.anomalies(detrend="linear")
     tests = data.tsa.red_noise_test()
-    same(tests.tsa.peaks(2)["a_b"].to_dataset(), sample.soi.tsa.red_noise_test().tsa.peaks(2))
+    same(tests.tsa.peaks(2)["a_b"].to_dataset(), data["a/b"].tsa.red_noise_test().tsa.peaks(2))
     assert list(tests.tsa.plot()) == ["a_b", "c"]
     bands = data.tsa.band_power(period=(2, 7))
     assert bands.tsa.compare(bands)["c"]["ratio"] == 1

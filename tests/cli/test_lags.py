@@ -30,6 +30,7 @@ def test_a_field_is_regressed_on_the_index(run, pair):
     assert "JJA: at lag =" in said
 
 
+@pytest.mark.filterwarnings("ignore:.* hold a trend")
 def test_a_composite_of_a_region(run):
     found, said = run("--analysis composite --with soi --bins -inf,-1,1,inf --select lat=5:-5")
     region = SAMPLE.u.sortby("lat").sel(lat=slice(-5, 5))

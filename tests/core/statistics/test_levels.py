@@ -184,7 +184,7 @@ def test_wavelet_band_power_holds_its_level():
 
 
 def test_searches_for_any_line_and_any_lag():
-    x, y = ar(0.6, (1500, 300), 3), ar(0.8, (1500, 300), 4)
+    x, y = ar(0.6, (4000, 300), 3), ar(0.8, (4000, 300), 4)
     rare(share(x.tsa.line_test().p_value_global < 0.05))
     rare(share(x.tsa.ccf_test(y, 24).p_value_global < 0.05))
 

@@ -9,6 +9,8 @@ import scipy.stats
 from helpers import close, monthly, noise, series
 from processes import ar, covers, holds, present, rare, share
 
+from xr_spectral.core._statistics.distributions import slope
+
 
 def test_the_slope_is_that_of_the_pairs_present():
     x, y = monthly(noise(200, ar=0.5), units="K"), monthly(noise(200, 2, seed=1), units="m")
@@ -22,14 +24,25 @@ def test_the_slope_is_that_of_the_pairs_present():
 
 def test_the_limits_equal_the_direct_sums():
     x, y = noise(150, ar=0.6), noise(150, seed=1, ar=0.6)
-    fit = series(x).tsa.regression(series(y), 4).sel(lag=4)
-    a, b, whole = (each - each.mean() for each in (x[:-4], y[4:], x))
-    g = np.correlate(whole, whole, "full") / 150
-    residual = b - a * (a @ b) / (a @ a)
-    dof = 146 / np.sum((g / g.max()) ** 2)
-    variance = g[4:-4] @ np.correlate(residual, residual, "full") * (dof + 2) / dof / (a @ a) ** 2
-    close(fit.dof, dof)
-    close(fit.slope_upper - fit.slope, scipy.stats.t.ppf(0.975, dof) * np.sqrt(variance))
+    fit = series(x).tsa.regression(series(y)).sel(lag=0)
+    k = np.arange(1, 150)
+    cosines = np.sqrt(2 / 150) * np.cos(np.pi * np.outer(k, np.arange(150) + 0.5) / 150)
+    a, b = cosines @ x, cosines @ y
+    fits = []
+    for r in slope.COEFFICIENTS:
+        g = 1 / (1 + r**2 - 2 * r * np.cos(np.pi * k / 150))
+        total = np.sum(a * a / g)
+        squares = (b - a * np.sum(a * b / g) / total) ** 2 / g
+        likelihood = -np.log(g).sum() - np.log(total) - 148 * np.log(squares.sum())
+        fits.append((likelihood, g, squares, 1 - a * a / g / total))
+    _, g, squares, left = max(fits, key=lambda each: each[0])
+    near = abs(k[:, None] - k) <= 4
+    weights = (a * a * g / (near @ left)) @ near
+    dof = np.sum(weights * left) ** 2 / np.sum(weights**2 * left)
+    dof *= np.sqrt(np.sum(a * a * g) * np.sum(a * a / g)) / (a @ a)
+    error = np.sqrt(weights @ squares) / (a @ a)
+    close(fit.dof, dof, 1e-6)
+    close(fit.slope_upper - fit.slope, scipy.stats.t.ppf(0.975, dof) * error, 1e-6)
 
 
 @pytest.mark.parametrize("kind", ["red", "filtered", "gaps"])

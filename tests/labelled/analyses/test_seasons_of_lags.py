@@ -10,7 +10,7 @@ from helpers import globe, never_compute, same
 import xr_spectral as xrs
 from xr_spectral._accessor.methods import METHODS
 from xr_spectral._labelled.results.labels.by_season import with_own_attributes
-from xr_spectral.core._analyses.in_time import index_fits
+from xr_spectral.core._analyses.in_time import lagged_fits
 from xr_spectral.core._statistics.distributions.tails import student_tail
 
 
@@ -38,8 +38,9 @@ def test_a_season_chooses_the_times_of_x(lag):
     covariance = X.tsa.cross_covariance(Y, 14, season=[12, 1, 2]).sel(lag=lag)
     np.testing.assert_allclose(covariance, xr.cov(x, y, "time", ddof=0))
     skipped = x.tsa.regression(Y, [lag], missing="skip").sel(lag=lag)
-    for name in fit:
+    for name in ("slope", "correlation"):
         np.testing.assert_allclose(fit[name], skipped[name], 1e-7)
+    assert (fit.slope_upper > skipped.slope_upper).any()  # it knows where the runs are joined
 
 
 def test_persistence_by_month():
@@ -83,8 +84,9 @@ STORMY = DAILY * (1 + 0.9 * np.cos(2 * np.pi * np.arange(2200) / 365.25))
         (STORMY.where(DAILY > -1.5), {"lags": [2], "missing": "skip"}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.* rare, large values")
 def test_many_series_at_once_give_what_each_gives(x, options, dtype, kept, monkeypatch):
-    monkeypatch.setattr(index_fits, "_KEPT", kept)
+    monkeypatch.setattr(lagged_fits, "_KEPT", kept)
     y = red(5, [9], x.size).assign_coords(time=x.time) * (1 + abs(x.fillna(0))) + 20
     y[0], y[1], y[2] = np.nan, 1.0, 3 * x.fillna(0) + 1e-3 * y[2]
     if "missing" in options:
@@ -155,6 +157,7 @@ def test_the_level_of_the_test_and_the_limits_in_a_season(season):
     assert 0.925 < ((fit.correlation_lower < 0.6) & (fit.correlation_upper > 0.6)).mean() < 0.97
 
 
+@pytest.mark.filterwarnings("ignore:.* rare, large values")
 def test_the_limits_of_a_correlation_allow_for_heavy_tails():
     x, rain = red(6, [1500]), (red(7, [1500], lag1=0.5) - 0.2).clip(min=0) ** 2
     fit = x.tsa.regression(0.8 * x + 0.6 * rain / rain.std())
@@ -221,6 +224,7 @@ def test_every_method_takes_several_seasons(name):
 
 
 @pytest.mark.parametrize("method", ["parzen", "periodogram", "daniell", "welch", "multitaper"])
+@pytest.mark.filterwarnings("ignore:leakage from the ends")
 def test_spectra_of_unequal_seasons_share_their_frequencies(method, tmp_path):
     DAILY.rename("x").tsa.spectrum(method, season=["DJF", "MJJASO"]).to_netcdf(tmp_path / "a.nc")
     both = xr.load_dataarray(tmp_path / "a.nc")

@@ -19,7 +19,7 @@ from .dates import YEAR_DAYS
 from .formats.ages import AGES
 
 #: The arguments, and the settings of estimators, that are in the unit of time or in samples.
-_PERIODS = ("period", "periods", "shortest_period")
+_PERIODS = ("period", "periods", "shortest_period", "mark")
 _SAMPLES = ("lags", "max_gap", "shift", "segment")
 
 

@@ -20,7 +20,7 @@ from ...options import Span
 from ...record import Record
 from ...results.labels.attributes import DOF, Row, table, titled
 from ...values import unpacked
-from .regression import chosen_lags
+from .regression import chosen_lags, line_settings
 
 _MOST_GROUPS = 100
 _WITH_BINS = "Pass `bins=`, the edges of some intervals."
@@ -135,9 +135,10 @@ def composite(
 
     Examples
     --------
-    >>> warm = (soi < -1).tsa.composite(u.sel(lat=0, lon=180), deseason=True).squeeze()
+    >>> wind = u.sel(lat=0, lon=180)
+    >>> warm = (soi < -1).tsa.composite(wind, deseason=True, detrend="linear").squeeze()
     >>> print(f"{warm.anomaly:.1f} ({warm.anomaly_lower:.1f} to {warm.anomaly_upper:.1f})")
-    2.7 (1.9 to 3.6)
+    2.5 (1.6 to 3.3)
     """
     (labels, other), at = record.inputs, chosen_lags(record, lags)
     names, labels = labels.attrs["groups"], labels.fillna(-1)  # as where rows are absent
@@ -163,6 +164,6 @@ def composite(
     )
     group = xr.Variable("group", np.array(names), {"long_name": str(by or "group")})
     axes = {"group": group} | record.scaling().lag_axis(at)
-    analysis = Composite(at, record.confidence, len(names))
+    analysis = Composite(len(names), *line_settings(record, at))
     result = replace(record, inputs=[labels, other]).run_at_lags(analysis, outputs, axes, at)
     return titled(result, "composite", f"composite{subject}", attrs, "anomaly")

@@ -9,15 +9,14 @@ import xarray as xr
 
 from ....core._analyses.in_time import correlations as core_correlations
 from ....core._analyses.in_time.correlations import checked_lags
-from ....core._analyses.in_time.regression import SeasonalCorrelationTest
+from ....core._analyses.in_time.regression import CorrelationTest
 from ....core._base import checks
 from ....core._base.messages import passing, refusal
-from ....core._engine.analysis import Analysis
 from ...apply import Output
 from ...record import Record
-from ...results.labels.attributes import Attrs, Row, label, table, titled
+from ...results.labels.attributes import DOF, Attrs, Row, label, table, titled
 from ...results.labels.needs import coordinate
-from .regression import within_record
+from .regression import line_settings, within_record
 
 _ERROR = coordinate("standard_error", "lag")
 
@@ -64,13 +63,18 @@ def _correlation(record: Record, name: str, lags: Any) -> xr.DataArray:
     if record.chosen is not None:
         return _in_season(record, name, lags, attrs)
     kind = core_correlations.PartialCorrelation if name == "pacf" else core_correlations.Correlation
+    outputs = {name: output} | ({"standard_error": _ERROR} if record.skip else {})
+    # Its figure needs the memory of a pair. As a coordinate, that would stop two from merging.
+    if cross and not record.is_lazy and all(each.size == n for each in record.inputs):
+        kind, outputs["widening"] = core_correlations.CorrelationWithMemory, Output(None, {})
     analysis = kind(n, lags, cross=cross)
     axes = record.scaling().lag_axis(range(first, lags + 1))
     if not record.skip:
         axes["standard_error"] = xr.Variable("lag", analysis.standard_error(n), dict(_ERROR.attrs))
-    return record.run(
-        analysis, {name: output} | ({"standard_error": _ERROR} if record.skip else {}), axes
-    )[name]
+    result = record.run(analysis, outputs, axes)
+    if "widening" in result and result["widening"].notnull().all():
+        return result[name].assign_attrs(tsa_widening=result["widening"].item())
+    return result[name]
 
 
 def white_noise_test(
@@ -177,17 +181,16 @@ def effective_sample_size(record: Record) -> xr.DataArray:
 def ccf_test(record: Record, lags: int | None = None) -> xr.Dataset:
     """Test the cross correlation of two series that are each autocorrelated.
 
-    Each lag counts as a correlation among an effective number of independent pairs (Bartlett
-    1935; Pyper and Peterman 1998), and fewer if both series are stormy at the same times. The lag
-    is positive when x leads. Remove a trend that they share first, also a curved one. In a
-    season the test is that of `regression`.
+    The test at each lag is that of `regression`, so it allows for the spectra of both series. The
+    lag is positive when x leads. Remove a trend or a cycle that they share first.
 
     Returns
     -------
     Dataset
         On `lag`, without units: `correlation` as from `ccf`, the `threshold` that its size
-        stays below by chance, and the two-sided `p_value`. That is for a lag chosen beforehand:
-        `p_value_global` is for the best of them all. Also `effective_sample_size`.
+        stays below by chance, and the two-sided `p_value` with its `dof`. That is for a lag chosen
+        beforehand: `p_value_global` is for the best of them all. Also `effective_sample_size`,
+        after Pyper and Peterman (1998).
 
     Examples
     --------
@@ -203,13 +206,14 @@ def ccf_test(record: Record, lags: int | None = None) -> xr.Dataset:
         correlation=Row(f"cross correlation{record.subject}", kind="ccf"),
         threshold=f"{100 * record.confidence:g}% threshold",
         p_value="p-value against no correlation",
+        dof=DOF,
         effective_sample_size=Row("effective sample size", dim=None),
         p_value_global=Row("p-value for any lag", dim=None),
     )
     at = np.arange(-lags, lags + 1)
-    analysis: Analysis = core_correlations.CrossCorrelationTest(record.n, lags, record.confidence)
     if record.chosen is not None:
-        analysis = SeasonalCorrelationTest(within_record(record, at, lags), record.confidence)
+        within_record(record, at, lags)
+    analysis = CorrelationTest(*line_settings(record, at))
     result = record.run_at_lags(analysis, outputs, record.scaling().lag_axis(at), at)
     return titled(result, "ccf_test", f"cross correlation{record.subject}", attrs)
 
@@ -296,7 +300,8 @@ def ccf(record: Record, lags: int | None = None) -> xr.DataArray:
     -------
     DataArray
         On `lag` from `-lags` to `lags`. Its `standard_error` coordinate, ``1 / sqrt(n)``,
-        holds if either series is white noise, and is too small if both are red.
+        holds if either series is white noise, and is too small if both are red. The figure of
+        one pair allows for that, and so does `ccf_test`.
 
     Examples
     --------

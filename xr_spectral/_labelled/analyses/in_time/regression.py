@@ -39,13 +39,20 @@ def within_record(record: Record, lags: Array, given: Any) -> Array:
     return lags
 
 
+def line_settings(record: Record, lags: Array) -> tuple[Array, float, Array, dict[str, float]]:
+    """Return what the fits of lines at some lags need to know of a record."""
+    chosen = np.ones(record.n, bool) if record.chosen is None else record.chosen
+    return lags, record.confidence, chosen, record.cycles
+
+
 def regression(record: Record, lags: int | Span = 0) -> xr.Dataset:
     """Regress another series or a field on this one, at each lag.
 
     The slope is that of ``y[t + k]`` on ``x[t]``, with an intercept, so the lag k is positive when
-    x leads. The limits allow for the autocorrelation of both series, also of filtered ones
-    (Bartlett 1935). Under about 15 degrees of freedom they are a little narrow. Those of a
-    large correlation are wider than Fisher's if the two differ in memory, or have heavy tails.
+    x leads. The limits rest on the spectrum of the noise at the frequencies that x has, so they
+    hold for red, steep and filtered series. A trend, a step or a cycle that is left in both gives
+    a warning. The limits of a large correlation are wider than Fisher's if the two differ in
+    memory, or have heavy tails.
 
     Parameters
     ----------
@@ -63,7 +70,7 @@ def regression(record: Record, lags: int | Span = 0) -> xr.Dataset:
     --------
     >>> fit = soi.tsa.regression(u.sel(lat=0, lon=180), deseason=True).sel(lag=0)
     >>> print(f"{fit.slope:.2f} ({fit.slope_lower:.2f} to {fit.slope_upper:.2f}) {fit.slope.units}")
-    -1.44 (-1.72 to -1.16) m s^-1
+    -1.44 (-1.85 to -1.03) m s^-1
     >>> soi.tsa.regression(u, [0, 6], season=["DJF", "JJA"]).correlation.dims
     ('season', 'lag', 'lat', 'lon')
     """
@@ -80,5 +87,5 @@ def regression(record: Record, lags: int | Span = 0) -> xr.Dataset:
         dof=DOF,
     )
     axes = record.scaling().lag_axis(at)
-    result = record.run_at_lags(Regression(at, record.confidence), outputs, axes, at)
+    result = record.run_at_lags(Regression(*line_settings(record, at)), outputs, axes, at)
     return titled(result, "regression", f"regression{subject}", attrs, "slope")

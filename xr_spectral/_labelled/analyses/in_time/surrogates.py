@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import secrets
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -121,6 +122,10 @@ def surrogates(
         record.preparation.baseline, method, checked_seed(seed), bool(shared), record.dtype
     )
 
+    if method == "ar1" and not record.is_lazy:  # so that any warning comes with the call
+        series = field.transpose(..., record.dim).values
+        draw(series, np.arange(series[..., 0].size).reshape(series.shape[:-1]), np.zeros(1, int))
+        draw = replace(draw, checks_noise=False)
     rows = max(1, SETTINGS.budget // 16 // (record.n * record.dtype.itemsize))
     values = _whole_series(record, max(1, rows // min(count, _TOGETHER)))
     together = max(1, rows // max(1, math.prod(values.data.chunksize[:-1])))

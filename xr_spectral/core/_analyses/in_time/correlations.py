@@ -1,5 +1,7 @@
 """Analyses in the time domain: covariances, correlations and autoregressions."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -14,12 +16,7 @@ from ..._base.tiles import Array, Results
 from ..._engine.analysis import XX, XY, YY, Analysis, AnalysisOfSums, Sums
 from ..._estimators.parts.lagged_products import LaggedProducts
 from ..._preparation.levinson import durbin_levinson
-from ..._statistics.corrections.uneven_variance import (
-    Innovations,
-    inflation_by_lag,
-    innovations,
-    lagged_sums,
-)
+from ..._statistics.corrections.uneven_variance import lagged_sums
 from ..._statistics.distributions import correlation
 
 
@@ -94,6 +91,18 @@ class Correlation(Covariance):
         return {"ccf" if self.cross else "acf": r, **self._errors(series[0])}
 
 
+class CorrelationWithMemory(Correlation):
+    """The cross correlation, and how much the memory of both series widens its scatter."""
+
+    def from_correlation(self, r: Array, sums: Sums, series: Sequence[Series]) -> Results:
+        """Add the "widening" of the standard error, for unrelated series (Bartlett 1935)."""
+        n = series[0].values.shape[-1]
+        form = LaggedProducts(n, min(n // 5, 5000))
+        x, y = (each / each[:, :1] for each in Sums.of(form, series, [XX, YY]).products)
+        size = correlation.pair_effective_size(x, y, n - np.arange(form.lags + 1.0)[None])
+        return super().from_correlation(r, sums, series) | {"widening": np.sqrt(n / size[:, 0])}
+
+
 class PartialCorrelation(Correlation):
     """The partial autocorrelation."""
 
@@ -146,48 +155,6 @@ class EffectiveSampleSize(Correlation):
     def from_correlation(self, r: Array, sums: Sums, series: Sequence[Series]) -> Results:
         """Apply the formula to the lag-1 correlation."""
         return {"effective_sample_size": correlation.ar1_effective_size(sums.count[:, 0], r[:, 1])}
-
-
-class CrossCorrelationTest(Correlation):
-    """The cross correlation, tested with allowance for the memory of both series."""
-
-    def __init__(self, n: int, lags: int, confidence: float) -> None:
-        super().__init__(n, lags, cross=True)
-        self.n, self.confidence, self.memory = n, confidence, LaggedProducts(n, n // 5)
-        self.redundancy = 2
-
-    def transform(self, series: Series) -> Innovations:
-        """Return the innovations, which an index then needs only once."""
-        return innovations(series)
-
-    def _pairs(self, sums: Sums, lags: int) -> Array:
-        """Return the pairs present at each lag from 0 to `lags`."""
-        return (
-            self.n - np.arange(lags + 1.0)[None] if sums.coverage is None else sums.coverage.pairs
-        )
-
-    def from_correlation(self, r: Array, sums: Sums, series: Sequence[Series]) -> Results:
-        """Treat each lag as a correlation among its share of the independent pairs."""
-        memory = Sums.of(self.memory, series, [XX, YY])
-        x_acf, y_acf = (products / products[:, :1] for products in memory.products)
-        size = correlation.pair_effective_size(x_acf, y_acf, self._pairs(memory, self.n // 5))
-        size = np.where(np.isnan(x_acf[:, :1] * y_acf[:, :1]), np.nan, size)
-        lag = np.abs(np.arange(-self.lags, self.lags + 1))
-        pairs = self._pairs(sums, self.lags)
-        x, y = (each.transformed(self) for each in series)
-        widening = inflation_by_lag(x, y, np.where(size > 0, size / pairs[:, :1], 1), self.lags)
-        size_at_lag = np.maximum(3, size * pairs[:, lag] / pairs[:, :1] / widening)
-        shrinkage = pairs[:, lag] / (pairs[:, lag] + lag)
-        p_value = correlation.correlation_probability(r / shrinkage, size_at_lag)
-        least, alike = np.fmin.reduce(p_value, -1), correlation.neighbour_correlation(x_acf, y_acf)
-        chance = least + correlation.chance_of_any(least, 2 * self.lags, alike)
-        return {
-            "correlation": r,
-            "threshold": correlation.critical_correlation(size_at_lag, self.confidence) * shrinkage,
-            "p_value": p_value,
-            "p_value_global": np.maximum(-np.expm1(-chance), least),
-            "effective_sample_size": size[:, 0],
-        }
 
 
 class OverPairs(Analysis):

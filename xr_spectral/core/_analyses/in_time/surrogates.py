@@ -42,6 +42,8 @@ class Surrogates:
     seed: int
     shared: bool
     dtype: Any
+    #: Whether it checks that the series are red noise, when it draws the first "ar1" surrogate.
+    checks_noise: bool = True
 
     def __call__(self, values: Array, cells: Array, numbers: Array) -> Array:
         """Return a surrogate of each series for each of the `numbers`, on a new first axis."""
@@ -80,7 +82,7 @@ class Surrogates:
         count = raw.count[:, None]
         variance = np.vecdot(rest, rest)[:, None] / count
         lag1 = formulas.unbiased_lag1(np.nan_to_num(lag1_correlation(rest, raw.present)), count)
-        if self.method == "ar1" and 0 in numbers:
+        if self.method == "ar1" and self.checks_noise and 0 in numbers:
             notes[Note.NOT_RED] += int(formulas.is_not_red(rest, present, lag1).sum())
             notes[Note.TESTED] += len(rest)
         filled = rest if raw.present is None else formulas.filled_as_red_noise(rest, present, lag1)

@@ -31,19 +31,28 @@ class Scatter(NamedTuple):
         return (2 + self.kurtosis) * self.memory
 
 
+def _standardized(values: Array, count: Array) -> Array:
+    return values * (1 / np.sqrt(dot(values, values) / count))[:, None].astype(values.dtype)
+
+
+def kurtosis_of(values: Array, count: Array) -> Array:
+    """Return the excess kurtosis, or 0, of rows about their means, with zeros in their gaps."""
+    squares = np.square(_standardized(values, count))
+    return np.maximum(dot(squares, squares) / count - 3, 0)
+
+
 def scatter_of(values: Array, count: Array) -> Scatter:
     """Return that of rows about their means, with zeros in their gaps."""
-    values = values * (1 / np.sqrt(dot(values, values) / count))[:, None].astype(values.dtype)
-    fourier = fft.rfft(values, fft.fast_length(values.shape[-1]))
-    power, squares = product(fourier, fourier), np.square(values)
+    fourier = fft.rfft(_standardized(values, count), fft.fast_length(values.shape[-1]))
+    power = product(fourier, fourier)
     memory = dot(power, power) / power.shape[-1] / (2 * count**2)  # an ordinate's square doubles
-    return Scatter(np.maximum(memory, 1), np.maximum(dot(squares, squares) / count - 3, 0))
+    return Scatter(np.maximum(memory, 1), kurtosis_of(values, count))
 
 
 def widening(r: Array, shared: Array, x: Scatter, y: Scatter) -> Array:
-    """Return the deviation of atanh(r) over sqrt(V). `shared` is N V.
+    """Return the deviation of atanh(r) over sqrt(V).
 
-    The residuals' scatter follows from that of y, which is r x + sqrt(1 - r^2) e.
+    `shared` is N V. The residuals' scatter follows from that of y, which is r x + sqrt(1 - r^2) e.
     """
     explained = r * r
     left = np.maximum((1 - explained) ** 2, 0.05)
@@ -52,3 +61,12 @@ def widening(r: Array, shared: Array, x: Scatter, y: Scatter) -> Array:
     e = Scatter(np.maximum(memory / left, 1), np.maximum(kurtosis / left, 0))
     ratio = (x.of_log_variance + e.of_log_variance) / (4 * shared)
     return np.sqrt(1 + explained * np.where(ratio > _CLEAR, ratio - 1, 0))
+
+
+def is_in_doubt(r: Array, kurtosis: Array) -> Array:
+    """Return where x or the residuals have such tails that the limits of r cover under 90%.
+
+    A sample understates heavy tails most when it lacks their largest values. This rule is from
+    simulation.
+    """
+    return np.asarray((kurtosis > 3) & (r * r * kurtosis > 1.5))

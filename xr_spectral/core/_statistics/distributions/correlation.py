@@ -6,7 +6,6 @@ import numpy as np
 import scipy
 
 from ..._base.tiles import Array
-from .limits import tabulated
 
 
 def acf_standard_error(n: Any, lag: Array) -> Array:
@@ -39,16 +38,6 @@ def pair_effective_size(x_acf: Array, y_acf: Array, pairs: Array) -> Array:
     return pairs[:, :1] / np.maximum(1, 1 + 2 * terms.sum(-1, keepdims=True))
 
 
-def correlation_probability(correlation: Array, size: Array) -> Array:
-    """Return the two-sided chance of a correlation among `size` independent normal pairs."""
-    return scipy.special.betainc(size / 2 - 1, 0.5, 1 - np.minimum(correlation**2, 1))
-
-
-def critical_correlation(size: Array, confidence: float) -> Array:
-    """Return the correlation at which `correlation_probability` is 1 - `confidence`."""
-    return tabulated(lambda m: np.sqrt(scipy.special.betaincinv(0.5, m / 2 - 1, confidence)), size)
-
-
 def chance_of_any(least: Array, steps: Any, correlation: Array) -> Array:
     """Return the expected number of times that a chain of normal scores leaves its two limits.
 
@@ -63,3 +52,11 @@ def neighbour_correlation(x_acf: Array, y_acf: Array) -> Array:
     """Return how the cross correlations of unrelated series at neighbouring lags go together."""
     shifted = np.vecdot(x_acf[:, :-1], y_acf[:, 1:]) + np.vecdot(x_acf[:, 1:], y_acf[:, :-1])
     return np.minimum(np.abs(shifted / (2 * np.vecdot(x_acf, y_acf) - 1)), 0.999)
+
+
+def bartlett_widening(acf: Array) -> Array:
+    """Return sqrt(1 + 2 sum(r_j^2)) over 0 < j < k, at each lag k from 0 (Bartlett 1946).
+
+    It multiplies the error of white noise's autocorrelation, if memory ends before that lag.
+    """
+    return np.sqrt(1 + 2 * np.r_[0, 0, np.cumsum(acf[1:-1] ** 2)][: len(acf)])

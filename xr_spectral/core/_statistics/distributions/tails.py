@@ -125,33 +125,17 @@ def f_score(ratio: Array, first: Array, second: Array, dtype: Any) -> Array:
     return score
 
 
-# The knots of Student's t reach this many normal deviations.
-_T_REACH = 8
-
-
-@functools.lru_cache(maxsize=16)
-def _t_cubics(dof_bytes: bytes) -> list[Array]:
-    dof, knots = np.frombuffer(dof_bytes), np.arange(_KNOTS + 1)
-    t = np.sqrt(dof * np.expm1((knots[:, None] * _T_REACH / _KNOTS) ** 2 / dof))
-    spline = scipy.interpolate.CubicSpline(knots, np.log(2 * scipy.special.stdtr(dof, -t)))
-    return [each.T.astype(np.float32).ravel() for each in spline.c]
-
-
 def student_tail(t: Array, dof: Array, dtype: Any) -> Array:
     """Return the chance that Student's t is further from zero than `t`.
 
-    Single precision comes from a table, if many rows have the same degrees of freedom. It is in
-    sqrt(d log(1 + t^2 / d)), which is nearly normal (Wallace 1959).
+    From 12 degrees of freedom up, Hill's (1970) normal score gives it to single precision.
     """
-    shared = dof.shape == (1, *t.shape[1:]) and np.isfinite(dof).all()
-    if dtype != np.float32 or not shared or len(t) < _KNOTS / 2:
+    if dtype != np.float32:
         return 2 * scipy.special.stdtr(dof, -np.abs(t))
-    t, d = t.astype(dtype), dof.astype(dtype)
-    position = np.sqrt(d * np.log1p(t * t / d)) * (_KNOTS / _T_REACH)
-    table = np.arange(dof.size).reshape(dof.shape)
-    tail, outside = _interpolated(_t_cubics(dof.astype(float).tobytes()), position, table)
-    np.exp(tail, out=tail)
-    tail.flat[outside] = 2 * scipy.special.stdtr(
-        dof.flat[outside % dof.size], -abs(t.flat[outside])
-    )
-    return tail
+    a = dof - 0.5
+    y, b = a * np.log1p(t * t / dof), 48 * a * a
+    series = (((-0.4 * y - 3.3) * y - 24) * y - 85.5) / (0.8 * y * y + 100 + b)
+    tail = 2 * scipy.special.ndtr(-((series + y + 3) / b + 1) * np.sqrt(y))
+    exact = (dof < 12) | (y > dof)
+    tail[exact] = 2 * scipy.special.stdtr(np.broadcast_to(dof, t.shape)[exact], -np.abs(t[exact]))
+    return np.asarray(tail)
