@@ -35,7 +35,7 @@ def test_spectrum_with_its_band(wind):
     (line,) = spectrum.tsa.plot(ax=ax, color="red", confidence=0.9)
     assert (line.axes, line.get_color(), list(other.lines)) == (ax, "red", [])
     close(line.get_xydata().T, [spectrum.frequency[1:], spectrum[1:]])
-    limits = spectrum[1:].tsa.limits(0.9)
+    limits = spectrum.tsa.limits(0.9).isel(frequency=slice(1, None))
     close(band(ax), [limits.lower.min(), limits.upper.max()])
     assert (ax.get_xscale(), ax.get_yscale()) == ("log", "log")
     assert ax.get_xlabel() == "frequency [year$^{-1}$]"
@@ -82,10 +82,10 @@ def test_panels_are_solid_only_where_coherency_is_significant(sample, wind):
 
 
 def test_stems_have_their_null_band(sample, wind):
-    system = sample.soi.tsa.linear_system(wind)
+    system, acf = sample.soi.tsa.linear_system(wind), wind.tsa.acf()
     for result, values, error in [
-        (acf := wind.tsa.acf(), acf, acf.standard_error.max()),
-        (ccf := sample.soi.tsa.ccf(wind), ccf, 348**-0.5),
+        (acf, acf, (acf.standard_error * np.sqrt(2 * (acf**2).cumsum().shift(lag=1) - 1)).max()),
+        (ccf := sample.soi.tsa.ccf(wind), ccf, 348**-0.5 * ccf.attrs["tsa_widening"]),
         (fit := wind.tsa.ar_fit(), fit.pacf, 348**-0.5),
         (system, system.impulse_response, system.impulse_response_se),
     ]:
@@ -140,7 +140,7 @@ def test_levels_limits_and_bandwidth(wind):
     ax = spectrum.tsa.plot(confidence=[0.99, 0.9], ax=plt.figure().gca())[0].axes
     bar, *bands = ax.collections
     assert len(bands) == 2
-    close(band(ax)[1], spectrum[1:].tsa.limits(0.99).upper.max())
+    close(band(ax)[1], spectrum.tsa.limits(0.99).upper[1:].max())
     close(np.ptp(bar.get_segments()[0][:, 0]), spectrum.attrs["bandwidth"])
     assert len(spectrum.tsa.plot(limits=False, ax=plt.figure().gca())[0].axes.collections) == 1
 

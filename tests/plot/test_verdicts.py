@@ -10,6 +10,7 @@ from helpers import close
 import xr_spectral as xrs
 
 
+@pytest.mark.filterwarnings("ignore:.* but not above the background")
 def test_a_test_shades_and_names_its_bands():
     test = xrs.load_sample("nino3").nino3.tsa.red_noise_test()
     ax, band = test.tsa.plot(x="period")[0].axes, test.tsa.significant_bands().sel(band=1)

@@ -7,6 +7,7 @@ from typing import Any
 
 import xarray as xr
 
+from .._labelled.results.labels.attributes import DENSITIES
 from ..core._base.messages import warn
 from .figures import (
     curves,
@@ -122,6 +123,27 @@ def check_options(draw: Draw, result: Result, options: Options) -> None:
     periodic = (
         draw in (points.against_period, significance.bands_against_period) or "frequency" in drawn
     )
+    kind = main_variable(result).attrs.get("tsa_result", "spectrum")
+    is_density = kind in (*DENSITIES, "cross_spectrum") or draw is spectra.rotary_spectrum
+    if options.variance_preserving and not (
+        is_density and "frequency" in main_variable(result).coords
+    ):
+        raise ValueError(
+            f"variance_preserving=True is for a density, not for {kind}. Leave it out."
+        )
+    if (
+        options.x != "frequency"
+        and not periodic
+        and draw is not maps.stippled_map
+        and "lag" not in drawn
+    ):
+        raise ValueError(f"x={options.x!r} is for a function of frequency or a map. Leave it out.")
+    if options.x == "period" and not periodic:
+        raise ValueError(
+            'x="period" needs an axis of periods, which this figure lacks. Leave it out.'
+        )
+    if options.col_wrap is not None and (options.col is None or options.row is not None):
+        raise ValueError(f"col_wrap={options.col_wrap} needs col= without row=. Leave it out.")
     if options.marks and not periodic:
         raise ValueError(
             "mark= draws lines at periods, and this figure has no axis of them. Leave it out."

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._labelled.options import Span
 from .._labelled.results.labels.attributes import recorded
 from .._labelled.results.labels.by_season import with_own_attributes
 from .arrange import arranged, lags_in_months
@@ -172,7 +173,7 @@ def plot(
     variable: Hashable | None = None,
     x: Hashable = "frequency",
     y: Hashable | None = None,
-    mark: float | Sequence[float] | Mapping[str, float] | None = None,
+    mark: Span | Sequence[Span] | Mapping[str, Span] | None = None,
     levels: int | Sequence[float] | None = None,
     xlim: Any = None,
     ylim: Any = None,
@@ -207,9 +208,9 @@ def plot(
     y : {"frequency", "period"}, optional
         Puts that axis upright, so that a spectrum lies on its side. For a map, the name of a
         coordinate.
-    mark : float, sequence of float or mapping, optional
-        Periods at which to draw labelled lines, in the result's `time_unit`. The keys of a mapping
-        are their labels.
+    mark : span, sequence or mapping, optional
+        Periods at which to draw labelled lines, in the result's `time_unit` or as in "41 kyr". The
+        keys of a mapping are their labels.
     levels : int or sequence of float, optional
         Fills contours in place of cells: at about so many values, or at these.
     xlim, ylim : pair, optional
@@ -259,7 +260,7 @@ def plot(
         yscale=yscale,
         xlim=None if xlim is None else tuple(xlim),
         ylim=None if ylim is None else tuple(ylim),
-        marks=labelled_marks(mark),
+        marks=labelled_marks(mark, with_own_attributes(result).attrs),
         hue=hue,
         col=col,
         row=row,

@@ -42,6 +42,27 @@ _NAMED = {
 # The harmonic that each peak of the calendar belongs to.
 _WAVE_OF = {"peak_day": "annual", "peak_hour": "daily", "peak_solar_hour": "daily"}
 
+_OF_PAIRS = (
+    "squared_coherency",
+    "gain",
+    "gain_reverse",
+    "phase",
+    "amplitude",
+    "cospectrum",
+    "quadrature",
+)
+# Where a result has variables that its `p_value` says nothing of: those that each test is about.
+_TESTED: dict[str, dict[str, tuple[str, ...]]] = {
+    "multiple_coherency": {
+        "p_value": ("multiple_coherency",),
+        "partial_p_value": ("partial_coherency", "gain", "phase"),
+    },
+    "cross_analysis": {"p_value": _OF_PAIRS},
+    "space_time_coherency": {"p_value": _OF_PAIRS},
+    "rotary_spectrum": {"p_value": ("stability", "orientation")},
+    "red_noise_test": {"p_value": ("spectrum",)},
+    "white_noise_test": {"p_value": ("statistic",)},
+}
 LAGS = ("lag_time", "nearest_lag")
 #: The kinds of variable that mean nothing where their test fails.
 TIMINGS = (
@@ -78,10 +99,18 @@ def main_variable(result: Result) -> xr.DataArray:
 
 
 def own_p_value(result: Result) -> xr.DataArray | None:
-    """Return the p-value of a result, if it has one for each value of the main variable."""
-    if isinstance(result, xr.DataArray) or "p_value" not in result:
+    """Return the p-value of the main variable, if the result has one for each of its values."""
+    if isinstance(result, xr.DataArray):
         return None
-    return result["p_value"] if {*result["p_value"].dims} == {*main_variable(result).dims} else None
+    data = main_variable(result)
+    tested = _TESTED.get(result.attrs.get("tsa_result", ""), {})
+    variable = str(data.name).removesuffix("_lower").removesuffix("_upper")
+    name = (
+        next((k for k, v in tested.items() if variable in (k, *v)), None) if tested else "p_value"
+    )
+    if name is None or name not in result:
+        return None
+    return result[name] if {*result[name].dims} == {*data.dims} else None
 
 
 def with_main(result: Result, name: Hashable) -> Result:

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._labelled.time.spans import in_unit_of
 from ..core._base import checks
+from ..core._base.checks import has_unit
 
 
 @dataclasses.dataclass(frozen=True)
@@ -78,11 +80,15 @@ class Options:
             )
 
 
-def labelled_marks(mark: Any) -> dict[str, float]:
-    """Return the periods of `mark` by their labels."""
-    if isinstance(mark, Mapping):
-        return {str(name): checks.positive("mark", period) for name, period in mark.items()}
-    periods = (
-        [] if mark is None else [checks.positive("mark", each) for each in np.ravel(mark).tolist()]
-    )
-    return {f"{period:.4g}": period for period in periods}
+def labelled_marks(mark: Any, attrs: Mapping[Any, Any]) -> dict[str, float]:
+    """Return the periods of `mark` by their labels, in the unit of a result with these `attrs`."""
+    if not isinstance(mark, Mapping):
+        several = [] if mark is None else list(mark) if np.ndim(mark) else [mark]
+        mark = {
+            each if has_unit(each) else f"{checks.positive('mark', each):.4g}": each
+            for each in several
+        }
+    return {
+        str(name): checks.positive("mark", in_unit_of(attrs, {"mark": period})["mark"])
+        for name, period in mark.items()
+    }

@@ -15,6 +15,7 @@ from ..parts import text
 from ..parts.axes import ink, plain_log_ticks
 from ..parts.frequency import Panel
 from ..parts.lines import each_series, limits_of
+from .spectra import preserving_variance
 
 
 def broken_at_wraps(table: Array) -> Array:
@@ -40,10 +41,15 @@ def _two_parts(panel: Panel, values: Array, style: dict[str, Any]) -> list[Any]:
 
 def curve(result: Result, options: Options) -> Any:
     """Draw any function of frequency with its limits, and a complex one as its two parts."""
-    data = main_variable(result)
+    data, preserving = main_variable(result), options.variance_preserving
     kind = data.attrs.get("tsa_result")
-    panel, lines = Panel(data, options, log=kind == "response"), []
-    take = panel.axis.take
+    panel, lines = Panel(data, options, log=kind == "response" or preserving), []
+
+    def take(values: xr.DataArray) -> Array:
+        return panel.axis.take(
+            preserving_variance(values.assign_attrs(data.attrs)) if preserving else values
+        )
+
     for series, style in each_series(result, options):
         values = take(main_variable(series))
         if values.dtype.kind == "c":
@@ -59,7 +65,7 @@ def curve(result: Result, options: Options) -> Any:
     if kind == "phase":
         finish_phase(panel, data)
     else:
-        panel.finish(text.label_of(data))
+        panel.finish(text.label_of(preserving_variance(data) if preserving else data))
     return lines
 
 

@@ -6,11 +6,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import scipy
 import xarray as xr
 
 from ..._labelled.results.labels.attributes import series_coordinate
 from ...core._statistics.distributions.coherency import normal_point
-from ...core._statistics.distributions.correlation import critical_correlation
+from ...core._statistics.distributions.correlation import bartlett_widening
 from ..kinds import main_variable
 from ..options import Options
 from ..parts import text
@@ -38,7 +39,9 @@ def _finish(ax: Any, data: xr.DataArray, options: Options) -> None:
     text.set_ylabel(ax, text.label_of(data))
 
 
-def _stems(result: Any, name: str | None, options: Options, null_band: NullBand) -> Any:
+def _stems(
+    result: Any, name: str | None, options: Options, null_band: NullBand, noise: str = "null band"
+) -> Any:
     """Draw stems, or with `hue` lines, over the band in which noise would keep them."""
     data = result if name is None else result[name]
     ax, lag, lines = current(options), lag_axis(data)[0], []
@@ -53,7 +56,7 @@ def _stems(result: Any, name: str | None, options: Options, null_band: NullBand)
         for level in levels if index == 0 or not options.many else ():
             if (half := null_band(series, level)) is not None:
                 half = np.broadcast_to(half, lag.shape)
-                named = f"{', '.join(map(text.percent, levels))} null band"
+                named = f"{', '.join(map(text.percent, levels))} {noise}"
                 bands = len(levels) if options.hue is None else 2
                 ax.fill_between(
                     lag.values, -half, half, label=named, **band_style(lines[-1], bands)
@@ -72,9 +75,26 @@ def _white_noise_band(data: xr.DataArray, level: float) -> Any:
     return None if error is None else normal_point(level) * error
 
 
+def _bartlett_band(acf: xr.DataArray, level: float) -> Any:
+    """Return the band of a series whose memory ends before each lag."""
+    return _white_noise_band(acf, level) * bartlett_widening(acf.values)
+
+
+def _band_of_unrelated(ccf: xr.DataArray, level: float) -> Any:
+    """Return the band of two unrelated series with the memory of these."""
+    return _white_noise_band(ccf, level) * ccf.attrs["tsa_widening"]
+
+
 def stems(data: xr.DataArray, options: Options) -> Any:
-    """Draw any function of lag."""
-    return _stems(data, None, options, _white_noise_band)
+    """Draw any function of lag. A band that holds only for white noise says so."""
+    kind, lags = data.attrs.get("tsa_result"), data["lag"].values
+    if _white_noise_band(data, 0.95) is None or kind not in ("acf", "ccf", "pacf"):
+        return _stems(data, None, options, _white_noise_band)
+    if kind == "acf" and np.array_equal(lags, np.arange(len(lags))):
+        return _stems(data, None, options, _bartlett_band, "band, if memory ends before the lag")
+    if "tsa_widening" in data.attrs:
+        return _stems(data, None, options, _band_of_unrelated, "band for unrelated series")
+    return _stems(data, None, options, _white_noise_band, "band for white noise")
 
 
 def ar_fit(fit: xr.Dataset, options: Options) -> Any:
@@ -92,11 +112,13 @@ def ccf_test(test: xr.Dataset, options: Options) -> Any:
     """Draw the cross correlation, over a band that allows for autocorrelation."""
 
     def band(series: xr.Dataset, level: float) -> Any:
-        size = series["effective_sample_size"].values
-        ratio = critical_correlation(size, level) / critical_correlation(
-            size, test.attrs["confidence"]
+        # Results of releases before 0.5 have no dof of their own.
+        dof = series.get("dof", series["effective_sample_size"] - 2).values
+        wanted, own = (
+            scipy.special.stdtrit(dof, (1 + each) / 2) for each in (level, test.attrs["confidence"])
         )
-        return series["threshold"].values * ratio
+        r = series["threshold"].values
+        return r / np.sqrt(r**2 + (1 - r**2) * (own / wanted) ** 2)
 
     return _stems(test, "correlation", options, band)
 

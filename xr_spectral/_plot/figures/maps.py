@@ -46,7 +46,7 @@ def _stipple(
     """Put a dot on each marked cell, light on dark colours and dark on light ones."""
     cells = marked.transpose(*data.dims).values
     x, y = (data[name].broadcast_like(data).transpose(*data.dims).values[cells] for name in axes)
-    lightness = mesh.to_rgba(data.values[cells])[:, :3] @ [0.3, 0.6, 0.1]
+    lightness = _lightness(mesh, data.values[cells])
     points = np.sqrt(ax.bbox.width * ax.bbox.height / data.size) * 72 / ax.figure.dpi
     size = np.clip(0.22 * points, 0.4, 2.5) ** 2
     limits = ax.get_xlim(), ax.get_ylim()
@@ -77,17 +77,28 @@ def _fade(ax: Any, mesh: Any, weak: Any, where: dict[str, Any]) -> None:
     weak.where(weak).plot.pcolormesh(**where, **veil)
 
 
-def _hatch(ax: Any, opposed: xr.DataArray, where: dict[str, Any]) -> None:
-    """Hatch the cells in which a pair is opposed."""
-    if opposed.any() and min(opposed.shape) > 1:
-        style: Any = {
-            "levels": [0.5, 1.5],
-            "colors": "none",
-            "hatches": ["///"],
-            "extend": "neither",
-        }
-        opposed.astype(float).plot.contourf(**where, **style, add_colorbar=False)
-        ax.fill_between([], [], facecolor="none", hatch="///", edgecolor=ink(), label="opposed")
+def _lightness(mesh: Any, values: Array) -> Array:
+    """Return how light the colour of each value is, from 0 to 1."""
+    return np.asarray(mesh.to_rgba(values.ravel())[:, :3] @ [0.3, 0.6, 0.1]).reshape(values.shape)
+
+
+def _hatch(
+    ax: Any, mesh: Any, data: xr.DataArray, opposed: xr.DataArray, where: dict[str, Any]
+) -> None:
+    """Hatch the cells in which a pair is opposed, light on dark colours and dark on light ones."""
+    if not opposed.any():
+        return
+    light = data.copy(data=_lightness(mesh, data.values) > 0.45)
+    for colour, cells in (("k", opposed & light), ("w", opposed & ~light)):
+        if cells.any() and min(cells.shape) > 1:
+            style: Any = {"levels": [0.5, 1.5], "colors": "none", "extend": "neither"}
+            lines = cells.astype(float).plot.contourf(
+                **where, **style, hatches=["///"], add_colorbar=False
+            )
+            lines.set(edgecolor=colour, linewidth=0)
+            if hasattr(lines, "set_hatchcolor"):  # from matplotlib 3.11
+                lines.set_hatchcolor(colour)
+    ax.fill_between([], [], facecolor="none", hatch="///", edgecolor=ink(), label="opposed")
 
 
 def _show_region(ax: Any, x: Array, y: Array, crs: Any) -> None:
@@ -148,7 +159,7 @@ def stippled_map(result: Result, options: Options) -> Any:
         if fades(result):
             _fade(ax, mesh, ~passed & data.notnull(), where | placed)
         if isinstance(result, xr.Dataset) and "opposed" in result and data.name != "opposed":
-            _hatch(ax, passed & (_drawable(result["opposed"]) == 1), where | placed)
+            _hatch(ax, mesh, data, passed & (_drawable(result["opposed"]) == 1), where | placed)
         rate = f"significant at a false discovery rate of {text.percent(round(alpha, 9))}"
         ax.plot([], [], ".", color=ink(), markersize=4, label=rate)
         _stipple(ax, mesh, data, passed, (across, up), **placed)

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ..._labelled.results.labels.collect import Result
-from ..kinds import main_variable
+from ..kinds import main_variable, own_p_value
 from ..options import Options
 from ..parts import text
 from ..parts.axes import current, ink, mark_steps, positions
@@ -34,7 +34,7 @@ def _with_limits(ax: Any, series: Result, options: Options, style: dict[str, Any
     (line,) = ax.plot(at, data.values, **style)
     if options.limits and fades(series):
         level = 1 - options.confidences(series)[0]
-        weak = series["p_value"].values >= level
+        weak = np.asarray(own_p_value(series)) >= level
         hollow(ax, at[weak], data.values[weak], line, level)
     if options.bands and (limits := limits_of(series)):
         lower, upper = (each.values for each in limits)

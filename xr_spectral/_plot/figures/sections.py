@@ -34,7 +34,7 @@ def cell_edges(centres: Array, log: bool) -> Array:
 def _excess(result: Result, level: float) -> xr.DataArray | None:
     """Return what is above zero where a result is significant, if it has a test."""
     data = main_variable(result)
-    if (p_value := own_p_value(result)) is not None and data.name != "rotary_coefficient":
+    if (p_value := own_p_value(result)) is not None:
         with np.errstate(divide="ignore"):
             return np.log((1 - level) / p_value.clip(min=1e-30))  # type: ignore[return-value]
     if data.attrs.get("tsa_result") == "squared_coherency":

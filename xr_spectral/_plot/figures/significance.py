@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,7 @@ import xarray as xr
 
 from ..._labelled.results import limits as result_limits
 from ..._labelled.results.peaks import passing_level, significant_bands, steps_in_a_peak
+from ...core._base.messages import SpectralWarning
 from ...core._statistics.bands import summits
 from ...core._statistics.distributions.limits import chi_square_point, local_dof
 from ..options import Options
@@ -21,8 +23,14 @@ from ..parts.lines import each_series
 from ..parts.ranges import start_at_zero
 from .spectra import Density
 
-_MOST_NAMED = 5
-NULL_NAMES = {"ar1": "red noise", "arma11": "ARMA(1,1) noise", "power-law": "power-law noise"}
+_MOST_NAMED, _LETTERS_APART = 5, 4
+NULL_NAMES = {
+    "ar1": "red noise",
+    "ar1-means": "means of red noise",
+    "arma11": "ARMA(1,1) noise",
+    "power-law": "power-law noise",
+    "best": "the best background",
+}
 
 
 def _threshold(test: xr.Dataset, level: float) -> xr.DataArray:
@@ -40,6 +48,8 @@ def _null_named(test: xr.Dataset, with_value: bool) -> str:
     """Return the name of the noise that was fitted, with what describes it."""
     null = test.attrs.get("null", "ar1")
     name = NULL_NAMES[null]
+    if null == "best" and with_value and "best_null" in test:
+        return f"best background: {NULL_NAMES.get(test['best_null'].item(), 'none')}"
     details = ["robust fit"] if test.attrs.get("fit") == "robust" else []
     if with_value and null == "power-law":
         details.insert(0, f"slope {float(test['slope']):.2f}")
@@ -52,7 +62,11 @@ def _shade_bands(panel: Density, test: xr.Dataset, level: float, colour: Any) ->
     """Shade the bands that pass a search at a `level`, and name the periods of the greatest."""
     if not {"estimator", "n_samples"} <= test.attrs.keys() or "p_value" not in test:
         return
-    bands, ax, axis = significant_bands(test.assign_attrs(confidence=level)), panel.ax, panel.axis
+    ax, axis = panel.ax, panel.axis
+    at_level = test.assign(threshold=_threshold(test, level)).assign_attrs(confidence=level)
+    with warnings.catch_warnings():  # the legend says which bands do not survive
+        warnings.simplefilter("ignore", SpectralWarning)
+        bands = significant_bands(at_level)
     if not bands.sizes["band"]:
         ax.fill_between([], [], alpha=0, label="no significant band")
         return
@@ -60,15 +74,17 @@ def _shade_bands(panel: Density, test: xr.Dataset, level: float, colour: Any) ->
     where = ax.get_yaxis_transform() if panel.sideways else ax.get_xaxis_transform()
     word = {"fontsize": "small", "ha": "center", "va": "center", "path_effects": halo(2.5)}
     style = {"color": colour, "alpha": 0.15, "lw": 1, "zorder": 0, "label": "significant band"}
+    doubtful = {"fill": False, "hatch": "//", "alpha": 0.35, "label": "band that does not survive"}
     named: list[float] = []
     for band in (bands.sel(band=number) for number in bands["band"].values):
         periods = np.array([band[f"{end}period"] for end in ("shortest_", "longest_", "")])
         *edges, top = axis.place(axis.turn / periods)
-        span(*edges, **style)
-        apart = np.abs(np.log(top / np.array(named))) > 0.05 * np.ptp(
-            np.log(axis.values[axis.values > 0])
-        )
-        if apart.all() and len(named) < _MOST_NAMED:
+        span(*edges, **(style | doubtful if band["survives"] == 0 else style))
+        in_view = axis.values[axis.in_view(axis.values) & (axis.values > 0)]
+        scaled = np.log if axis.scale == "log" else np.asarray
+        room = text.letters(ax, "height" if panel.sideways else "width") / np.ptp(scaled(in_view))
+        apart = np.abs(scaled(top) - scaled(np.array(named))) * room > _LETTERS_APART
+        if apart.all() and len(named) < _MOST_NAMED and axis.in_view(top):
             named.append(top)
             place = panel.xy(top, 0.05)
             ax.annotate(text.rounded(periods[2], 2), place, xycoords=where, in_layout=False, **word)

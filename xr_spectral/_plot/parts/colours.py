@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..._labelled.results.labels import attributes
 from ...core._base import checks
 from ...core._base.tiles import Array
 from ..figures.spectra import preserving_variance
@@ -43,7 +42,7 @@ def coloured(result: Result, options: Options) -> xr.DataArray:
         data = abs(data).assign_attrs(
             data.attrs, long_name=f"modulus, {data.attrs.get('long_name')}"
         )
-    if options.variance_preserving and data.attrs.get("tsa_result") in attributes.DENSITIES:
+    if options.variance_preserving and data.attrs.get("tsa_result") != "periodogram":
         data = preserving_variance(data)
     return data
 
@@ -127,6 +126,16 @@ def _contour_levels(levels: Any, scale: _Scale) -> Array:
     return np.asarray(ticker.MaxNLocator(count - 1).tick_values(scale.low, scale.high))
 
 
+def _that_count(data: xr.DataArray, result: Result) -> xr.DataArray:
+    """Return the lags that set the scale: not those of pairs that are opposed, or unrelated."""
+    if data.name not in LAGS or not isinstance(result, xr.Dataset) or "opposed" not in result:
+        return data
+    counts = (result["opposed"] == 0) | (data.name == "nearest_lag")
+    if "p_value" in result:
+        counts &= result["p_value"] < 1 - result.attrs.get("confidence", 0.95)
+    return data.where(counts) if counts.sum() > 3 else data
+
+
 def colour_scale(result: Result, options: Options, is_map: bool = False) -> dict[str, Any]:
     """Return the style of the colours, with one scale for the whole result."""
     from matplotlib import colors
@@ -136,7 +145,7 @@ def colour_scale(result: Result, options: Options, is_map: bool = False) -> dict
         return style
     if "wavenumber" in data.dims:
         data = data.where(abs(data["wavenumber"]) <= options.wavenumbers)
-    scale = _scale(data, options, is_map)
+    scale = _scale(_that_count(data, result), options, is_map)
     for key in ("vmin", "vmax", "robust"):
         style.pop(key, None)
     if scale.cmap is not None:
