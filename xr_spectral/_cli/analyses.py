@@ -66,6 +66,7 @@ _METAVARS = {"with": "--with NAME", "band": "--band SHORT LONG"}
 
 def _given(options: argparse.Namespace) -> dict[str, Any]:
     values = vars(options) | {"deseason": options.cycle or options.deseason}
+    values["prewhiten"] = options.prewhitening or options.prewhiten
     return {
         k: v for k, v in values.items() if k in _PARAMETERS and v is not None and v is not False
     }
@@ -108,6 +109,8 @@ def number_or_word(word: str) -> float | str:
 
 def _keywords(call: Call, options: argparse.Namespace) -> dict[str, Any]:
     given = _given(options)
+    if options.prewhitening:
+        given["prewhiten"] = {"auto": "auto", "none": False}[options.prewhitening]
     if given.get("detrend") == "none":
         given["detrend"] = None
     if "(" in given.get("method", ""):
@@ -162,7 +165,8 @@ def analysed(call: Call, options: argparse.Namespace, x: Series, other: Series |
         result = run(x)
         attrs = [each.attrs for each in each_season(result)]
         if min(each["dof"] for each in attrs) > _AMPLE_DOF:
-            return run(x, method=LagWindow("parzen", min(each["n_samples"] for each in attrs)))
+            window = LagWindow("parzen", min(each["n_samples"] for each in attrs))
+            return run(x, method=window, prewhiten=keywords.get("prewhiten", "auto"))
         return result
     if other is not None and call.method in ("regression", "composite"):
         x, other = _index_first(x, other, call.method == "composite" and options.bins is None)

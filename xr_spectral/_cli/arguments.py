@@ -18,6 +18,7 @@ from ..core._preparation.baseline import TERMS
 from .analyses import ANALYSES, number_or_word
 
 _CYCLES = ("daily", "standardize")
+_PREWHITENINGS = ("auto", "none")
 _NUMBER = re.compile(r"[-+]?([\d.]+|inf)")
 
 
@@ -130,7 +131,12 @@ def _parser() -> argparse.ArgumentParser:
         metavar="STEPS",
         help="the longest gap that is interpolated",
     )
-    add("--prewhiten", action="store_true", help="guard against leakage on a steep spectrum")
+    add(
+        "--prewhiten",
+        action="store_true",
+        help="flatten every series first; add auto (the default without --method) or none",
+    )
+    add("--prewhitening", choices=_PREWHITENINGS, help=argparse.SUPPRESS)
     add("--heavy-tails", action="store_true", help="allow for rare, large values, as of rain")
     add("--pool", metavar="NAME", help="a dimension of like members, for one spectrum of them all")
     add(
@@ -154,6 +160,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     for i in reversed(range(1, len(words))):
         if words[i - 1] == "--deseason" and words[i] in _CYCLES:
             words.insert(i, "--cycle")
+        elif words[i - 1] == "--prewhiten" and words[i] in _PREWHITENINGS:
+            words.insert(i, "--prewhitening")
         elif words[i - 1] in ("--na-values", "--lags", "--bins"):  # which may start with a minus
             more = itertools.takewhile(_NUMBER.fullmatch, words[i + 1 :])
             values = [words[i], *(() if words[i - 1] == "--na-values" else more)]

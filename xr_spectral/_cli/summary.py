@@ -1,5 +1,7 @@
 """What the command says of each result: the record, the method, and then the answer."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Callable, Mapping
@@ -16,6 +18,7 @@ from . import words
 from .analyses import Series
 from .answer import Answer, area_weights, cells
 from .answers import of_bands, of_lags, of_planes, of_spectra, of_tides
+from .cycles import cycles_left_in
 
 _ANSWERS: dict[str, Callable[[Any], Answer]] = {
     "spectrum": of_spectra.spectrum,
@@ -138,6 +141,7 @@ def _summary(result: Result, x: Series, other: Series | None) -> Summary:
     if "estimator" in attrs:
         lines.append(_estimator(attrs))
     if valid:
+        lines += cycles_left_in(x, result)
         answer = _ANSWERS[result.attrs["tsa_result"]](result)
     else:
         answer = Answer(

@@ -39,8 +39,10 @@ def _shape(spectrum: xr.DataArray) -> str:
     top = int(np.argmax(height))
     if not height[top] > 0:
         return "is zero"
-    if top == 0:
-        return "is highest at the longest periods"
+    if top == 0 or frequency[top] < 1.5 * spectrum.attrs.get("bandwidth", 0):
+        beyond = words.period(1 / (1.5 * spectrum.attrs["bandwidth"]), spectrum) if top else ""
+        unresolved = f", over {beyond}, which this estimator does not resolve" if top else ""
+        return f"is highest at the longest periods{unresolved}"
     # A flat density rises to the right in that figure, and its top there is no peak.
     strong = density > _ABOVE_FLAT * np.median(density)
     if frequency[top] < frequency[-1] / 2 or strong[top]:
@@ -64,11 +66,14 @@ def spectrum(result: xr.DataArray) -> Answer:
 
 def _map_of_periods(test: xr.Dataset, first: xr.Dataset, what: str) -> Answer:
     """Say how many series have a band or a line, and map the period of the `first`."""
-    found = first[["period"]].compute()
+    first = first.compute()
+    found = first[["period"]]
     tested, passed = int(test["p_value_global"].count()), int(found["period"].count())
     lines = [
         f"{passed} of {tested} have {what}, where chance would give at most {LEVEL * tested:.0f}"
     ]
+    if passed and "survives" in first and first["survives"].count() and test.null != "best":
+        lines.append(f"in {int(first['survives'].sum())} it survives the best background")
     if passed:
         quartiles = np.nanpercentile(found["period"], [25, 50, 75], method="nearest")
         low, middle, high = (words.period(each, test) for each in quartiles)
@@ -84,9 +89,14 @@ def _band(band: xr.Dataset, noise: str) -> str:
     where = duration(float(long), band.attrs["time_unit"])
     if short != long:
         where = f"{short} to {where}, greatest at {top},"
+    verdict = {
+        0: ", but does not survive the best background",
+        1: ", and survives the best background",
+    }
     return (
         f"variance at {where} stands above {noise} "
         f"({probability(float(band['p_value_global']))}, allowing for the search)"
+        f"{'' if band.attrs['null'] == 'best' else verdict.get(band['survives'].item(), '')}"
     )
 
 
@@ -101,7 +111,11 @@ def red_noise_test(test: xr.Dataset) -> Answer:
     lines = [_band(bands.sel(band=number), noise) for number in bands["band"].values[:_MOST_PEAKS]]
     if rest := bands["fraction"].values[_MOST_PEAKS:].tolist():
         lines.append(f"smaller bands: {len(rest)}, whose excess is {sum(rest):.1%} of the variance")
-    none = f"no band of periods stands above {noise}, allowing for the search"
+    longest = words.period(bands["longest_resolved_period"], test)
+    none = (
+        f"no band of periods stands above {noise}, allowing for the search; periods over {longest} "
+        "are not resolved"
+    )
     return Answer(lines or [none], test, _BY_PERIOD)
 
 
