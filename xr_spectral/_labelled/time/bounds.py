@@ -14,13 +14,19 @@ from .dates import DAY
 from .find import data_variables
 from .formats.decode import is_datetime, since
 
+#: Marks, in its encoding, a time whose means are known to be at the middle of their bounds.
+CENTRED = "tsa_centred"
+
 
 def method_along(variable: Any, dim: Hashable) -> str | None:
-    """Return what `cell_methods` says of time, such as "mean", "point" or "mean within years"."""
+    """Return what `cell_methods` says of time, such as "mean", "point" or "mean within years".
+
+    Its grammar is "name: method [where type [over type]] [within|over years|days] [(comment)]".
+    """
     text = re.sub(r"\(.*?\)", "", str(variable.attrs.get("cell_methods", "")))
     for names, method in re.findall(r"((?:\w+: *)+)((?:\w+\b(?!:) *)+)", text):
         if {"time", str(dim)} & set(re.findall(r"\w+", names)):
-            return str(method.strip())
+            return re.sub(r" +where +\w+( +over +(?!years|days)\w+)?", "", method.strip().lower())
     return None
 
 

@@ -77,11 +77,13 @@ class Clock:
         )
 
     def of_dates(self, dates: Dates) -> Array:
-        """Return the time at some instants."""
+        """Return the time at some instants, whatever their zone."""
+        start, ahead = self._start.in_utc(), 0 if dates.offset is None else dates.offset
         if dates.calendar != self.calendar:
-            return _days_between(self._start, dates, self.calendar) * self.time_scale
-        first = _days_between(self._start, dates.take([0]), self.calendar)
-        return np.asarray((first + dates.elapsed / DAY) * self.time_scale)
+            days = _days_between(start, dates, self.calendar)
+        else:
+            days = _days_between(start, dates.take([0]), self.calendar) + dates.elapsed / DAY
+        return np.asarray((days - ahead / DAY) * self.time_scale)
 
     def new_year(self, axis: TimeAxis) -> float:
         """Return the time at which a record's first year begins."""

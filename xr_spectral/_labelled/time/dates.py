@@ -13,6 +13,8 @@ import numpy as np
 from ...core._base.tiles import Array
 
 DAY = 86400
+#: The coordinate that holds the hours by which local dates are ahead of UTC.
+UTC_OFFSET = "utc_offset"
 
 #: Days in the mean year of each calendar.
 YEAR_DAYS = {"standard": 365.2425, "julian": 365.25, "noleap": 365, "all_leap": 366, "360_day": 360}
@@ -24,6 +26,7 @@ YEAR_DAYS[UNKNOWN_CALENDAR] = float("nan")
 
 _ALIASES = {"365day": "noleap", "365": "noleap", "366day": "all_leap", "366": "all_leap"}
 _ALIASES |= {
+    "gregoriannoleap": "noleap",
     "allleap": "all_leap",
     "360day": "360_day",
     "360": "360_day",
@@ -67,6 +70,7 @@ class Dates:
     calendar: str = "standard"
     given: tuple[Array, Array] | None = None  # `civil`, unless days count from 1970 as numpy's do
     slack: float = 0.0  # seconds of rounding in the stored form
+    offset: Array | None = None  # the seconds by which these are ahead of UTC, if they are local
 
     @classmethod
     def from_civil(cls, month: Array, date: Array, second: Array, calendar: str) -> Dates:
@@ -110,14 +114,39 @@ class Dates:
     def take(self, index: Any) -> Dates:
         """Return some of the instants."""
         given = self.given and (self.given[0][index], self.given[1][index])
-        return replace(self, day=self.day[index], second=self.second[index], given=given)
+        offset = None if self.offset is None else self.offset[index]
+        return replace(
+            self, day=self.day[index], second=self.second[index], given=given, offset=offset
+        )
+
+    def in_utc(self) -> Dates:
+        """Return the same instants without their zone."""
+        if self.offset is None or not self.offset.any():
+            return replace(self, offset=None)
+        days, second = np.divmod(self.second - self.offset, DAY)
+        day = first_day(self.civil[0], self.calendar) + self.civil[1] - 1 + days.astype(np.int64)
+        months = np.arange(self.civil[0].min() - 1, self.civil[0].max() + 2)
+        return replace(Dates.from_days(day, second, self.calendar, months), slack=self.slack)
+
+    def on_both_clocks(self) -> list[Dates]:
+        """Return local dates and those in UTC, the likelier to be even first.
+
+        Days and months are even on the wall clock, and hours in UTC.
+        """
+        if self.offset is None:
+            return [self]
+        utc = self.in_utc()
+        steps = np.diff(np.unique(utc.elapsed))
+        daily = np.median(steps) > 0.9 * DAY if len(steps) else not self.second.any()
+        return [self, utc] if daily else [utc, self]
 
     def without_leap_days(self) -> Dates | None:
         """Return the same dates on the noleap calendar, if none is a 29 February."""
         month, date = self.civil
         if self.calendar not in ("standard", "julian") or np.any((month % 12 == 1) & (date == 29)):
             return None
-        return replace(Dates.from_civil(month, date, self.second, "noleap"), slack=self.slack)
+        short = Dates.from_civil(month, date, self.second, "noleap")
+        return replace(short, slack=self.slack, offset=self.offset)
 
     @property
     def day_of_year(self) -> Array:
@@ -131,7 +160,7 @@ class Dates:
         if self.calendar != "standard" or self.day_of_year.max() >= 365:
             return None
         day = self.civil[0] // 12 * 365 + self.day_of_year
-        return Dates(day, self.second, "noleap", self.civil, self.slack)
+        return Dates(day, self.second, "noleap", self.civil, self.slack, self.offset)
 
     def later(self, seconds: float) -> Dates:
         """Return the instants less than a day later."""

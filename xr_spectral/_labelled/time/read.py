@@ -1,5 +1,7 @@
 """Read the time axis of an array."""
 
+from __future__ import annotations
+
 import contextlib
 import re
 from collections.abc import Callable, Hashable
@@ -7,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ...core._base.messages import Message, Remedy, passing, refusal, warn
@@ -14,7 +17,7 @@ from ...core._base.tiles import Array
 from ..units import UNKNOWN, magnitudes, seconds_in, time_unit_named
 from . import spacing
 from .axis import TimeAxis, stated_axis
-from .dates import DAY, YEAR_DAYS, Dates, calendar_named
+from .dates import DAY, UTC_OFFSET, YEAR_DAYS, Dates, calendar_named
 from .find import holds_dates, time_coordinates
 from .formats import decode
 from .formats.ages import AGES, age_of, time_phrase
@@ -147,18 +150,32 @@ def _counted(axis: TimeAxis, numbers: Array, unit: str, rounding: float) -> Time
         raise _uneven(axis, numbers, fault, lambda i: f"{shown[i]:.10g}{suffix}") from None
 
 
+def _in_stated_zone(dates: Dates, coordinate: xr.DataArray) -> Dates:
+    """Return local dates with the offsets that `open_series` recorded beside them."""
+    if dates.offset is not None or UTC_OFFSET not in coordinate.coords:
+        return dates
+    hours = pd.Series(np.broadcast_to(coordinate[UTC_OFFSET].values, dates.day.shape))
+    return replace(dates, offset=3600 * hours.ffill().bfill().fillna(0).to_numpy(float))
+
+
 def readings(coordinate: xr.DataArray) -> list[Dates]:
     """Return the dates that a coordinate holds: none, or one reading, or two with a time zone."""
     if decode.is_datetime(coordinate.variable):
-        return decode.decoded_dates(coordinate)
+        found = decode.decoded_dates(coordinate)
+        return found if len(found) > 1 else [_in_stated_zone(found[0], coordinate)]
     if coordinate.dtype.kind in "fiu":
         dates = decode.encoded_dates(coordinate)
         return [] if dates is None else [dates]
-    if coordinate.size and is_date_text(decode.first_value(coordinate.variable)):
-        return [
-            dates_from_text(coordinate.values, coordinate.name, coordinate.attrs.get("calendar"))
-        ]
-    return []
+    if not coordinate.size or not is_date_text(decode.first_value(coordinate.variable)):
+        return []
+    dates = dates_from_text(coordinate.values, coordinate.name, coordinate.attrs.get("calendar"))
+    if dates.offset is not None and np.isnan(dates.offset).any():
+        warn(
+            f"the zone of the dates in {coordinate.name} is ambiguous, so they are taken as UTC. "
+            'Write it as an offset, such as "-06:00".'
+        )
+        return [replace(dates, offset=None)]
+    return dates.on_both_clocks()
 
 
 def _from_numbers(axis: TimeAxis, coordinate: xr.DataArray) -> TimeAxis:

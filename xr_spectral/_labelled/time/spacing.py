@@ -1,5 +1,8 @@
 """Decide whether ascending times are evenly spaced, and by how much."""
 
+from __future__ import annotations
+
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -182,4 +185,7 @@ def on_even_steps(dates: Dates, monthly: bool, least: float) -> tuple[Dates, Arr
     days, second = np.divmod(dates.second[0] + count * step, DAY)
     start = first_day(dates.civil[0][:1], dates.calendar) + dates.civil[1][0] - 1
     months = np.arange(dates.civil[0][0], dates.civil[0][-1] + 2)
-    return Dates.from_days(start + days.astype(np.int64), second, dates.calendar, months), places
+    even = Dates.from_days(start + days.astype(np.int64), second, dates.calendar, months)
+    if dates.offset is not None:
+        even = replace(even, offset=np.interp(count, places, dates.offset))
+    return even, places

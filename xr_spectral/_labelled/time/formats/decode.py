@@ -1,5 +1,7 @@
 """Read dates from whatever a coordinate stores."""
 
+from __future__ import annotations
+
 import datetime
 import re
 import warnings
@@ -15,6 +17,7 @@ from ...units import seconds_in, time_unit_named
 from ..dates import DAY, UNKNOWN_CALENDAR, YEAR_DAYS, Dates, calendar_named
 from .ages import age_of, time_phrase
 from .numerals import from_decimal_years, from_digits
+from .zones import origin_and_zone, written
 
 _SINCE = re.compile(r"\s*(\w+)\s+since\s+(.*)", re.I)
 _PLACE = re.compile(
@@ -36,7 +39,8 @@ def since(units: Any) -> tuple[str, str] | None:
     if named and named[2].lower() in MONTHS:
         month, day = MONTHS.index(named[2].lower()) + 1, int(named[1] or named[3] or 1)
         origin = f"{named[4]}-{month:02d}-{day:02d}{named[5]}"
-    return match[1].lower(), origin
+    origin, offset = origin_and_zone(origin)
+    return match[1].lower(), f"{origin} {written(offset)}" if offset else origin
 
 
 def _origin_month(origin: str) -> float | None:
@@ -107,13 +111,9 @@ def decoded_dates(coordinate: xr.DataArray) -> list[Dates]:
         index = index.to_timestamp()
     if index.tz is None:
         return [_stored_slack(Dates.from_numpy(index.values), coordinate.encoding)]
-    # Days and months are even on the wall clock, and hours in UTC.
-    readings = [
-        Dates.from_numpy(i.values) for i in (index.tz_convert(None), index.tz_localize(None))
-    ]
-    return (
-        readings[::-1] if np.median(np.abs(np.diff(readings[0].elapsed))) > 0.9 * DAY else readings
-    )
+    wall = index.tz_localize(None)
+    offset = np.asarray((wall - index.tz_convert(None)).total_seconds())
+    return replace(Dates.from_numpy(wall.values), offset=offset).on_both_clocks()
 
 
 def _from_fractional_months(months: Array, calendar: str) -> Dates | None:

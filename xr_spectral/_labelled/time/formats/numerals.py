@@ -53,8 +53,16 @@ def from_digits(values: Array, calendar: str | None, digits: int | None = None) 
     return replace(dates, slack=min(last / 1000, 90))
 
 
+def _count_with_gaps(steps: Array, otherwise: Array) -> Array:
+    """Return the nearest whole steps, if enough of them are present to tell that by."""
+    shift = np.angle(np.mean(np.exp(2j * np.pi * steps))) / (2 * np.pi)
+    count = np.round(steps - shift)
+    enough = len(np.unique(count)) == len(count) >= max(20, np.ptp(count) / 20)
+    return count - count[0] if enough else otherwise
+
+
 def from_decimal_years(years: Array, calendar: str | None) -> Dates | None:
-    """Read decimal years that step by a day, a week, or a usual part of a day.
+    """Read decimal years that step by a day, a week, or a usual part of a day, with any gaps.
 
     A year may be divided by its own length, or by a fixed one; whichever gives even steps is taken.
     """
@@ -64,9 +72,14 @@ def from_decimal_years(years: Array, calendar: str | None) -> Dates | None:
             continue
         start, end = first_day(12 * whole, name), first_day(12 * whole + 12, name)
         days = start[0] + (years - whole[0]) * fixed if fixed else start + part * (end - start)
-        typical = np.ptp(years) * YEAR_DAYS[name] / (len(years) - 1)
+        steps = np.abs(np.diff(years)) * YEAR_DAYS[name]
+        typical = (
+            steps[steps <= 1.6 * np.median(steps)].mean() if np.median(steps) else steps.mean()
+        )
         step = min((7, 1, 1 / 2, 1 / 4, 1 / 8, 1 / 24, 1 / 48), key=lambda s: abs(s - typical) / s)
         count = np.arange(len(days)) * np.sign(years[-1] - years[0])
+        if np.ptp(days - step * count) >= 0.45 * min(step, 1):
+            count = _count_with_gaps(days / step, count)
         offset = days - step * count
         if np.ptp(offset) < 0.45 * min(step, 1):
             grain = min(step, 1) / 2

@@ -1,5 +1,7 @@
 """Dates that are written as text."""
 
+from __future__ import annotations
+
 import contextlib
 import datetime
 import functools
@@ -16,9 +18,10 @@ from ....core._base.tiles import Array
 from .. import spacing
 from ..dates import DAY, UNKNOWN_CALENDAR, Dates, calendar_named, first_day
 from .numerals import from_fields, with_century
+from .zones import ZONE, without_zones
 
 _ISO = r"(\d{4})-(\d\d?)(?:-(\d\d?)(?:[T _](\d\d?)(?:[:_.](\d\d)(?:[:_.](\d\d(?:\.\d+)?))?)?)?)?"
-_ZONED = _ISO + r"\s?(Z|UTC|[-+]\d\d:?\d*)?"
+_ZONED = _ISO + rf"\s?({ZONE})?"
 _DATES = [
     *(
         s.join(order)
@@ -51,7 +54,7 @@ def _cleaned(value: Any) -> str:
     return (value.decode(errors="replace") if isinstance(value, bytes) else str(value)).strip("\0 ")
 
 
-_CLOCK = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AP]M)?(?: ?(?:Z|UTC|GMT))?", re.I)
+_CLOCK = re.compile(rf"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AP]M)?(?: ?(?:{ZONE}))?", re.I)
 _FIELDS = {
     "%Y": r"\d{4}",
     "%y": r"\d\d",
@@ -102,8 +105,7 @@ def _iso(text: pd.Series, calendar: str | None) -> Dates | None:
     if calendar in (None, "standard"):
         with contextlib.suppress(ValueError, OverflowError):
             parsed = pd.to_datetime(text, format="ISO8601", utc=True).dt.tz_localize(None)
-            local = text.iloc[:3].str.contains(r"[T ]00:00(?::00)?[-+]\d").all()
-            if not local and not parsed.isna().any():  # local midnights are days, not instants
+            if not parsed.isna().any():
                 return Dates.from_numpy(parsed.to_numpy())
     fields = text.str.extract(rf"^{_ISO}\s?(?:Z|UTC|[-+]\d\d:?\d*)?$").astype(float)
     if fields[0].isna().any():
@@ -243,7 +245,10 @@ def _middles(text: pd.Series, name: Any, calendar: Any) -> Dates:
     start, end = (dates_from_text(halves[i], name, calendar) for i in (0, 2))
     days, second = np.divmod(((end.day - start.day) * DAY + start.second + end.second) / 2, DAY)
     months = np.arange(start.civil[0].min(), max(start.civil[0].max(), end.civil[0].max()) + 2)
-    return Dates.from_days(start.day + days.astype(np.int64), second, start.calendar, months)
+    middle = Dates.from_days(start.day + days.astype(np.int64), second, start.calendar, months)
+    if start.offset is None or end.offset is None:
+        return middle
+    return replace(middle, offset=(start.offset + end.offset) / 2)
 
 
 def dates_from_text(
@@ -251,7 +256,8 @@ def dates_from_text(
 ) -> Dates:
     """Read dates. Day-first against month-first is settled by which reading is evenly spaced.
 
-    The seconds of a separate `clock` count towards that, and are not added.
+    The seconds of a separate `clock` count towards that, and are not added. Dates with a zone come
+    as they are written, with their offset, which is NaN if the zone is ambiguous.
     """
     text = pd.Series(values)
     if text.dtype.kind == "M":
@@ -259,12 +265,18 @@ def dates_from_text(
     first, last = _cleaned(text.iloc[0]), _cleaned(text.iloc[-1])
     if (first, last) != (text.iloc[0], text.iloc[-1]):
         text = text.map(_cleaned)
+    is_interval = re.fullmatch(f"{_ZONED}/{_ZONED}", first)
+    local, offset = (text, None) if is_interval else without_zones(text)
+    if offset is not None:
+        plain = date_format and re.sub(r" ?%[zZ]$", "", date_format)
+        if not plain or plain != date_format or not re.search(f"({ZONE})$", plain):
+            return replace(dates_from_text(local, name, calendar, clock, plain), offset=offset)
     if date_format:
         return _in_format(text, name, date_format)
     stated = None if calendar is None else calendar_named(calendar)
     if stated == UNKNOWN_CALENDAR:
         raise refusal(f"{name} has calendar={calendar!r}, which is not known. State `step=`.")
-    if re.fullmatch(f"{_ZONED}/{_ZONED}", first):
+    if is_interval:
         return _middles(text, name, calendar)
     if re.match(_ISO, first) and (dates := _iso(text, stated) or _iso(text.map(_cleaned), stated)):
         return dates
