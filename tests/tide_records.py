@@ -38,3 +38,11 @@ RECORDS = {
     "anticlockwise": lambda: [record(2009), record(2009, shift=60, size=0.6)],
     "clockwise": lambda: [record(2014, gaps=True), record(2014, shift=-130, size=1.4)],
 }
+
+
+def diurnal_year(year):
+    """Unit waves at the speeds of O1, Q1, J1 and 2Q1, whose nodal corrections then show."""
+    hours = 3.0 * np.arange(2920)
+    speeds = [13.9430356, 13.3986609, 15.5854433, 12.8542862]
+    time = xr.date_range(str(year), periods=2920, freq="3h")
+    return xr.DataArray(np.cos(np.radians(np.outer(hours, speeds))).sum(1), {"time": time})

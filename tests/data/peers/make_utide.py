@@ -25,7 +25,15 @@ def solved(*series):
     }
 
 
+def near_the_equator(year):
+    x, names = tide_records.diurnal_year(year), ["O1", "Q1", "J1", "2Q1"]
+    found = utide.solve(x.time.values, x.values, **OPTIONS | {"lat": 5, "constit": names})
+    order = [list(found.name).index(name) for name in names]
+    return [found[key][order].round(3).tolist() for key in ("A", "g")]
+
+
 if __name__ == "__main__":
     results = {name: solved(*make()) for name, make in tide_records.RECORDS.items()}
+    results["at 5 degrees north"] = [near_the_equator(year) for year in range(2000, 2019)]
     lines = [f" {json.dumps(name)}: {json.dumps(value)}" for name, value in results.items()]
     Path(__file__).with_name("utide.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")

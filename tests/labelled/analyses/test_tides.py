@@ -222,3 +222,21 @@ def test_one_component_may_be_a_single_series():
     np.testing.assert_allclose(
         found.to_dataarray()[:, 1], u[1].tsa.tidal_ellipses(v, "S2").to_dataarray()
     )
+
+
+def test_near_the_equator_q1_differs_from_utides_and_o1_does_not():
+    names, (amplitude, phase) = (
+        ["O1", "Q1", "J1", "2Q1"],
+        np.swapaxes(UTIDE["at 5 degrees north"], 0, 1),
+    )
+    fits = xr.concat(
+        [tide_records.diurnal_year(year).tsa.tides(names) for year in range(2000, 2019)], "year"
+    )
+    ratio, angle = (
+        abs(fits.amplitude / amplitude - 1).max("year"),
+        apart(fits.greenwich_phase, phase).max("year"),
+    )
+    assert ratio[0] < 0.02
+    assert 0.1 < ratio[1] < 0.15
+    assert 7 < angle[1] < 10
+    assert (ratio[2:] > 0.02).all()

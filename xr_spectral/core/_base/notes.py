@@ -51,6 +51,12 @@ class Note(enum.Enum):
         "the samples that are present of {} series cannot tell the waves apart, which gives NaN",
         "fit fewer periods",
     )
+    INSEPARABLE = (
+        "the samples that are present of {} series can hardly tell some of the waves apart, so "
+        "their amplitudes, and predictions within the gaps, may be far too large",
+        "fit fewer of them",
+        "for tides, load the record, so that they are chosen for its gaps",
+    )
     SPARSE = (
         "too little is present of {} series, which gives NaN",
         "use fewer lags or a shorter segment",

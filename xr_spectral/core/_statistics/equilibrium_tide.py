@@ -121,13 +121,3 @@ def equilibrium_waves(t: Array, names: Sequence[str], day: float = 1) -> Array:
             f, angle = f * nodal[family][0] ** abs(power), angle + power * nodal[family][1]
         waves[:, i, 0], waves[:, i, 1] = f * np.cos(angle), f * np.sin(angle)
     return waves.reshape(len(t), -1)
-
-
-def resolved(span: float, step: float) -> list[str]:
-    """Return the constituents that a record can tell apart, by Rayleigh's criterion, in days."""
-    kept = {"the mean": 0.0}
-    for name, tide in CONSTITUENTS.items():
-        apart = min(abs(tide.frequency - other) for other in kept.values())
-        if apart * span >= 0.99 and 2 * step * tide.frequency < 1 - 1e-9:
-            kept[name] = tide.frequency
-    return list(kept)[1:]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,11 +11,14 @@ import numpy as np
 import xarray as xr
 
 from ....core._analyses.in_time.tides import Ellipses, Tides
-from ....core._base.messages import Remedy, listed, refusal
+from ....core._base.messages import Remedy, listed, refusal, warn
+from ....core._base.tiles import Array
 from ....core._preparation.baseline import TERMS
-from ....core._statistics.equilibrium_tide import CONSTITUENTS, EPOCH, resolved
+from ....core._statistics.constituent_choice import MAJOR, alias, are_apart, resolved, separable
+from ....core._statistics.equilibrium_tide import CONSTITUENTS, EPOCH
 from ...record import Record
 from ...results.labels.attributes import Row, label, table
+from ...time.bounds import method_along
 from ...time.clock import Clock, clock_of
 from ...time.dates import DAY
 from ..spectral.vectors import in_one_unit
@@ -43,25 +47,60 @@ def _clock(record: Record) -> Clock:
             f"{record.dim} has the calendar {axis.calendar}, whose dates say nothing of the moon.",
             'call harmonics(["M2", "S2"]) for plain waves of those periods',
         )
-    return replace(clock_of(axis, record.step[0], EPOCH), calendar="standard")
+    clock = replace(clock_of(axis, record.step[0], EPOCH), calendar="standard")
+    return clock if axis.dates.offset is None else replace(clock, monthly=0)
 
 
-def _named(constituents: Any, step: float) -> list[str]:
+def _named(constituents: Any, step: float, span: float) -> list[str]:
     """Return the constituents that a user names, which a `step` in days must be able to see."""
     known, names = {name.lower(): name for name in CONSTITUENTS}, []
     for given in np.ravel(np.array(constituents, object)).tolist():
         if (name := known.get(str(given).strip().lower())) is None or name in names:
             fault = f"is not known. Use {listed(list(CONSTITUENTS))}" if name is None else ""
             raise refusal(f"{given!r} in `constituents` {fault or 'is repeated. Leave one out'}.")
-        if 2 * step * CONSTITUENTS[name].frequency >= 1 - 1e-9:
+        frequency = CONSTITUENTS[name].frequency
+        if 2 * step * frequency >= 1 - 1e-9 and not all(
+            are_apart(alias(frequency, step), end, span) for end in (0, 0.5 / step)
+        ):
             raise refusal(
-                f"{name} has a period of {24 / CONSTITUENTS[name].frequency:.4g} hours, and a wave "
-                f"needs more than two steps, {48 * step:.4g}. Leave it out, or pass finer data."
+                f"{name} has a period of {24 / frequency:.4g} hours, which is not more than two "
+                f"steps, {48 * step:.4g}, and they meet it at the same phases all through the "
+                "record. Leave it out, or pass finer data."
             )
         names.append(name)
     if not names:
         raise refusal("`constituents` is empty.", Remedy("leave it out", {"constituents": None}))
     return names
+
+
+def _chosen(record: Record, days: Array, span: float, step: float, aliased: bool) -> list[str]:
+    """Return the constituents that the samples can separate. Those of a lazy array all count."""
+    names = resolved(span, step or float(np.median(np.diff(days))), aliased)
+    data, present = record.inputs[0], np.ones(len(days), bool)
+    if data.chunks is None and record.preparation.missing == "skip":
+        present = data.notnull().any([dim for dim in data.dims if dim != record.dim]).values
+    if present.any() and not (step and present.all()):
+        names = separable(names, days[present])
+    if not names:
+        raise refusal(
+            f"a record of {span:.3g} days, every {record.axis.describe_step()}, resolves no tide. "
+            "Pass a longer record, or finer data, or name the `constituents`."
+        )
+    return names
+
+
+def _warn_of_aliases(names: list[str], span: float, step: float) -> None:
+    """Warn of a fitted tide that the samples confuse with another, or with a major one left out."""
+    seen = {name: alias(CONSTITUENTS[name].frequency, step) for name in (*names, *MAJOR)}
+    for name, other in itertools.product(names, seen):
+        own, its = (CONSTITUENTS[each].frequency for each in (name, other))
+        if are_apart(own, its, span) and not are_apart(seen[name], seen[other], span):
+            warn(
+                f"samples every {24 * step:.4g} hours cannot tell {name} from {other}, whose alias "
+                f"falls on it, so it may hold that tide. Leave {name} out, or pass finer data. If "
+                'the samples are means, say so with the attribute cell_methods="time: mean".'
+            )
+            return
 
 
 def _fit(
@@ -73,17 +112,15 @@ def _fit(
     # Uneven samples have no Nyquist frequency: they may see what is quicker than they are.
     step = (record.axis.seconds or 0) / DAY if record.axis.times is None else 0
     attrs, left_out = record.test_attrs, []
+    span = float(np.ptp(t)) * len(t) / (len(t) - 1) / day
+    # Means over a step, as monthly values are, hold next to nothing of quicker tides.
+    are_means = method_along(record.inputs[0], record.dim) == "mean" or record.axis.unit == "month"
     if constituents is None:
-        span = float(np.ptp(t)) * len(t) / (len(t) - 1) / day
-        names = resolved(span, step or float(np.median(np.diff(t))) / day)
-        if not names:
-            raise refusal(
-                f"a record of {span:.3g} days, every {record.axis.describe_step()}, resolves no "
-                "tide. Pass a longer record, or finer data."
-            )
+        names = _chosen(record, t / day, span, step, bool(step) and not are_means)
         left_out = [each for each in CONSTITUENTS if each not in names]
     else:
-        names = _named(constituents, step)
+        names = _named(constituents, step, span)
+    _warn_of_aliases(names, span, 0 if are_means else step)
     analysis = kind(t, names, day, terms, record.confidence)
     require_enough(analysis, names, record, "constituents")
     periods = dict(zip(names, 1 / analysis.frequencies, strict=True))
@@ -105,14 +142,14 @@ def tides(record: Record, constituents: str | Sequence[str] | None = None) -> xr
     the equilibrium tide at Greenwich, and f and u correct each sample for the moon's 18.6-year
     cycle (Schureman 1958). Gaps, uneven time and limits are as in `harmonics`.
 
-    Dates without a time zone are taken as UTC. Shift a local clock first: for one that is ten hours
-    behind, ``level.assign_coords(time=level.time + np.timedelta64(10, "h"))``.
+    Dates without a time zone are taken as UTC. For a local clock, pass `zone` to `open_series`.
 
     Parameters
     ----------
     constituents : str or sequence of str, optional
-        Names such as "M2" and "K1", in any letter case. By default, those of 34 that the record can
-        tell apart; the attribute `left_out` names the rest.
+        Names such as "M2" and "K1", in any letter case. By default, those of 34 that the samples
+        can tell apart; the attribute `left_out` names the rest. Those you name may lie above
+        Nyquist.
 
     Returns
     -------

@@ -28,6 +28,8 @@ from ..spectral.pairs import bounded
 _PIECE, _KEPT = 2048, 2**26
 # Below this ratio of its least eigenvalue to its greatest, X'X counts as singular.
 _SINGULAR = 1e-10
+# Gaps may multiply the variance of a wave by so much before that is warned of.
+_MOST_INFLATED = 100
 
 
 def cosines_and_sines(t: Array, frequencies: Array) -> Array:
@@ -218,7 +220,14 @@ class Harmonics(Analysis):
                 for k, name in enumerate(POWERS[1 : self.first], 1)
             },
             Note.SINGULAR: np.isnan(fit.normal.inverse[:, 0, 0]) & ~np.isnan(x.variance[:, 0]),
+            Note.INSEPARABLE: self._is_inflated(x, fit),
         }
+
+    def _is_inflated(self, x: Series, fit: Fit) -> Array:
+        """Return where gaps, and not the length of the record, make a wave's variance huge."""
+        resolved = np.diff(np.sort(np.r_[0, self.frequencies])).min() * self.span >= 0.99
+        variance = np.trace(fit.blocks, axis1=-2, axis2=-1).max(-1) * x.count[:, 0] / 4
+        return np.asarray(resolved & (variance > _MOST_INFLATED) & ~np.isnan(x.variance[:, 0]))
 
     def _of_trend(self, moments: Array, present: Array | None) -> Array | float:
         """Return the sum of squares that the trend alone explains, of rows without their mean."""

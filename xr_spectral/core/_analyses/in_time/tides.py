@@ -108,5 +108,5 @@ class Ellipses(Tides):
             "fraction": np.minimum(explained / total[:, None], 1),
             **{f"u_{name}": u[name] for name in POWERS[: self.first]},
             **{f"v_{name}": v[name] for name in POWERS[: self.first]},
-            Note.SINGULAR: u[Note.SINGULAR],
+            **{note: u[note] for note in (Note.SINGULAR, Note.INSEPARABLE)},
         }
