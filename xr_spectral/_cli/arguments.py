@@ -65,6 +65,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--na-values", metavar="VALUES", help="what stands for a gap, as in --na-values=-99,NR")
     add("--decimal", choices=(".", ","), help="the decimal mark")
     add("--date-format", metavar="FORMAT", help="such as %%d/%%m/%%Y, or 'days since 1900-01-01'")
+    add("--zone", help="in which the times are written, such as America/New_York or UTC-05:00")
     add("--repeats", choices=("mean", "first"), help="what to keep where a time is repeated")
     add("--by", metavar="COLUMNS", help="the columns that tell the series of a long table apart")
     add("--group", metavar="NAME", help="a netCDF or Zarr group, or a kind of level in GRIB")
@@ -191,7 +192,7 @@ def file_keywords(options: argparse.Namespace) -> dict[str, Any]:
         if not header.isdigit() and header.lower() not in ("none", "false"):
             raise ValueError(f"--header {header} is no line. Pass its number from 1, or none.")
         header = int(header) if header.isdigit() else False
-    as_given = ("dim", "decimal", "date_format", "repeats", "group", "members")
+    as_given = ("dim", "decimal", "date_format", "zone", "repeats", "group", "members")
     return {name: getattr(options, name) for name in as_given} | {
         "time": time,
         "header": header,

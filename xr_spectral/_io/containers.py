@@ -16,8 +16,10 @@ from .._extras import require
 from .._labelled.time.find import data_variables, series_variables, with_dates_as_coordinates
 from ..core._base.messages import refusal
 from .files import File
+from .grib import dated_by_messages, headers
 from .inflate import inflating
 from .sizes import refuse_if_cut_short
+from .zarr_fills import with_honest_fills
 
 _CACHE_BYTES = 2**20
 _GRIB_GROUPS = ("typeOfLevel", "shortName")
@@ -51,6 +53,15 @@ def _engine(file: File, storage_options: Mapping[str, Any] | None) -> dict[str, 
     if file.head(4) == b"\x89HDF" and not importlib.util.find_spec("h5netcdf"):
         require("netCDF4", "io", "netCDF-4 files")
     return {}
+
+
+def _store(
+    file: File, group: str | None, options: dict[str, Any], stated: bool, changes: list[str]
+) -> xr.Dataset:
+    raw = xr.open_dataset(file.url or file.path, **options, group=group, decode_cf=False)
+    data = xr.decode_cf(with_honest_fills(raw, file, group, stated, changes), **_UNDECODED)
+    data.set_close(raw.close)
+    return data
 
 
 def _group(file: File, group: str | None, options: dict[str, Any]) -> xr.Dataset:
@@ -87,11 +98,7 @@ def _grib(file: File, group: str | None, options: dict[str, Any]) -> xr.Dataset:
         )
     except (eccodes.CodesInternalError, EOFError) as error:
         raise ValueError(f"{file} is a truncated or damaged GRIB file. Fetch it again.") from error
-    found = set()
-    with file.path.open("rb") as stream:
-        while (message := eccodes.codes_grib_new_from_file(stream, headers_only=True)) is not None:
-            found.add(tuple(eccodes.codes_get(message, key) for key in _GRIB_GROUPS))
-            eccodes.codes_release(message)
+    found = set(map(tuple, headers(file, _GRIB_GROUPS)))
     levels, names = (sorted(set(each)) for each in zip(*found, strict=True))
     raise refusal(
         f"{file} has {fault}. With `group=`, choose a kind of level, of {levels}, or a variable, "
@@ -119,18 +126,30 @@ def _chosen_group(file: File, group: str | None, options: dict[str, Any]) -> str
 
 
 def opened(
-    file: File, group: str | None, storage_options: Any, stack: contextlib.ExitStack
+    file: File,
+    group: str | None,
+    storage_options: Any,
+    flags_stated: bool,
+    stack: contextlib.ExitStack,
+    changes: list[str],
 ) -> tuple[xr.Dataset, str | None]:
     """Return the series of a file, with the coordinates of the groups above, and their group."""
     options = _engine(file, storage_options)
     refuse_if_cut_short(file)
     if options.get("engine") == "cfgrib":
-        return stack.enter_context(_grib(file, group, options)), group
+        data = stack.enter_context(_grib(file, group, options))
+        return dated_by_messages(data, file, changes), group
+
+    def read(name: str | None) -> xr.Dataset:
+        if options.get("engine") == "zarr":
+            return stack.enter_context(_store(file, name, options, flags_stated, changes))
+        return stack.enter_context(_group(file, name, options))
+
     with warnings.catch_warnings():
         # The advice in it is for arguments of xarray's that our caller cannot pass.
         warnings.filterwarnings("ignore", "Failed to open Zarr store with consolidated")
         try:
-            data = stack.enter_context(_group(file, None, options))
+            data = read(None)
         except (ValueError, OSError, KeyError, TypeError, IndexError, EOFError) as error:
             if re.search("codec|filter", f"{type(error).__name__} {error}", re.I):
                 raise ValueError(
@@ -152,7 +171,7 @@ def opened(
         for below in itertools.accumulate(group.split("/") if group else (), "{}/{}".format):
             above, data = (
                 with_dates_as_coordinates(data),
-                stack.enter_context(_group(file, below, options)),
+                read(below),
             )
             inherited = {
                 name: each

@@ -17,6 +17,7 @@ def _by_lead(data: xr.Dataset, valid: xr.Variable) -> xr.Dataset:
         data[fields].isel({step: [i]}).assign_coords(time=valid.isel({step: i}).values)
         for i in range(valid.sizes[step])
     ]
+    leads = [lead.isel(time=lead["time"].notnull().values) for lead in leads]
     dated = xr.concat(leads, step, "minimal", "minimal", "override", join="outer")
     dated = data.drop_dims("time").assign(dated.data_vars)
     return dated.assign_coords(time=("time", dated["time"].values, valid.attrs))
@@ -34,7 +35,8 @@ def dated_when_valid(data: xr.Dataset) -> xr.Dataset | None:
     if not valid.ndim and (start is None or start.attrs.get("standard_name") != _START):
         return None
     valid = valid.to_base_variable().compute()
-    if valid.ndim == 2 and "time" in valid.dims and len(np.unique(valid)) < valid.size:
+    held = valid.values[valid.notnull().values]
+    if valid.ndim == 2 and "time" in valid.dims and len(np.unique(held)) < held.size:
         return _by_lead(data, valid)
     if valid.ndim > 2 or (valid.ndim == 2 and "time" not in valid.dims):
         return None

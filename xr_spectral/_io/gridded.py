@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import contextlib
+import re
 import uuid
 import warnings
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,8 +15,11 @@ import xarray as xr
 
 from .._labelled.time import find
 from .._labelled.time.bounds import centred
+from .._labelled.time.dates import DAY
 from .._labelled.time.formats import decode
+from .._labelled.time.formats.zones import origin_and_zone, written
 from .._labelled.time.read import readings
+from .._labelled.units import seconds_in, time_unit_named
 from .._labelled.values import unpacked
 from .._options import SETTINGS
 from ..core._base import checks
@@ -22,6 +27,8 @@ from .files import File
 from .forecasts import dated_when_valid
 from .part import Part, quoted
 from .stations import by_station
+from .tables.reading import Stated
+from .zones import in_zone
 
 
 def _time_dim(
@@ -166,11 +173,55 @@ def _dated(path: str, data: xr.Dataset, dim: Hashable, changes: list[str]) -> Pa
     return None
 
 
+def _with_intervals_as_dates(data: xr.Dataset) -> xr.Dataset:
+    """Date means whose start and end are text in two variables, as those of MPAS are."""
+    for name, start in find.data_variables(data).items():
+        end = data.variables.get(re.sub("start|begin", "end", str(name)))
+        if start.ndim != 1 or start.dtype.kind not in "SUO" or end is None or end is start:
+            continue
+        if not find.time_coordinates(data, start.dims[0]) and find.holds_dates(start):
+            first, last = (np.char.strip(each.values.astype(str)) for each in (start, end))
+            calendar = data.attrs.get("config_calendar_type", data.attrs.get("calendar"))
+            text = np.char.add(np.char.add(first, "/"), last)
+            attrs = {"calendar": calendar} if calendar else {}
+            data = data.assign_coords({start.dims[0]: (start.dims, text, attrs)})
+    return data
+
+
+def _without_zone_of_days(data: xr.Dataset, overruled: bool) -> tuple[xr.Dataset, float]:
+    """Spell the zone in the origin of time so that xarray reads it, and so converts to UTC.
+
+    If the steps are days, or the zone is `overruled`, take it out and return its offset.
+    """
+    data, taken = data.copy(), 0.0
+    for name, variable in data.variables.items():
+        if not (stated := decode.since(units := variable.attrs.get("units"))):
+            continue
+        origin, offset = origin_and_zone(stated[1])
+        if offset and variable.ndim == 1 and name in data.coords:
+            length = seconds_in(time_unit_named(stated[0]) or "", 365) or 0
+            steps = np.abs(np.diff(variable.values)) * length
+            if overruled or (len(steps) and np.median(steps) > 0.9 * DAY):
+                taken = offset
+        if origin_and_zone(str(units))[1] is not None and not re.search("(Z|UTC)$", str(units)):
+            zone = f" {written(offset)}" if offset and not taken else ""
+            variable.attrs["units"] = f"{stated[0]} since {origin}{zone}"
+    return data, taken
+
+
 def gridded_part(
-    file: File, data: xr.Dataset, group: str | None, dim: Hashable | None, chunks: Any, alone: bool
+    file: File,
+    data: xr.Dataset,
+    group: str | None,
+    dim: Hashable | None,
+    chunks: Any,
+    alone: bool,
+    stated: Stated,
+    changes: list[str],
 ) -> Part:
     """Return the `data` of one file as lazy physical values, on their time."""
-    changes = [] if group is None else [f"from the group `{group}`"]
+    changes += [] if group is None else [f"from the group `{group}`"]
+    data, offset = _without_zone_of_days(_with_intervals_as_dates(data), stated.zone is not None)
     data = find.with_dates_as_coordinates(by_station(data, file.name, changes))
     data = _lazy_values(file, data, group, dim, chunks, changes)
     if dim in (None, "time") and (forecast := dated_when_valid(data)) is not None:
@@ -179,6 +230,15 @@ def gridded_part(
     data, dim = _time_dim(data, dim, file.name, alone, changes)
     part = _dated(file.name, data, dim, changes) if dim in data.dims else None
     part = part or Part(file.name, _with_times_decoded(data, changes), dim, None)
+    for name in find.series_variables(part.data, dim):
+        if flags := stated.missing_in(str(name), 0):
+            series = part.data[name]
+            part.data[name] = series.where(~series.isin(np.array(flags, series.dtype)))
+    if part.dates is not None and (offset or stated.zone is not None):
+        local = replace(part.dates, offset=np.full(len(part.dates.day), offset))
+        dates = in_zone(local, stated.zone, file.name, changes)
+        moved = not np.array_equal(dates.second, local.second)
+        part = part._replace(dates=dates, stamps=None if moved else part.stamps)
     return part._replace(changes=tuple(changes))
 
 

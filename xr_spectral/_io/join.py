@@ -183,7 +183,8 @@ def _variable(
             places.append(own[new])
     result: Any = pieces[0] if len(pieces) == 1 else xr.Variable.concat(pieces, dim)
     if not np.array_equal(place := np.concatenate(places), np.arange(n)):
-        result = xr.DataArray(result, {dim: place}).reindex({dim: np.arange(n)}).variable
+        fill: Any = {"fill_value": ""} if result.dtype.kind == "U" else {}
+        result = xr.DataArray(result, {dim: place}).reindex({dim: np.arange(n)}, **fill).variable
     return xr.Variable(dims, result.data, model.attrs)
 
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import xarray as xr
 
+from .._labelled.time.bounds import CENTRED, bounds_of
 from .._labelled.time.dates import DAY
 from .._labelled.time.formats.ages import AGES
 from .._labelled.time.read import read_axis
@@ -25,6 +26,7 @@ from .part import Part, without_repeats
 from .tables.long import on_all_labels
 from .tables.read import read_table
 from .tables.reading import Column, Stated
+from .zones import with_zone_recorded
 
 
 def _span(data: xr.Dataset, dim: Hashable) -> str:
@@ -82,6 +84,7 @@ def open_series(
     members: str | None = None,
     storage_options: Mapping[str, Any] | None = None,
     by: Column | Sequence[Column] | None = None,
+    zone: str | float | None = None,
 ) -> xr.Dataset:
     r"""Open netCDF, GRIB, Zarr, Excel or text files as one record in order of time.
 
@@ -112,7 +115,7 @@ def open_series(
         Your own name for each column. One such as "rain [mm]" gives the units too.
     na_values : scalar, list or dict, optional
         The words and numbers that stand for a gap, in all columns or by column. No flag is then
-        guessed.
+        guessed, and a Zarr store's fill of 0 is a value.
     decimal : {".", ","}, optional
         The decimal mark.
     date_format : str, optional
@@ -132,6 +135,10 @@ def open_series(
     by : str, int or list, optional
         The columns that tell the series of a long table apart, such as "station". Each becomes a
         dimension. If times repeat, and one column of labels makes them unique, it is found.
+    zone : str or float, optional
+        The zone in which the times are written, such as "America/New_York", "UTC-05:00" or hours
+        east of UTC. By default it is what the file states. Steps under a day are converted to UTC.
+        Longer ones keep their local dates, and the coordinate `utc_offset` records the zone.
 
     Returns
     -------
@@ -154,7 +161,7 @@ def open_series(
     >>> print(data.read_as)
     names from line 1; decimal commas; time from `year` and `month`, monthly, 1990-01 to 1990-03
     """
-    stated = Stated(time, header, names, na_values, decimal, date_format, sheet, by)
+    stated = Stated(time, header, names, na_values, decimal, date_format, sheet, by, zone)
     repeats = checks.choice("repeats", repeats, ("mean", "first", None))
     given = paths if isinstance(paths, Mapping) and paths else {None: paths}
     files = {name: expanded(each, storage_options) for name, each in given.items()}
@@ -163,9 +170,12 @@ def open_series(
         def read(file: File, alone: bool) -> Part:
             if file.is_gridded:
                 _refuse_table_keywords(stated, file)
-                whole = opened(file, group, storage_options, stack)
-                return without_repeats(gridded_part(file, *whole, dim, chunks, alone), repeats)
-            part = without_repeats(read_table(file, dim, stated, repeats), repeats)
+                said: list[str] = []
+                whole = opened(file, group, storage_options, na_values is not None, stack, said)
+                part = gridded_part(file, *whole, dim, chunks, alone, stated, said)
+                return with_zone_recorded(without_repeats(part, repeats))
+            part = read_table(file, dim, stated, repeats)
+            part = with_zone_recorded(without_repeats(part, repeats))
             if file.temporary:
                 file.path.unlink()
             return part if chunks is None else part._replace(data=part.data.chunk(chunks))
@@ -187,12 +197,15 @@ def open_series(
             data = joined(parts, changes)
         if read_as := _read_as(parts, data, changes):
             data = data.assign_attrs(read_as=read_as)
+        if (times := data.coords.get(parts[0].dim)) is not None and bounds_of(data, times):
+            data.variables[parts[0].dim].encoding[CENTRED] = 1
         data.set_close(stack.pop_all().close)
     return data
 
 
 def _refuse_table_keywords(stated: Stated, file: File) -> None:
-    if given := [name for name, value in vars(stated).items() if value is not None]:
+    for_tables = {k: v for k, v in vars(stated).items() if k not in ("na_values", "zone")}
+    if given := [name for name, value in for_tables.items() if value is not None]:
         raise refusal(
             f"`{given[0]}` is for tables, and {file} is none. Leave it out; `dim=` names its time."
         )

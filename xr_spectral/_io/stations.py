@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from .._labelled.globe import looks_like
+from .._labelled.time.bounds import bounds_of, centred
 from .._labelled.time.find import dated_variables, holds_dates
 from .._labelled.values import unpacked
 from ..core._base import checks
@@ -54,6 +55,22 @@ def _flattened(data: xr.Dataset) -> tuple[xr.Dataset, Hashable, Hashable, Array]
     return data.drop_dims([samples]).assign(rows).set_coords(places), stations, "_row", owner
 
 
+def _at_middles(
+    data: xr.Dataset, name: Hashable, bounds: xr.Variable, changes: list[str]
+) -> xr.Variable:
+    """Return the time of each sample, at the middle of its bounds if it is a mean."""
+    time = data.variables[name].to_base_variable()
+    (samples,), (dated,) = time.dims, np.nonzero(time.notnull().values)
+    edges = bounds.transpose(samples, ...).values[dated]
+    _, first, interval = np.unique(edges, axis=0, return_index=True, return_inverse=True)
+    distinct = data.isel({samples: dated[first]})
+    stamps, values = distinct[name], time.values.astype(float)
+    if (middle := centred(distinct, stamps)) is not stamps:
+        values[dated] = middle.values[interval.ravel()]
+        changes.append("means are dated at the middle of their bounds")
+    return xr.Variable(samples, values, {k: v for k, v in middle.attrs.items() if k != "bounds"})
+
+
 def by_station(data: xr.Dataset, source: str, changes: list[str]) -> xr.Dataset:
     """Return a file of stations on all the times that any of them has. Others stay as they are."""
     if (found := _owners(data) or _flattened(data)) is None:
@@ -66,6 +83,8 @@ def by_station(data: xr.Dataset, source: str, changes: list[str]) -> xr.Dataset:
             f"{source} is a ragged file whose samples have no times. Open it with xarray."
         )
     time = on_samples.pop(name)
+    if (bounds := bounds_of(data, data[name])) in on_samples:
+        time = _at_middles(data, name, on_samples.pop(bounds), changes)
     (dated,) = np.nonzero(time.notnull().values)
     times, step = np.unique(time.values[dated], return_inverse=True)
     shape, owner = (data.sizes.get(stations, owner.max() + 1), len(times)), owner[dated]

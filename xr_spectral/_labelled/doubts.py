@@ -13,7 +13,7 @@ import xarray as xr
 from ..core._base.messages import Remedy, warn
 from ..core._base.tiles import Array
 from .time.axis import TimeAxis
-from .time.bounds import method_along
+from .time.bounds import CENTRED, method_along
 from .time.dates import DAY
 from .time.formats.decode import since
 from .units import UNKNOWN
@@ -89,7 +89,7 @@ def warn_if_stamped_at_an_edge(data: xr.DataArray, axis: TimeAxis) -> None:
     time = data.coords.get(axis.dim)
     if time is None or axis.dates is None or "bounds" not in time.attrs | time.encoding:
         return
-    if (method := method_along(data, axis.dim)) in (None, "point"):
+    if (method := method_along(data, axis.dim)) in (None, "point") or CENTRED in time.encoding:
         return
     at_an_edge = axis.dates.second % min(axis.seconds or DAY, DAY) == 0
     if axis.months is not None:

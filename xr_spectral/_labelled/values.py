@@ -31,7 +31,18 @@ def _stated_fills(data: xr.DataArray) -> list[Any]:
             stated = stated.astype(float) if stated.dtype.kind in "US" else stated
             cast = stated.astype(data.dtype)
             fills += list(cast[np.isfinite(cast) if data.dtype.kind == "f" else cast == stated])
-    return fills
+    return fills + _fills_that_xarray_missed(data)
+
+
+def _fills_that_xarray_missed(data: xr.DataArray) -> list[Any]:
+    """Return the fills of floats that were stated in the other precision, as the data hold them."""
+    if data.dtype not in ("f4", "f8") or data.encoding.get("scale_factor", 1) != 1:
+        return []
+    stated = [fill for name in _FILLS for fill in np.ravel(data.encoding.get(name, []))]
+    floats = [fill for fill in stated if isinstance(fill, np.floating) and abs(fill) < 3e38]
+    stored = np.dtype(data.encoding.get("dtype", data.dtype))
+    same_digits = [(stored.type(str(fill)), fill) for fill in floats if stored.kind == "f"]
+    return [own for own, fill in same_digits if float(own) != float(fill)]
 
 
 def _packing(data: xr.DataArray) -> dict[str, Any]:

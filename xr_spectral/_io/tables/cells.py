@@ -1,9 +1,12 @@
 """What one cell of a table holds."""
 
+from __future__ import annotations
+
 import csv
 import re
 
 from ..._labelled.time.formats.text import is_date_text
+from ..._labelled.time.formats.zones import ZONE
 
 #: The separator of columns that are lined up with blanks.
 BLANKS = r"\s+"
@@ -21,7 +24,9 @@ MISSING = [
 #: What agencies put after a number that is estimated, or from another instrument.
 FOOTNOTES = "*#\N{DAGGER}$"
 
-CLOCK = re.compile(r"\s*\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?\s*", re.I)
+CLOCK = re.compile(rf"\s*\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?( ?({ZONE}))?\s*", re.I)
+#: A number with letters after it that say how good it is. O, l and I are slips for digits.
+MARKED = re.compile(r"^([-+]?\d*[.,]?\d+) ?((?![OlI]$)[A-Za-z]{1,2})$")
 _NUMBER = re.compile(
     rf"[-+(\N{{MINUS SIGN}}]?[.,]?\d[\d.,\s']*([eEdD][-+]?\d+)?[-)]?[{FOOTNOTES}]?"
 )
@@ -42,7 +47,10 @@ def cells_of(line: str, separator: str) -> list[str]:
 def is_value(cell: str) -> bool:
     """Whether a cell is a number, a clock time or a date."""
     return len(cell) < 70 and bool(
-        _NUMBER.fullmatch(cell) or CLOCK.fullmatch(cell) or is_date_text(cell)
+        _NUMBER.fullmatch(cell)
+        or (MARKED.match(cell) and "." in cell)
+        or CLOCK.fullmatch(cell)
+        or is_date_text(cell)
     )
 
 

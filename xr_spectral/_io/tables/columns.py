@@ -1,5 +1,7 @@
 """The third step: the cells of each column, with numbers as people and spreadsheets write them."""
 
+from __future__ import annotations
+
 import io
 import re
 import warnings
@@ -11,7 +13,7 @@ import pandas as pd
 from ..._labelled.time.formats.text import is_date_text
 from ...core._base.messages import refusal
 from ...core._base.tiles import Array
-from .cells import BLANKS, CLOCK, FOOTNOTES, MISSING, is_value
+from .cells import BLANKS, CLOCK, FOOTNOTES, MARKED, MISSING, is_value
 from .layout import Layout, without_remarks
 from .reading import Reading, Stated
 
@@ -146,6 +148,22 @@ class Numbers(NamedTuple):
 
     values: Array
     units: str = ""
+    #: The letters after each number, if some have any.
+    marks: Array | None = None
+
+
+def _marks(text: pd.Series, name: Any, reading: Reading) -> pd.DataFrame | None:
+    """Return the number and the letters of the cells that have both, if others have no letters."""
+    parts = text[text.str[-1].str.isalpha()].str.extract(MARKED).dropna()
+    if not 0 < len(parts) < len(text):
+        return None
+    reading.remarks.append(f"letters after {len(parts)} numbers are in `{name}_mark`")
+    if len(parts) < 3:
+        reading.doubt(
+            f"line {parts.index[0]} has {text[parts.index[0]]!r}, which is read as a number with a "
+            f"quality mark, in {name}_mark. Correct it if it is a slip."
+        )
+    return parts
 
 
 def numbers_in(column: pd.Series, missing: list[Any], reading: Reading) -> Numbers | None:
@@ -162,13 +180,20 @@ def numbers_in(column: pd.Series, missing: list[Any], reading: Reading) -> Numbe
     units = (
         suffix[1] if suffix and text.str.endswith(suffix[1]).all() and text.nunique() > 1 else ""
     )
+    marks = None
+    if not units and (parts := _marks(text, column.name, reading)) is not None:
+        text = text.mask(text.index.isin(parts.index), parts[0])
+        marks = parts[1].reindex(column.index, fill_value="").to_numpy(str)
     values = pd.to_numeric(
         _plain(text.str.removesuffix(units).str.strip(), reading.decimal), errors="coerce"
     )
     if not values.hasnans:
-        return Numbers(values.reindex(column.index).to_numpy(float), units)
+        return Numbers(values.reindex(column.index).to_numpy(float), units, marks)
     line = values.index[values.isna().to_numpy().argmax()]
-    remedy = f"If it stands for a gap, pass `na_values={[given[line]]!r}`."
+    words = given[values.index[values.isna()]].unique().tolist()
+    remedy = f"If it stands for a gap, pass `na_values={words!r}`."
+    if len(words) > 10:
+        remedy = f"It has {len(words)} kinds of such text, so clean that column in the file."
     if values.notna().mean() >= _MOSTLY:
         raise refusal(
             f"line {line} of {reading.source} has {given[line]!r} among the numbers of the column "

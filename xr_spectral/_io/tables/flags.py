@@ -91,6 +91,11 @@ def guessed_flags(values: Array, name: str, in_header: set[float], reading: Read
             others = np.unique(rest[(rest != value) & (rest != 0)], return_counts=True)[1]
             if count >= _TOO_COMMON * others.max(initial=1):
                 (flags if value == -9999 else doubtful).append(value)
+    negative = values[values < 0]
+    if len(negative) >= 3 and not np.ptp(negative) and negative[0] % 1 == 0:
+        is_new = negative[0] not in (*flags, *doubtful)
+        if is_new and len(np.unique(values[values >= 0])) >= _ENOUGH_FOR_A_SIGN / 2:
+            doubtful.append(negative[0])  # such as -1 in a count
     for value in doubtful:
         reading.doubt(
             f"{value:g} is kept as a value of {name!r}, though it looks like a flag for a gap. "

@@ -142,6 +142,15 @@ def _no_table(lines: list[str], source: str) -> ValueError:
     return ValueError(f"{source} cannot be read as a table: it has no rows of numbers.")
 
 
+def _is_tucson(lines: list[str]) -> bool:
+    """Whether most lines are the name of a core, the first year of a decade, and ten widths."""
+    decade = re.compile(r"\S.{6}[ \-\w][ \-\d]{3}0(?: [ \-\d]{4}\d){10}\s*")
+    years = [
+        int(line[8:12]) for line in lines if decade.fullmatch(line) and line[8:12].strip().isdigit()
+    ]
+    return bool(3 * np.sum(np.diff(years) == 10) > len(lines))
+
+
 def layout_of(text: str, header: int | bool | None, source: str) -> Layout:
     """Find the table in a text. A `header` that is stated lies above the data."""
     original = text[: 8 * MAX_LINE].split("\n", 20 * _HEAD)[: 20 * _HEAD]
@@ -151,6 +160,11 @@ def layout_of(text: str, header: int | bool | None, source: str) -> Layout:
     lines = [original[i] for i in used]
     if not any(re.search(r"\d", line) for line in lines):
         raise _no_table([], source)
+    if _is_tucson(lines):
+        raise ValueError(
+            f"{source} holds ring widths in the Tucson format, with a decade on each line, which "
+            "is not read. Convert it with dplR or dplPy to a CSV file with a column for each core."
+        )
     separator, width = _separator(lines)
     if width > MAX_COLUMNS:
         raise ValueError(

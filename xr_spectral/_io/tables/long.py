@@ -78,7 +78,8 @@ def _labels(column: pd.Series, source: str) -> tuple[Array, Array]:
             f"{column.name!r}. Fill it in, or name another with `by=`."
         )
     codes, labels = pd.factorize(column)
-    words = labels.astype(str).str.strip()
+    same, words = pd.factorize(labels.astype(str).str.split().str.join(" "))
+    codes = same[codes]
     if (
         not words.str.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?").all()
         or pd.to_numeric(words).has_duplicates
@@ -165,6 +166,11 @@ def widened(
         values = np.full(shape, np.nan)
         values.flat[rows.index] = column.to_numpy()
         variables[name] = xr.Variable((*by, time.dim), values, data[name].attrs)
+    for key, marks in data.coords.items():
+        if marks.ndim and marks.dtype.kind == "U":
+            letters = np.full(shape, "", marks.dtype)
+            letters.flat[cell] = marks.values
+            coordinates[key] = xr.Variable((*by, time.dim), letters)
     reading.by = list(by)
     reading.remarks.append(f"a series for each {quoted(by)}")
     reading.labels += [str(name) for name in coordinates if name not in (*by, *reading.labels)]

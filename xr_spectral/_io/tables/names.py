@@ -1,5 +1,7 @@
 """The names and units of the columns, from the lines above the data."""
 
+from __future__ import annotations
+
 import itertools
 import re
 import unicodedata
@@ -7,6 +9,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from ..._labelled.time.formats.decode import since
 from ..._labelled.time.formats.text import is_date_text
 from ...core._base.messages import refusal
 from .cells import BLANKS, CLOCK, cells_of, is_value
@@ -26,15 +29,30 @@ _FIELD_WIDTH = re.compile(r"\d*[sdn]")
 _MOST_ROWS = 6
 # A comment with one of these is a sentence, or states a fact, and is no row of names.
 _PROSE = re.compile(r"[:=](\s|$)|\s[:=]|\s(the|of|by|for|from|is|are|was|and|with)\s", re.I)
+_ABOUT_TIME = re.compile(
+    f"{TIME_NAME.pattern}|utc|gmt|interval|period|^(fecha|data|ann?[oe]e?|jaar|epoch|age)", re.I
+)
+# What stands in brackets and cannot be a unit: a serial number, or a key with its value.
+_NO_UNIT = re.compile(r"S/N|#\s?\d|[a-z]\s?[:=]\s|\d{5}", re.I)
 
 
-def _are_units(cells: list[str]) -> bool:
-    """Whether a row holds units and not names, which are all there and all different."""
+def _look_like_units(cells: list[str]) -> bool:
     given = [cell for cell in cells if cell]
     marked = sum(
         bool(_UNIT.search(cell)) and not re.search(r"\w ?[\[(].*[\])]$", cell) for cell in given
     )
-    return "" in cells[1:] or len(set(given)) < len(given) or 2 * marked >= len(given)
+    return 2 * marked >= len(given)
+
+
+def _are_units(cells: list[str], below: list[str] | None = None) -> bool:
+    """Whether a row holds units and not names, which are all there and all different.
+
+    Names may repeat, under another row of names, if what looks like units stands `below` them.
+    """
+    given = [cell for cell in cells if cell]
+    if below and any(below) and _look_like_units(below) and "" not in cells[1:]:
+        return _look_like_units(cells)
+    return "" in cells[1:] or len(set(given)) < len(given) or _look_like_units(cells)
 
 
 def _under_columns(line: str, layout: Layout) -> list[str] | None:
@@ -56,6 +74,7 @@ def _row(line: str, layout: Layout) -> list[str] | None:
         layout.width,
         layout.sample[0],
     )
+    line = line.rstrip(" |") if layout.separator == BLANKS else line  # the margin of IAGA-2002
     row = cells_of(line, layout.separator)
     if layout.separator == BLANKS and len(row) != width:
         numeric = max(i for i, cell in enumerate(first, 1) if is_value(cell) or i == 1)
@@ -77,19 +96,21 @@ def _row(line: str, layout: Layout) -> list[str] | None:
 
 
 def _only_looks_like_names(line: str, row: list[str], layout: Layout) -> bool:
-    """Whether a comment has a word for each column by chance."""
-    listed = layout.separator == BLANKS and line.count(",") >= 2
-    if not is_comment(line) or listed:
-        return False
+    """Whether a comment or a title has a word for each column by chance."""
     if layout.separator != BLANKS:
-        return bool(re.search(r"[:=]\s", row[0]))
+        return is_comment(line) and bool(re.search(r"[:=]\s", row[0]))
+    if line.count(",") >= 2:
+        return False
     first = layout.sample[0][0]
+    names_time = named_parts(row) or any(map(_ABOUT_TIME.search, row))
+    is_prose = bool(_PROSE.search(re.sub(r"(?i)h:m|m:s", "", line)))
     is_dated = is_date_text(first) or re.fullmatch(r"(18|19|20)\d{6,12}", first)
-    names_time = any(
-        TIME_NAME.search(cell) or re.search("utc|gmt|interval|period", cell, re.I) for cell in row
-    )
-    unnamed_dates = is_dated and not (names_time or named_parts(row) or _are_units(row))
-    return bool(_PROSE.search(re.sub(r"(?i)h:m|m:s", "", line)) or unnamed_dates)
+    if is_comment(line):
+        return is_prose or bool(is_dated and not (names_time or _are_units(row)))
+    # A title is a capitalized word and others, one blank apart, none of which names the time.
+    is_dated = is_dated or re.fullmatch(r"(1[6-9]|20)\d\d(\.\d+)?", first)
+    is_title = re.fullmatch(r"[A-Z][a-z]{3,}\S*( \S+)+", line.strip()) and not names_time
+    return bool(is_dated and is_title and not _are_units(row))
 
 
 def _with_rows_above(names: list[str], above: list[list[str]]) -> list[str]:
@@ -140,7 +161,8 @@ def _header(layout: Layout, stated: int | None) -> tuple[int | None, list[str], 
     if not rows:
         return None, [""] * layout.width, [""] * layout.width
     used = [i for i in range(layout.width) if any(any(row[i : i + 1]) for row in layout.sample)]
-    as_units = [_are_units([row[i] for i in used]) for _, row in rows]
+    cells = [[row[i] for i in used] for _, row in rows]
+    as_units = [_are_units(*cells[index : index + 2]) for index in range(len(rows))]
     named = [index for index, units in enumerate(as_units) if not units]
     # What a logger writes below its row of units is how it sampled, and no names.
     named = [index for index in named if any(as_units[index + 1 : index + 2])] or named
@@ -172,7 +194,10 @@ def names_and_units(layout: Layout, stated: Stated, reading: Reading) -> dict[st
         title = "".join(c for c in unicodedata.normalize("NFC", title) if c.isprintable()).strip()
         name, units = title, units.strip("[]() ")
         match = re.fullmatch(r"(.+?)\s*[\[(]([^\[\]()]*)[\])]", title)
-        if match and not (units and match[2].isdigit()):  # a logger numbers its sensors so
+        if match and _NO_UNIT.search(match[2]) and not since(match[2]):
+            with_comma = re.fullmatch(r"(.+), (\S{1,12})", match[1])
+            name, units = with_comma.groups() if with_comma else (match[1], units)
+        elif match and not (units and match[2].isdigit()):  # a logger numbers its sensors so
             name, units = match[1], match[2]
         if name in columns or not name:
             unused = title and title not in columns

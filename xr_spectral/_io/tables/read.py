@@ -1,5 +1,7 @@
 """Take a table through the steps, to a Dataset."""
 
+from __future__ import annotations
+
 import dataclasses
 import re
 
@@ -8,13 +10,13 @@ import pandas as pd
 import xarray as xr
 
 from ..._labelled.time.formats.ages import age_of
-from ..._labelled.time.formats.decode import MONTHS, since
+from ..._labelled.time.formats.decode import since
 from ..._labelled.time.formats.text import is_date_text
 from ...core._base.messages import refusal
 from ..files import File
 from ..part import Part
+from .calendars import calendar_columns, unfolded
 from .columns import cells_by_column, numbers_in
-from .date_parts import named_parts
 from .flags import flags_in_header, guessed_flags, without_flags
 from .layout import Layout, layout_of
 from .long import IDENTIFIER, guessed_labels, widened
@@ -26,55 +28,10 @@ from .time import (
     Time,
     column_named,
     guessed_columns,
-    repeats_the_time,
     stated_columns,
     time_of,
 )
-
-_SUMMARY = re.compile(
-    r"ann\w*|year|yr|total|sum|mean|avg|ave\w*|[a-z]-[a-z]|[jfmasond]{3,4}|win|spr|aut|year_\d+",
-    re.I,
-)
-
-
-def _month_columns(layout: Layout, names: list[str]) -> list[str]:
-    """Return the twelve columns of a table that has a row for each year, if this is one."""
-    months = [n for n in names if re.fullmatch("[a-z]{3,9}", n, re.I) and n[:3].lower() in MONTHS]
-    if [name[:3].lower() for name in months] == MONTHS:
-        return months
-    years = [int(row[0]) for row in layout.sample[:9] if re.fullmatch(r"[12]\d{3}", row[0])]
-    yearly = len(years) == len(layout.sample[:9]) > 1 and set(np.abs(np.diff(years))) == {1}
-    numbered = [name.lstrip("0") for name in names[1:13]] == [str(i) for i in range(1, 13)]
-    unnamed = len(names) == 13 and all(name.startswith("column_") for name in names)
-    return names[1:13] if yearly and (numbered or unnamed) else []
-
-
-def _row_for_each_month(table: Table, months: list[str], layout: Layout, reading: Reading) -> Table:
-    """Turn a row for each year into twelve."""
-    year = named_parts(table.numbers).get("year", table.cells.columns[0])
-    settled = f"Pass `time={year!r}` to read each column as a yearly series."
-    others = [name for name in table.numbers if name not in (year, *months)]
-    reading.left_out |= dict.fromkeys(others, "no month")
-    reading.remarks.append("a row for each year and a column for each month")
-    if unknown := [name for name in others if not _SUMMARY.fullmatch(name)]:
-        reading.doubt(f"the columns {unknown} are left out, as they are no months. {settled}")
-    spans = (re.fullmatch(r"\s*\d{4}\s+\d{4}\s*", line) for line in layout.above)
-    if months[0].startswith("column_") and not any(spans):
-        reading.doubt(
-            "the twelve columns after the year are taken for months. Name them Jan to Dec with "
-            f"`names=` if they are. {settled}"
-        )
-    absent = np.full(len(table.cells), np.nan)
-    numbers = {
-        year: np.repeat(table.numbers.get(year, absent), 12),
-        "month": np.tile(np.arange(1.0, 13), len(absent)),
-        "value": np.column_stack([table.numbers.get(name, absent) for name in months]).ravel(),
-    }
-    reading.time = {"year": year, "month": "month"}
-    texts = (name for name in table.cells if name not in (*table.numbers, *months, *numbers))
-    labels = {name: np.repeat(table.cells[name].to_numpy(), 12) for name in texts}
-    cells = pd.DataFrame(numbers | labels, np.repeat(table.cells.index, 12))
-    return Table(cells, numbers, {"value": table.units[months[0]]})
+from .time_again import repeats_the_time
 
 
 def _table(
@@ -89,6 +46,7 @@ def _table(
             found := numbers_in(column, stated.missing_in(name, number), reading)
         ):
             table.numbers[name], table.units[name] = found.values, units[name] or found.units
+            table.marks.update({} if found.marks is None else {name: found.marks})
         else:
             reading.left_out[name] = "empty" if first is None else "text"
     return table
@@ -114,7 +72,7 @@ def _counting_from(origin: str, table: Table, reading: Reading) -> Table:
         raise refusal(
             f"`date_format={origin!r}` needs one column of numbers. Name it with `time=`."
         )
-    return Table(table.cells, table.numbers, table.units | {name: origin})
+    return dataclasses.replace(table, units=table.units | {name: origin})
 
 
 def _guessed_time(table: Table, by: list[str], date_format: str | None) -> dict[str, str]:
@@ -141,7 +99,8 @@ def _with_ages(table: Table, reading: Reading) -> Table:
     ):
         return table
     reading.remarks.append(f"{np.count_nonzero(~dated)} rows without an age are left out")
-    return Table(table.cells[dated], {k: v[dated] for k, v in table.numbers.items()}, table.units)
+    numbers, marks = ({k: v[dated] for k, v in own.items()} for own in (table.numbers, table.marks))
+    return Table(table.cells[dated], numbers, table.units, marks)
 
 
 def _dataset(
@@ -170,6 +129,8 @@ def _dataset(
                 distinct_name(name, number, {time.dim, *table.cells}) if name == time.dim else name
             )
             variables[own] = xr.Variable(time.dim, values, attrs)
+            if name in table.marks:
+                coordinates[f"{own}_mark"] = xr.Variable(time.dim, table.marks[name])
     if not variables:
         raise refusal(
             f"{reading.source} has no column of numbers beside its time, among "
@@ -188,7 +149,7 @@ def read_table(file: File, dim: str | None, stated: Stated, repeats: str | None)
     time_columns = dim if stated.time is None and dim in units else stated.time
     if origin := since(stated.date_format) and stated.date_format:
         stated = dataclasses.replace(stated, date_format=None)
-    months = _month_columns(layout, list(units)) if time_columns is None or dim else []
+    months = calendar_columns(layout, list(units)) if time_columns is None or dim else []
     keys = [] if stated.by is None else np.ravel(np.array(stated.by, object)).tolist()
     by = [column_named(key, list(units), f"`by={stated.by!r}`", reading.source) for key in keys]
     cells = cells_by_column(layout, list(units), bool(months), by, stated, reading)
@@ -196,7 +157,7 @@ def read_table(file: File, dim: str | None, stated: Stated, repeats: str | None)
     if notes := [line for line in layout.below if re.search(r"\d", line)]:
         reading.remarks.append(f"lines below the table are left out ({len(notes)})")
     if months:
-        table = _row_for_each_month(table, months, layout, reading)
+        table = unfolded(table, months, layout, reading)
     elif time_columns is not None:
         reading.time = stated_columns(time_columns, table, reading.source)
     else:
@@ -209,7 +170,7 @@ def read_table(file: File, dim: str | None, stated: Stated, repeats: str | None)
     if origin:
         table = _counting_from(origin, table, reading)
     table = _with_ages(table, reading)
-    time = time_of(table, stated.date_format, reading)
+    time = time_of(table, stated, reading)
     if stated.by is None and repeats is None:
         by = guessed_labels(table, time, reading)
     data = _dataset(table, time, by, layout, stated, reading)

@@ -15,7 +15,7 @@ Column = str | int
 
 @dataclass(frozen=True)
 class Stated:
-    """The keywords of `open_series` for tables. What is None is guessed."""
+    """The keywords of `open_series` that say how a file is read. What is None is guessed."""
 
     time: Column | Sequence[Column] | Mapping[str, Column] | None = None
     header: int | bool | None = None
@@ -25,6 +25,7 @@ class Stated:
     date_format: str | None = None
     sheet: str | int | None = None
     by: Column | Sequence[Column] | None = None
+    zone: str | float | None = None
 
     def __post_init__(self) -> None:
         if self.header is not None and self.header is not False:
@@ -59,6 +60,8 @@ class Reading:
     header: int | None = None
     own_names: bool = False
     decimal: str = "."
+    #: The day from which a workbook counts.
+    epoch: str = "1899-12-30"
     #: The column of each part of the time, such as "year", or of the whole "date" or "time".
     time: dict[str, str] = dataclasses.field(default_factory=dict)
     #: The step and the span of the time, in words.

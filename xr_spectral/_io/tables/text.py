@@ -92,8 +92,10 @@ def _sheet(file: File, sheet: str | int | None, reading: Reading) -> str:
     engine = "openpyxl" if file.head(2) == b"PK" else "xlrd"
     require(engine, "io", "Excel workbooks")
     try:
-        with file.path.open("rb") as stream:
-            sheets = pd.read_excel(stream, None, header=None, dtype=object, engine=engine)
+        with file.path.open("rb") as stream, pd.ExcelFile(stream, engine) as workbook:
+            sheets, book = pd.read_excel(workbook, None, header=None, dtype=object), workbook.book
+            if book.epoch.year == 1904 if engine == "openpyxl" else book.datemode:
+                reading.epoch = "1904-01-01"
     except Exception as error:  # each engine has errors of its own
         raise ValueError(f"{file} cannot be read as an Excel workbook. Save it as CSV.") from error
     if sheet is None:

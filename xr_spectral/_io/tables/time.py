@@ -1,5 +1,8 @@
 """The fourth step: find the columns that hold the time, and read it from them."""
 
+from __future__ import annotations
+
+import dataclasses
 import functools
 import re
 from collections.abc import Mapping, Sequence
@@ -10,25 +13,26 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..._labelled.time.dates import DAY, Dates
-from ..._labelled.time.find import describes_time
+from ..._labelled.time.dates import Dates
 from ..._labelled.time.formats.ages import AGES, age_of, time_phrase
-from ..._labelled.time.formats.decode import rounding
 from ..._labelled.time.formats.text import dates_from_text, is_date_text, seconds_from_text
+from ..._labelled.time.formats.zones import offsets_in, offsets_of, without_zones, zone_in
 from ..._labelled.time.read import readings
 from ..._labelled.units import time_unit_named
 from ...core._base import checks
 from ...core._base.messages import refusal
 from ...core._base.tiles import Array
+from ..zones import in_zone
 from . import date_parts
 from .cells import CLOCK
-from .reading import Reading
+from .reading import Reading, Stated
 
 TIME_NAME = re.compile(
     r"time|date|datum|stamp|^(t|years?|yr|months?|days?|hours?|yyyy\w*)$|[_ ]year$|^(year|yr)[_ ]",
     re.I,
 )
 
+_ZONE_NAME = re.compile(r"(time.?)?zone|tz(.?(cd|code))?|(utc|gmt|tz).?offset", re.I)
 # The days that spreadsheets count for dates from 1941 to 2119.
 _SERIAL_DAYS = (15_000, 80_000)
 
@@ -51,6 +55,8 @@ class Table:
     cells: pd.DataFrame
     numbers: dict[str, Array]
     units: dict[str, str]
+    #: The letters after the numbers of some columns.
+    marks: dict[str, Array] = dataclasses.field(default_factory=dict)
 
     def first(self, name: str) -> Any:
         """Return the first cell of a column that is not empty."""
@@ -183,7 +189,7 @@ def guessed_columns(table: Table, date_format: str | None) -> dict[str, str]:
     return found | date_parts.clock_parts(others, day.astype(float))
 
 
-def _from_numbers(table: Table, name: str) -> Time:
+def _from_numbers(table: Table, name: str, epoch: str) -> Time:
     coordinate = table.coordinate(name)
     values, bare = coordinate.values, "units" not in coordinate.attrs
     if age := age_of(coordinate):
@@ -199,7 +205,7 @@ def _from_numbers(table: Table, name: str) -> Time:
         and re.search("date|datum", name, re.I)
         and _SERIAL_DAYS[0] < values.min() <= values.max() < _SERIAL_DAYS[1]
     ):
-        coordinate.attrs["units"] = "days since 1899-12-30"
+        coordinate.attrs["units"] = f"days since {epoch}"
     whole_years = not np.any(values % 1) and 1000 <= values.min() <= values.max() <= 2500
     in_years = time_phrase(coordinate.attrs.get("units", name)).unit == "year"
     if whole_years and (in_years or (bare and name.startswith("column_"))):
@@ -229,8 +235,7 @@ def _from_parts(table: Table, columns: Mapping[str, str], seconds: Any, reading:
     return dates
 
 
-def time_of(table: Table, date_format: str | None, reading: Reading) -> Time:
-    """Return the time of each row, from the columns in `reading`."""
+def _as_written(table: Table, date_format: str | None, reading: Reading) -> Time:
     columns = reading.time
     if not columns:
         return Time("time")
@@ -256,7 +261,7 @@ def time_of(table: Table, date_format: str | None, reading: Reading) -> Time:
     if date_format or whole not in table.numbers:
         time = Time("time", dates_from_text(table.cells[whole], where, None, seconds, date_format))
     else:
-        time = _from_numbers(table, whole)
+        time = _from_numbers(table, whole, reading.epoch)
     if time.dates is None or time.dates.second.any():
         reading.time = {"time": whole}
     elif np.any(seconds):
@@ -266,57 +271,33 @@ def time_of(table: Table, date_format: str | None, reading: Reading) -> Time:
     return time
 
 
-def _is_near(values: Array, exact: Array, most: float) -> bool:
-    """Whether numbers are some `exact` ones, to within their rounding and at `most` so much."""
-    return bool(np.all(np.abs(values - exact) <= min(rounding(values) + 1e-9, most)))
+def _stated_offsets(table: Table, columns: Mapping[str, str], dates: Dates) -> Array | None:
+    """Return the zone that a table states: after the clock, in a column, or in a name."""
+    if "clock" in columns:
+        offsets = without_zones(table.cells[columns["clock"]].astype(str).str.strip())[1]
+        if offsets is not None:
+            return offsets
+    names = list(table.cells)
+    after_the_time = max(map(names.index, columns.values())) + 1
+    for index, name in enumerate(names):
+        is_named = _ZONE_NAME.fullmatch(name)
+        if name in table.numbers:
+            if is_named and "offset" in name.lower() and np.abs(table.numbers[name]).max() <= 14:
+                return 3600 * table.numbers[name]
+        elif is_named or (index == after_the_time and dates.second.any()):
+            if (offsets := offsets_of(table.cells[name])) is not None:
+                return offsets
+            if table.cells[name].nunique() == 1 and (zone := zone_in(str(table.first(name)))):
+                return offsets_in(zone, dates)
+    titles = (f"{name} {table.units.get(name, '')}" for name in columns.values())
+    return next((offsets_in(zone, dates) for zone in map(zone_in, titles) if zone), None)
 
 
-def repeats_the_time(name: str, values: Array, time: Time) -> bool:
-    """Whether a column equals a part of the time in every row, or is the time in another form."""
-    if time.dates is None:
-        return time.numbers is not None and np.array_equal(values, time.numbers.values)
-    if not np.isfinite(values).all():
-        return False
-    if (np.ptp(values) == 0 or len(values) < 3) and not describes_time(
-        name, xr.Variable("row", values)
-    ):
-        return False
-    # Nearly every column fails in the first rows, which spares the dates of the rest.
-    first = time._replace(dates=time.dates.take(slice(100)))
-    if (
-        len(values) > 100
-        and np.ptp(values[:100])
-        and not repeats_the_time(name, values[:100], first)
-    ):
-        return False
-    dates = time.dates
-    (month, day), (hour, second) = dates.civil, np.divmod(dates.second, 3600)
-    year, month, minute = month // 12, month % 12 + 1, second // 60
-    date, clock, day_of_year = (
-        (year * 100 + month) * 100 + day,
-        100 * hour + minute,
-        dates.day_of_year + 1,
-    )
-    parts = (
-        year,
-        month,
-        day,
-        day_of_year,
-        hour,
-        minute,
-        clock,
-        date // 100,
-        date,
-        date * 10**4 + clock,
-    )
-    if any(np.array_equal(values, part) for part in parts):
-        return True
-    if np.ptp(dates.second) and _is_near(values, dates.second / 3600, 0.01):
-        return True
-    into_year = day_of_year + dates.second / DAY
-    if _is_near(values, into_year, 0.01):
-        return True
-    step = np.ptp(dates.elapsed) / max(len(values) - 1, 1) / DAY  # a year's mean may stand for it
-    return bool(
-        np.all(np.abs(values - year - into_year / 365.25) <= min(max(step / 365, 0.011), 0.1))
-    )
+def time_of(table: Table, stated: Stated, reading: Reading) -> Time:
+    """Return the time of each row, from the columns in `reading`."""
+    columns, time = reading.time, _as_written(table, stated.date_format, reading)
+    if (dates := time.dates) is None:
+        return time
+    if dates.offset is None and stated.zone is None:
+        dates = dataclasses.replace(dates, offset=_stated_offsets(table, columns, dates))
+    return time._replace(dates=in_zone(dates, stated.zone, reading.source, reading.remarks))
