@@ -236,7 +236,7 @@ def test_near_the_equator_q1_differs_from_utides_and_o1_does_not():
         abs(fits.amplitude / amplitude - 1).max("year"),
         apart(fits.greenwich_phase, phase).max("year"),
     )
-    assert ratio[0] < 0.02
+    assert ratio[0] < 0.025  # as in the other comparisons
     assert 0.1 < ratio[1] < 0.15
     assert 7 < angle[1] < 10
-    assert (ratio[2:] > 0.02).all()
+    assert (ratio[2:] > 0.025).all()
