@@ -14,6 +14,7 @@ from .._labelled.results.labels.collect import collected, each_variable
 from .._labelled.time.bounds import with_means_centred
 from .._labelled.time.find import find_dim, series_variables, time_dims, with_dates_as_coordinates
 from .._plot.parts.axes import pyplot
+from ..core._base.messages import Remedy, refusal
 from .declare import Declared, OfResult, OfSeries, OfVariables
 
 Arguments = dict[str, Any]
@@ -157,9 +158,11 @@ def on_tree(method: Declared, tree: xr.DataTree, arguments: Arguments) -> Any:
         else:
             results[path] = result if isinstance(result, xr.Dataset) else result.to_dataset()
     if not results:
-        raise ValueError(
-            f"{method.name} finds nothing to work on in any node of the tree. "
-            "Name the time dimension with dim=, or check the names of the variables."
+        raise refusal(
+            f"{method.name} finds nothing to work on in any node of the tree.",
+            Remedy(
+                "name the time dimension with {}, or check the names of the variables", {"dim": ...}
+            ),
         )
     if method.name == "plot":
         return results

@@ -14,7 +14,7 @@ import xarray as xr
 
 from .._extras import require
 from .._labelled.time.find import data_variables, series_variables, with_dates_as_coordinates
-from ..core._base.messages import refusal
+from ..core._base.messages import Remedy, refusal
 from .files import File
 from .grib import dated_by_messages, headers
 from .inflate import inflating
@@ -101,8 +101,11 @@ def _grib(file: File, group: str | None, options: dict[str, Any]) -> xr.Dataset:
     found = set(map(tuple, headers(file, _GRIB_GROUPS)))
     levels, names = (sorted(set(each)) for each in zip(*found, strict=True))
     raise refusal(
-        f"{file} has {fault}. With `group=`, choose a kind of level, of {levels}, or a variable, "
-        f"of {names}."
+        f"{file} has {fault}.",
+        Remedy(
+            f"with {{}}, choose a kind of level, of {levels}, or a variable, of {names}",
+            {"group": ...},
+        ),
     )
 
 
@@ -121,7 +124,9 @@ def _chosen_group(file: File, group: str | None, options: dict[str, Any]) -> str
         return names[0] if names else None
     if group is None or group.strip("/") not in names:
         fault = "several groups" if group is None else f"no series in `group={group!r}`"
-        raise refusal(f"{file} has {fault}. Choose one of {names} with `group=`.")
+        raise refusal(
+            f"{file} has {fault}.", Remedy(f"choose one of {names} with {{}}", {"group": ...})
+        )
     return group.strip("/")
 
 

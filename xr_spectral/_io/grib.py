@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core._base.messages import warn
+from ..core._base.messages import Remedy, warn
 from .files import File
 
 _OVER_AN_INTERVAL = ("avg", "accum", "max", "min", "rms", "sd")
@@ -52,8 +52,8 @@ def dated_by_messages(data: xr.Dataset, file: File, changes: list[str]) -> xr.Da
     if (half.max() > shift).any():
         warn(
             f"in {file}, {sorted({str(names[i]) for i in held['id'][is_mean]})} hold means or "
-            "totals that are dated at their end, as other fields share their times. For the "
-            "middle, open each by itself with `group=`."
+            f"totals that are dated at their end, as other fields share their times.",
+            Remedy("for the middle, open each by itself with {}", {"group": ...}),
         )
     starts, valid = xr.broadcast(data["time"], data["valid_time"])
     pairs = pd.MultiIndex.from_arrays([each.values.ravel().astype(int) for each in (starts, valid)])

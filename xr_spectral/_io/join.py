@@ -11,7 +11,7 @@ import xarray as xr
 from .._labelled import units as udunits
 from .._labelled.time import find
 from .._labelled.time.dates import DAY
-from ..core._base.messages import refusal, warn
+from ..core._base.messages import Remedy, refusal, warn
 from ..core._base.tiles import Array
 from .part import Part, quoted
 from .stamps import common_stamps
@@ -133,8 +133,11 @@ def _check_overlap(
         if first is other:
             raise refusal(
                 f"{first.path} has different values of {name} at one time. If they are replicates, "
-                'pass `repeats="mean"`. If a part of the date was missed, name all with `time=`. '
-                "If they are of several stations, name the column that tells which with `by=`."
+                f'pass `repeats="mean"`. If a part of the date was missed, name all with `time=`.',
+                Remedy(
+                    "if they are of several stations, name the column that tells which with {}",
+                    {"by": ...},
+                ),
             )
         fault = f"they overlap in time, and {name} differs there"
         raise _refusal(

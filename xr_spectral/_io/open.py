@@ -16,7 +16,7 @@ from .._labelled.time.dates import DAY
 from .._labelled.time.formats.ages import AGES
 from .._labelled.time.read import read_axis
 from ..core._base import checks
-from ..core._base.messages import refusal
+from ..core._base.messages import Remedy, refusal
 from .containers import opened
 from .files import File, Paths, expanded, files_of
 from .gridded import gridded_part
@@ -207,5 +207,6 @@ def _refuse_table_keywords(stated: Stated, file: File) -> None:
     for_tables = {k: v for k, v in vars(stated).items() if k not in ("na_values", "zone")}
     if given := [name for name, value in for_tables.items() if value is not None]:
         raise refusal(
-            f"`{given[0]}` is for tables, and {file} is none. Leave it out; `dim=` names its time."
+            f"`{given[0]}` is for tables, and {file} is none.",
+            Remedy("leave it out; {} names its time", {"dim": ...}),
         )

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from .._labelled.time.find import holds_dates
-from ..core._base.messages import warn
+from ..core._base.messages import Remedy, warn
 from .files import File
 from .part import quoted
 
@@ -47,8 +47,9 @@ def with_honest_fills(
     if masked:
         warn(
             f"in {file}, zeros of {quoted(masked)} become NaN, because the store's fill_value is "
-            "0. Pass `na_values=[]` if they are values, such as dry days, or `na_values=[0]` if "
-            "not."
+            f"0.",
+            Remedy("pass {} if they are values, such as dry days", {"na_values": []}),
+            Remedy("{} if not", {"na_values": [0]}),
         )
     if not stated and not file.url and (absent := _with_absent_chunks(raw, file, group)):
         warn(

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..core._base.messages import Remedy, warn
+from ..core._base.messages import Remedy, refusal, warn
 from ..core._base.tiles import Array
 from .time.axis import TimeAxis
 from .time.bounds import CENTRED, method_along
@@ -109,8 +109,13 @@ def refuse_if_no_density(values: Array, *, definite: bool, caller: str) -> None:
     if least < -1e-4 * abs(most) and (
         definite or np.count_nonzero(values < 0) > values.size / 2 > 8
     ):
-        raise ValueError(
+        raise refusal(
             f"{caller} needs a density, and this goes down to {least:.3g}, as a logarithm or a "
-            f"difference does. Call {caller} on the spectrum as it came, and transform the answer; "
-            "or estimate it with log=True."
+            f"difference does.",
+            Remedy(
+                f"call {caller} on the spectrum as it came, and transform the answer; or estimate "
+                f"it with {{}}",
+                {"log": True},
+                of="spectrum",
+            ),
         )

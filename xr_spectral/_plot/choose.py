@@ -8,7 +8,7 @@ from typing import Any
 import xarray as xr
 
 from .._labelled.results.labels.attributes import DENSITIES
-from ..core._base.messages import warn
+from ..core._base.messages import Remedy, refusal, warn
 from .figures import (
     curves,
     lag,
@@ -151,7 +151,7 @@ def check_options(draw: Draw, result: Result, options: Options) -> None:
     if options.y is not None and not periodic and draw not in IN_COLOUR:
         raise ValueError(f"y={options.y!r} is for a function of frequency or a map. Leave it out.")
     if options.style.get("levels") is not None and draw not in IN_COLOUR:
-        raise ValueError(
-            "levels= fills contours, and this figure has lines. For the levels of a test, pass "
-            "confidence=."
+        raise refusal(
+            "levels= fills contours, and this figure has lines.",
+            Remedy("for the levels of a test, pass {}", {"confidence": ...}),
         )

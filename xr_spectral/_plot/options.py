@@ -12,6 +12,7 @@ import xarray as xr
 from .._labelled.time.spans import in_unit_of
 from ..core._base import checks
 from ..core._base.checks import has_unit
+from ..core._base.messages import Remedy, refusal
 
 
 @dataclasses.dataclass(frozen=True)
@@ -44,7 +45,9 @@ class Options:
         checks.flag("limits", self.limits)
         checks.optional_whole("col_wrap", self.col_wrap)
         if self.confidence is not None and not self.confidences(xr.DataArray()):
-            raise ValueError("confidence is empty. Pass a level, or limits=False for none.")
+            raise refusal(
+                "confidence is empty.", Remedy("pass a level, or {} for none", {"limits": False})
+            )
 
     @property
     def wavenumbers(self) -> float:

@@ -1,5 +1,7 @@
 """Long tables, which have a row for each station and time."""
 
+from __future__ import annotations
+
 import math
 import re
 import unicodedata
@@ -12,7 +14,7 @@ import xarray as xr
 
 from ..._labelled.time.formats.text import is_date_text
 from ...core._base import checks
-from ...core._base.messages import refusal
+from ...core._base.messages import Remedy, passing, refusal
 from ...core._base.tiles import Array
 from ..part import Part, quoted
 from .reading import Reading
@@ -75,7 +77,8 @@ def _labels(column: pd.Series, source: str) -> tuple[Array, Array]:
     if (absent := column.isna() | (column == "")).any():
         raise refusal(
             f"line {column.index[absent.argmax()]} of {source} has no label in the column "
-            f"{column.name!r}. Fill it in, or name another with `by=`."
+            f"{column.name!r}.",
+            Remedy("fill it in, or name another with {}", {"by": ...}),
         )
     codes, labels = pd.factorize(column)
     same, words = pd.factorize(labels.astype(str).str.split().str.join(" "))
@@ -119,7 +122,8 @@ def widened(
     """Return the rows of `data` with a dimension for each of the columns `by`, and their time."""
     if (times := instants(time)) is None:
         raise refusal(
-            f"`by={list(by)!r}` needs the time of each row. Name its columns with `time=`."
+            f"`by={list(by)!r}` needs the time of each row.",
+            Remedy("name its columns with {}", {"time": ...}),
         )
     _, first, step = np.unique(times, return_index=True, return_inverse=True)
     places, labels = zip(*(_labels(table.cells[name], reading.source) for name in by), strict=True)
@@ -129,7 +133,8 @@ def widened(
     if math.prod(shape) > checks.MAX_SIZE:
         raise refusal(
             f"{reading.source} has {shape[:-1]} labels and {shape[-1]} times, which is too many to "
-            "lay out. Check `by=`, or split the table."
+            f"lay out.",
+            Remedy("check {}, or split the table", {"by": ...}),
         )
     cell = np.ravel_multi_index((*places, step), shape)
     coordinates = {k: v.variable for k, v in data.coords.items() if not v.ndim}
@@ -153,8 +158,9 @@ def widened(
         if repeats is None and (rows.groupby(level=0).nunique(dropna=False) > 1).any(axis=None):
             raise refusal(
                 f"line {table.cells.index[rows.index.duplicated().argmax()]} of {reading.source} "
-                f"repeats a time of its {' and '.join(by)}, with other values. Add the column that "
-                'tells them apart to `by=`, or pass `repeats="mean"`.'
+                f"repeats a time of its {' and '.join(by)}, with other values.",
+                Remedy("add the column that tells them apart to {}", {"by": ...}),
+                passing(repeats="mean"),
             )
         rows = rows.groupby(level=0).mean() if repeats == "mean" else rows[~rows.index.duplicated()]
         reading.remarks.append(

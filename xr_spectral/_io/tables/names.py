@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._labelled.time.formats.decode import since
 from ..._labelled.time.formats.text import is_date_text
-from ...core._base.messages import refusal
+from ...core._base.messages import Remedy, refusal
 from .cells import BLANKS, CLOCK, cells_of, is_value
 from .date_parts import named_parts
 from .layout import Layout, is_comment
@@ -155,8 +155,8 @@ def _header(layout: Layout, stated: int | None) -> tuple[int | None, list[str], 
             rows.insert(0, (number, row))
     if stated and (not rows or rows[0][0] != stated):
         raise refusal(
-            f"`header={stated}` is not a line with a name for each of the {layout.width} columns. "
-            "Count the lines from 1, or pass `names=`."
+            f"`header={stated}` is not a line with a name for each of the {layout.width} columns.",
+            Remedy("count the lines from 1, or pass {}", {"names": ...}),
         )
     if not rows:
         return None, [""] * layout.width, [""] * layout.width

@@ -12,7 +12,7 @@ import xarray as xr
 from ..._labelled.time.formats.ages import age_of
 from ..._labelled.time.formats.decode import since
 from ..._labelled.time.formats.text import is_date_text
-from ...core._base.messages import refusal
+from ...core._base.messages import Remedy, refusal
 from ..files import File
 from ..part import Part
 from .calendars import calendar_columns, unfolded
@@ -70,7 +70,8 @@ def _counting_from(origin: str, table: Table, reading: Reading) -> Table:
     name, *others = reading.time.values() or [""]
     if others or name not in table.numbers:
         raise refusal(
-            f"`date_format={origin!r}` needs one column of numbers. Name it with `time=`."
+            f"`date_format={origin!r}` needs one column of numbers.",
+            Remedy("name it with {}", {"time": ...}),
         )
     return dataclasses.replace(table, units=table.units | {name: origin})
 
@@ -134,7 +135,8 @@ def _dataset(
     if not variables:
         raise refusal(
             f"{reading.source} has no column of numbers beside its time, among "
-            f"{list(table.cells)}. If the time is another column, name it with `time=`."
+            f"{list(table.cells)}.",
+            Remedy("if the time is another column, name it with {}", {"time": ...}),
         )
     return xr.Dataset(variables, coordinates)
 

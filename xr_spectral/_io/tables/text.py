@@ -1,5 +1,7 @@
 """The first step: from the bytes of a text file or a workbook to lines of text."""
 
+from __future__ import annotations
+
 import codecs
 import contextlib
 import datetime
@@ -9,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from ..._extras import require
-from ...core._base.messages import refusal
+from ...core._base.messages import Remedy, refusal
 from ..files import MAX_BYTES, File
 from .reading import Reading
 
@@ -110,7 +112,10 @@ def _sheet(file: File, sheet: str | int | None, reading: Reading) -> str:
             if sheet is not None
             else f"has {len(found)} sheets of numbers"
         )
-        raise refusal(f"{file} {fault}. Choose one of {found or list(sheets)} with `sheet=`.")
+        raise refusal(
+            f"{file} {fault}.",
+            Remedy(f"choose one of {found or list(sheets)} with {{}}", {"sheet": ...}),
+        )
     reading.remarks.append(f"sheet {found[0]}")
     cells = sheets[found[0]].replace(r"\s*[\t\n]\s*", " ", regex=True)
     for name, column in cells.items():

@@ -20,7 +20,7 @@ from ..._labelled.time.formats.zones import offsets_in, offsets_of, without_zone
 from ..._labelled.time.read import readings
 from ..._labelled.units import time_unit_named
 from ...core._base import checks
-from ...core._base.messages import refusal
+from ...core._base.messages import Remedy, refusal
 from ...core._base.tiles import Array
 from ..zones import in_zone
 from . import date_parts
@@ -162,7 +162,8 @@ def guessed_columns(table: Table, date_format: str | None) -> dict[str, str]:
         dated = [name for name, cell in texts.items() if _has_format(cell, date_format)]
         if not dated:
             raise refusal(
-                f"`date_format={date_format!r}` fits no column. Check it, or name one with `time=`."
+                f"`date_format={date_format!r}` fits no column.",
+                Remedy("check it, or name one with {}", {"time": ...}),
             )
     if dated:
         found = {"date": next((name for name in dated if TIME_NAME.search(name)), dated[0])}
@@ -227,8 +228,8 @@ def _from_parts(table: Table, columns: Mapping[str, str], seconds: Any, reading:
     )
     if (dates := date_parts.dates_of(parts, seconds, bool(short))) is None:
         raise refusal(
-            f"the columns {list(columns.values())} of {reading.source} do not all make dates. "
-            "Check them, or name the right ones with `time=`."
+            f"the columns {list(columns.values())} of {reading.source} do not all make dates.",
+            Remedy("check them, or name the right ones with {}", {"time": ...}),
         )
     if short:
         reading.remarks.append(f"the year {year[0]:02.0f} is {dates.civil[0][0] // 12}")
@@ -247,7 +248,8 @@ def _as_written(table: Table, date_format: str | None, reading: Reading) -> Time
         if np.any(absent):
             raise refusal(
                 f"line {table.cells.index[np.argmax(absent)]} of {reading.source} has no {part} in "
-                f"the column {name!r}. Give every row its time, or name other columns with `time=`."
+                f"the column {name!r}.",
+                Remedy("give every row its time, or name other columns with {}", {"time": ...}),
             )
     whole = columns.get("date") or columns.get("time")
     where = f"the column {whole!r} of {reading.source}"

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ...core._base import checks
+from ...core._base.messages import Remedy, refusal
 from ...core._base.tiles import Array
 from ...core._engine.row_job import RowJob
 from ...core._estimators.base import Ability
@@ -143,9 +144,9 @@ def band_variance(
         spectrum, "band_variance", (*attributes.DENSITIES, "cross_spectrum")
     )
     if not attributes.made_by(attrs, Ability.DENSITY, True):
-        raise ValueError(
-            "band_variance needs a density, and this spectrum was smoothed with normalize=False. "
-            "Estimate it again with normalize=True."
+        raise refusal(
+            "band_variance needs a density, and this spectrum was smoothed with normalize=False.",
+            Remedy("estimate it again with {}", {"normalize": True}, of="spectrum"),
         )
     spectrum = ascending(as_density(spectrum, "band_variance"), "band_variance")
     weights, band = band_weights_of(spectrum, period, frequency)

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ...core._base import checks
+from ...core._base.messages import Remedy, refusal
 from ...core._base.tiles import Array
 from ...core._engine.row_job import RowJob
 from ...core._estimators.base import Ability, Plan
@@ -74,9 +75,12 @@ def plan_and_places(spectrum: xr.DataArray) -> tuple[Plan, Array] | None:
         return None
     index = np.rint(np.interp(cycles, plan.frequencies, np.arange(plan.size))).astype(int)
     if not np.allclose(cycles * plan.divisions, plan.cycles[index], 1e-6, 1e-3):
-        raise ValueError(
+        raise refusal(
             "frequency is not the coordinate that the spectrum was estimated on: it has been "
-            "converted or interpolated. Call this first, or choose the unit with time_unit=."
+            "converted or interpolated.",
+            Remedy(
+                "call this first, or choose the unit with {}", {"time_unit": ...}, of="spectrum"
+            ),
         )
     return plan, index
 

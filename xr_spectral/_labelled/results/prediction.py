@@ -1,5 +1,7 @@
 """Fitted harmonics and tides, at any times."""
 
+from __future__ import annotations
+
 import dataclasses
 import functools
 from typing import Any
@@ -9,6 +11,7 @@ import xarray as xr
 
 from ...core._analyses.in_time.harmonics import POWERS, cosines_and_sines, fitted_waves
 from ...core._base import checks
+from ...core._base.messages import Remedy, refusal
 from ...core._engine.row_job import RowJob
 from ...core._statistics.equilibrium_tide import equilibrium_waves
 from ..apply import Output, apply
@@ -80,8 +83,9 @@ def _at_times(fit: xr.Dataset, time: xr.DataArray, period: Band, frequency: Band
 def predicted(fit: xr.Dataset, time: Any, period: Band, frequency: Band) -> Any:
     """Return the series of a fit at some stamps, or for a current the Dataset of two."""
     if time is None:
-        raise ValueError(
-            "a fit has no time of its own. Pass time=, such as the series' coordinate."
+        raise refusal(
+            "a fit has no time of its own.",
+            Remedy("pass {}, such as the series' coordinate", {"time": ...}),
         )
     dim = attributes.recorded(fit)["tsa_time"]
     if not isinstance(time, xr.DataArray):

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ...core._analyses.spectral.wavelets import reconstruction
-from ...core._base.messages import warn
+from ...core._base.messages import Remedy, refusal, warn
 from ...core._base.tiles import Array
 from ...core._engine.row_job import RowJob
 from ...core._estimators import Morlet
@@ -54,9 +54,9 @@ def _from_wavelet(transform: xr.DataArray, period: Band, frequency: Band) -> xr.
     grid = transform["frequency"].values.astype(float)
     voice = wavelet.voices * np.log2(grid)
     if not np.allclose(np.diff(voice), 1, atol=1e-3):
-        raise ValueError(
-            "the transform lacks some periods between its shortest and its longest. Keep them "
-            "all, and choose the band with period=."
+        raise refusal(
+            "the transform lacks some periods between its shortest and its longest.",
+            Remedy("keep them all, and choose the band with {}", {"period": ...}),
         )
     low, high, band = parsed_band(period, frequency)
     with np.errstate(divide="ignore"):

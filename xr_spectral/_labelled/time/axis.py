@@ -65,8 +65,8 @@ class TimeAxis:
             has = "no coordinate" if self.unit == "sample" else f"units of {self.unit!r}"
             has = "a calendar that is not known" if seconds is not None else has
             raise refusal(
-                f"`time_unit={time_unit!r}` cannot be used, as {self.dim} has {has}. "
-                "State the spacing with `step=`."
+                f"`time_unit={time_unit!r}` cannot be used, as {self.dim} has {has}.",
+                Remedy("state the spacing with {}", {"step": ...}),
             )
         return seconds / length, time_unit
 
@@ -102,8 +102,8 @@ class TimeAxis:
             )
         if seconds is None or (self.dates is None and not (self.clocked and self.unit == "month")):
             raise refusal(
-                f"{asked} needs dates, and none were read from {self.dim}. "
-                "Give it a datetime coordinate, and leave `step=` out."
+                f"{asked} needs dates, and none were read from {self.dim}.",
+                Remedy("give it a datetime coordinate, and leave {} out", {"step": ...}),
             )
         per_year = (
             12 / self.step if self.unit == "month" else YEAR_DAYS[self.calendar] * DAY / seconds

@@ -1,12 +1,14 @@
 """Find the time dimension, and the variables that are series along it."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Hashable, Mapping
 
 import numpy as np
 import xarray as xr
 
-from ...core._base.messages import refusal
+from ...core._base.messages import Remedy, refusal
 from .formats.ages import age_of
 from .formats.decode import first_value, is_datetime, since
 from .formats.text import is_date_text
@@ -116,10 +118,16 @@ def find_dim(data: Labelled, dim: Hashable | None, name: str = "the data") -> Ha
     if len(found) == 1:
         return found[0]
     if found:
-        raise refusal(f"any of {tuple(found)} could be time in {name}. Choose one with `dim=`.")
+        raise refusal(
+            f"any of {tuple(found)} could be time in {name}.",
+            Remedy("choose one with {}", {"dim": ...}),
+        )
     if not dims:
         raise ValueError(f"there is no dimension in {name}. Pass a series along time.")
-    raise refusal(f"none of {dims} looks like time in {name}. Name the dimension with `dim=`.")
+    raise refusal(
+        f"none of {dims} looks like time in {name}.",
+        Remedy("name the dimension with {}", {"dim": ...}),
+    )
 
 
 def is_bounds(name: Hashable) -> bool:

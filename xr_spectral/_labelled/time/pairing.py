@@ -1,5 +1,7 @@
 """Match the samples of two records."""
 
+from __future__ import annotations
+
 import calendar
 import math
 from collections.abc import Sequence
@@ -7,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core._base.messages import passing, refusal
+from ...core._base.messages import Remedy, passing, refusal
 from ...core._base.tiles import Array
 from ..units import UNKNOWN, seconds_in
 from .axis import TimeAxis
@@ -49,8 +51,10 @@ def _year_keys(x: TimeAxis, y: TimeAxis) -> _Keys:
         names = " and ".join(calendar.month_name[month + 1] for month in months)
         raise refusal(
             f"the two yearly records are stamped in different months, {names}. One may be of water "
-            "years or of a season, which could belong to either calendar year. Give both the "
-            "same stamps, or state `step=` to pair them by position."
+            f"years or of a season, which could belong to either calendar year.",
+            Remedy(
+                "give both the same stamps, or state {} to pair them by position", {"step": ...}
+            ),
         )
     return _Keys(x.months // 12, y.months // 12)
 
@@ -124,8 +128,8 @@ def _keys(x: TimeAxis, y: TimeAxis) -> _Keys | None:
     elif x.origin != y.origin and None not in (x.origin, y.origin):
         raise refusal(
             f"the two records count time from different origins, {x.origin!r} and {y.origin!r}, "
-            "which cannot be read as dates. Give both one origin, or state `step=` to pair by "
-            "position."
+            f"which cannot be read as dates.",
+            Remedy("give both one origin, or state {} to pair by position", {"step": ...}),
         )
     return _Keys(x.numbers, second, (x.numbers[-1] - x.numbers[0]) / (x.n - 1) / 7)
 
@@ -161,8 +165,10 @@ def overlap(x: TimeAxis, y: TimeAxis, join: str) -> tuple[slice, slice]:
     if not set(_kinds(x)) & set(_kinds(y)):
         raise refusal(
             f"the samples cannot be matched: the first series has {_kinds(x)[0]} and other has "
-            f"{_kinds(y)[0]}. Give both the same kind of time, or state `step=` to pair by "
-            "position."
+            f"{_kinds(y)[0]}.",
+            Remedy(
+                "give both the same kind of time, or state {} to pair by position", {"step": ...}
+            ),
         )
     if x.times is not None or y.times is not None:
         return _same_stamps(x, y)
@@ -195,8 +201,11 @@ def overlap(x: TimeAxis, y: TimeAxis, join: str) -> tuple[slice, slice]:
             )
         raise refusal(
             f"the two records, {spans}, have the same step but their samples fall at different "
-            "times. Interpolate one to the times of the other, or state `step=` to pair by "
-            "position."
+            f"times.",
+            Remedy(
+                "interpolate one to the times of the other, or state {} to pair by position",
+                {"step": ...},
+            ),
         )
     if join == "exact" and not x.n == y.n == len(first[a]):
         message = f"the two records have different spans: {spans}."

@@ -233,8 +233,12 @@ def _from_coordinate(axis: TimeAxis, coordinate: xr.DataArray) -> TimeAxis:
     if absent.any():
         raise refusal(
             f"{dim} has {absent.sum()} missing stamps (NaT or NaN), the first at position "
-            f"{absent.argmax()}. Drop them with .sel({dim}=data.{dim}.notnull()) and reindex to "
-            "the full range, or state `step=`."
+            f"{absent.argmax()}.",
+            Remedy(
+                f"drop them with .sel({dim}=data.{dim}.notnull()) and reindex to the full range, "
+                f"or state {{}}",
+                {"step": ...},
+            ),
         )
     errors = []
     for dates in readings(coordinate):

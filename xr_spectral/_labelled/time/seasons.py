@@ -1,11 +1,13 @@
 """Name seasons, and find their times and their runs in a record."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
 
 from ...core._base import checks
-from ...core._base.messages import refusal
+from ...core._base.messages import Remedy, refusal
 from ...core._base.tiles import Array
 from .axis import TimeAxis
 from .dates import DAY, first_day
@@ -81,8 +83,8 @@ def _months(axis: TimeAxis, span: slice, season: Any) -> Array:
     """Return the month of each sample, counted from January of year 0."""
     if axis.dates is None:
         raise refusal(
-            f"season={season!r} needs dates, and none were read from {axis.dim}. "
-            "Give it a datetime coordinate, and leave `step=` out."
+            f"season={season!r} needs dates, and none were read from {axis.dim}.",
+            Remedy("give it a datetime coordinate, and leave {} out", {"step": ...}),
         )
     return (axis.dates.civil[0] if axis.months is None else axis.months)[span]
 

@@ -17,6 +17,7 @@ import scipy
 from .._base import checks, fft
 from .._base.ar1 import ar1_spectrum
 from .._base.form import Coverage, Series
+from .._base.messages import Remedy, refusal
 from .._base.tiles import Array, dot
 from .base import Ability, Estimator, Plan, Sampling
 
@@ -97,10 +98,13 @@ class Morlet(Estimator):
                 f"voices={self.voices}. Widen it, or pass more voices or a longer record."
             )
         if count > MAX_PERIODS or count * n > MAX_VALUES:
-            raise ValueError(
+            raise refusal(
                 f"voices={self.voices} gives {count} periods of {n} samples, past the size limit "
-                f"of {MAX_PERIODS} periods and {MAX_VALUES} values. Pass fewer voices or a "
-                f"narrower period=, or average the series to a longer step."
+                f"of {MAX_PERIODS} periods and {MAX_VALUES} values.",
+                Remedy(
+                    "pass fewer voices or a narrower {}, or average the series to a longer step",
+                    {"period": ...},
+                ),
             )
         periods = shortest / step * 2 ** (np.arange(count)[::-1] / self.voices)
         return MorletPlan(replace(self, period=(shortest, longest)), n, periods)

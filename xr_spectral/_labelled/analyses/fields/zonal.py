@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from ....core._analyses.spectral import space_time as core
-from ....core._base.messages import refusal
+from ....core._base.messages import Remedy, refusal
 from ....core._base.notes import Note
 from ....core._engine.prepared import Prepared
 from ....core._engine.row_job import RowJob
@@ -29,7 +29,10 @@ class Fields:
     def __init__(self, record: Record, lon: Hashable | None) -> None:
         self.record, self.circle = record, globe.circle(record.inputs[0], lon)
         if self.circle.dim == record.dim:
-            raise refusal(f"{record.dim} cannot be both time and longitude. Name time with `dim=`.")
+            raise refusal(
+                f"{record.dim} cannot be both time and longitude.",
+                Remedy("name time with {}", {"dim": ...}),
+            )
         self.require_in_all(self.circle.dim)
         shared_grid(
             [x.coords.to_dataset().drop_dims([record.dim], errors="ignore") for x in record.inputs],

@@ -13,7 +13,7 @@ import xarray as xr
 
 from ....core._analyses.in_time.regression import Composite
 from ....core._base import checks
-from ....core._base.messages import refusal
+from ....core._base.messages import Remedy, refusal
 from ....core._base.tiles import Array
 from ... import units as udunits
 from ...options import Span
@@ -61,7 +61,8 @@ def _by_interval(labels: xr.DataArray, bins: Any) -> tuple[Any, list[str]]:
 def _by_value(labels: xr.DataArray) -> tuple[Array, list[Any]]:
     if labels.chunks is not None:
         raise refusal(
-            "the groups of lazy labels are unknown. Call .load() on them, or pass `bins=`."
+            "the groups of lazy labels are unknown.",
+            Remedy("call .load() on them, or pass {}", {"bins": ...}),
         )
     values = pd.Series(labels.values.ravel().astype(str if labels.dtype.kind == "S" else object))
     numbers, found = pd.factorize(values.mask(values == ""), sort=True)

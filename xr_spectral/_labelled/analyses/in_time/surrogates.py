@@ -14,6 +14,7 @@ import xarray as xr
 from ...._options import SETTINGS
 from ....core._analyses.in_time.surrogates import METHODS, Surrogates
 from ....core._base import checks
+from ....core._base.messages import passing, refusal
 from ....core._base.tiles import even_slices, tile_shape
 from ...apply import refuse_clashes
 from ...grid import shared_grid
@@ -112,9 +113,9 @@ def surrogates(
         checks.choice("method", method, METHODS),
     )
     if checks.flag("shared", shared) and method != "phase":
-        raise ValueError(
-            f"shared=True shares phases, which method={method!r} does not keep. Pass "
-            'method="phase".'
+        raise refusal(
+            f"shared=True shares phases, which method={method!r} does not keep.",
+            passing(method="phase"),
         )
     field = record.inputs[0]
     refuse_clashes({*field.coords, *field.dims}, field.dims, ["surrogate"])

@@ -97,8 +97,11 @@ def _warn_of_aliases(names: list[str], span: float, step: float) -> None:
         if are_apart(own, its, span) and not are_apart(seen[name], seen[other], span):
             warn(
                 f"samples every {24 * step:.4g} hours cannot tell {name} from {other}, whose alias "
-                f"falls on it, so it may hold that tide. Leave {name} out, or pass finer data. If "
-                'the samples are means, say so with the attribute cell_methods="time: mean".'
+                f"falls on it, so it may hold that tide. Leave {name} out, or pass finer data.",
+                Remedy(
+                    'if the samples are means, say so with the attribute {}"time: mean"',
+                    {"cell_methods": ...},
+                ),
             )
             return
 

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ....core._analyses.in_time import correlations as core_correlations
 from ....core._analyses.spectral import spectra as core_spectra
 from ....core._base import checks
+from ....core._base.messages import Remedy, refusal
 from ....core._engine.row_job import RowJob
 from ....core._estimators import LagWindow, LagWindowPlan, Method, Sampling, as_estimator, make_plan
 from ...apply import Output, apply
@@ -34,9 +35,9 @@ def _first_lag(name: str, values: xr.DataArray, dim: Hashable) -> int | None:
     if lags.dtype.kind not in "iuf" or not np.array_equal(
         lags, int(lags[0]) + np.arange(len(lags))
     ):
-        raise ValueError(
-            f"{dim} of {name} does not count samples one by one: it starts {lags[:3].tolist()}. "
-            "Label it with consecutive integers, and give the spacing as step=."
+        raise refusal(
+            f"{dim} of {name} does not count samples one by one: it starts {lags[:3].tolist()}.",
+            Remedy("label it with consecutive integers, and give the spacing as {}", {"step": ...}),
         )
     return int(lags[0])
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ....core._analyses.spectral import pairs as core_pairs
 from ....core._base import checks
+from ....core._base.messages import Remedy, refusal
 from ....core._engine.row_job import RowJob
 from ....core._statistics.distributions.coherency import critical_coherency
 from ...apply import apply
@@ -34,7 +35,10 @@ def _agreed(spectra: list[xr.DataArray]) -> Attrs:
     for name, spectrum in zip(_NAMES, spectra, strict=True):
         own = attributes.recorded(spectrum)
         if own.get("log"):
-            raise ValueError(f"{name} is logged. Pass the spectrum estimated with log=False.")
+            raise refusal(
+                f"{name} is logged.",
+                Remedy("pass the spectrum estimated with {}", {"log": False}, of="spectrum"),
+            )
         for key in (key for key in _MATCHED if key in own):
             value: Any = own[key]
             known: Any = attrs.setdefault(key, value)
@@ -77,7 +81,9 @@ class _Spectra:
             c for s in self.spectra if (c := attributes.series_coordinate(s, "dof")) is not None
         ]
         if dof is None and "dof" not in attrs:
-            raise ValueError("dof is not recorded by any of the spectra. Pass it as dof=.")
+            raise refusal(
+                "dof is not recorded by any of the spectra.", Remedy("pass it as {}", {"dof": ...})
+            )
         attrs["dof"] = checks.real("dof", attrs["dof"] if dof is None else dof)
         core_pairs.require_smoothing(attrs["dof"], "the estimate" if dof is None else f"dof={dof}")
         attrs["confidence"] = checks.probability("confidence", confidence)
@@ -242,7 +248,10 @@ def linear_system_from_spectra(
     spectra = _Spectra((sxx, syy, sxy), dof, confidence, dim)
     attrs = spectra.pair.attrs
     if n_samples is None and "n_samples" not in attrs:
-        raise ValueError("n_samples is not recorded by any of the spectra. Pass it as n_samples=.")
+        raise refusal(
+            "n_samples is not recorded by any of the spectra.",
+            Remedy("pass it as {}", {"n_samples": ...}),
+        )
     n = checks.whole("n_samples", attrs["n_samples"] if n_samples is None else n_samples)
     attrs |= {"n_samples": n, "divisions": spectra.divisions(divisions)}
     scaling = recorded_scaling(attrs, step, time_unit)

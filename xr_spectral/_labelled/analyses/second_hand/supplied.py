@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ....core._base.messages import Remedy, refusal
 from ...results.labels.attributes import Attrs, Scaling
 from ...results.labels.by_season import with_own_attributes
 from ...time.axis import checked_unit, stated_axis
@@ -40,9 +41,9 @@ def supplied(
     if dim is None:
         dim = values.dims[0] if values.ndim == 1 else usual
     if dim not in values.dims:
-        raise ValueError(
-            f"{name} has no dimension {dim!r}. Name the {usual} dimension, one of {values.dims}, "
-            "with dim=."
+        raise refusal(
+            f"{name} has no dimension {dim!r}.",
+            Remedy(f"name the {usual} dimension, one of {values.dims}, with {{}}", {"dim": ...}),
         )
     if not values.sizes[dim]:
         raise ValueError(f"{name} is empty along {dim!r}. Pass at least one value.")
@@ -59,8 +60,8 @@ def recorded_scaling(attrs: Attrs, step: Any, time_unit: Any, name: str = "densi
     if time_unit == "sample":
         return Scaling(1.0, "sample", name)
     if time_unit not in (None, known):
-        raise ValueError(
-            f"time_unit={time_unit!r} is not the input's own, {known!r}. "
-            "State the spacing in that unit with step=."
+        raise refusal(
+            f"time_unit={time_unit!r} is not the input's own, {known!r}.",
+            Remedy("state the spacing in that unit with {}", {"step": ...}),
         )
     return Scaling(float(attrs.get("time_step", 1)), known, name)

@@ -7,7 +7,7 @@ from typing import Any
 
 import xarray as xr
 
-from ....core._base.messages import warn
+from ....core._base.messages import Remedy, warn
 from ....core._estimators.base import Ability
 from ...apply import Output
 from .attributes import Attrs, made_by, series_coordinate
@@ -131,7 +131,9 @@ def warn_if_limits_are_in_doubt(spectrum: xr.DataArray, stated_dof: bool) -> Non
         )
     if gaps_widen_limits(attrs) and not attrs.get("gap_limits"):
         warn(
-            f"these limits are those of a complete series, and are too narrow if missing="
-            f"{attrs['missing']!r} met many gaps. Estimate the spectrum from the series with "
-            "gap_limits=True."
+            f"these limits are those of a complete series, and are too narrow if "
+            f"missing={attrs['missing']!r} met many gaps.",
+            Remedy(
+                "estimate the spectrum from the series with {}", {"gap_limits": True}, of="spectrum"
+            ),
         )

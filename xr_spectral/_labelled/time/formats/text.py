@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....core._base.messages import refusal
+from ....core._base.messages import Remedy, refusal
 from ....core._base.tiles import Array
 from .. import spacing
 from ..dates import DAY, UNKNOWN_CALENDAR, Dates, calendar_named, first_day
@@ -275,7 +275,10 @@ def dates_from_text(
         return _in_format(text, name, date_format)
     stated = None if calendar is None else calendar_named(calendar)
     if stated == UNKNOWN_CALENDAR:
-        raise refusal(f"{name} has calendar={calendar!r}, which is not known. State `step=`.")
+        raise refusal(
+            f"{name} has calendar={calendar!r}, which is not known.",
+            Remedy("state {}", {"step": ...}),
+        )
     if is_interval:
         return _middles(text, name, calendar)
     if re.match(_ISO, first) and (dates := _iso(text, stated) or _iso(text.map(_cleaned), stated)):
@@ -283,7 +286,10 @@ def dates_from_text(
     index, days, seconds = _days_and_clocks(text)
     formats = _formats(days[index[0]])
     if not formats and not re.match(_ISO, first):
-        raise refusal(f"{name} starts with {first!r}, which is no date. State its `date_format=`.")
+        raise refusal(
+            f"{name} starts with {first!r}, which is no date.",
+            Remedy("state its {}", {"date_format": ...}),
+        )
     readings = [_day_numbers(days, form, index) + 0 * seconds for form in formats or ["ISO8601"]]
     candidates: list[Dates] = []
     for day in (each for each in readings if not np.isnan(each).any()):
@@ -303,7 +309,11 @@ def dates_from_text(
     if len(candidates) > 1:
         raise refusal(
             f"the dates in {name}, from {first!r} to {last!r}, can be read with the day first or "
-            f"with the month first. Write them as YYYY-MM-DD, or pass `date_format={formats[0]!r}` "
-            "or the other order to open_series."
+            f"with the month first.",
+            Remedy(
+                f"write them as YYYY-MM-DD, or pass {{}}{formats[0]!r}` or the other order to "
+                f"open_series",
+                {"date_format": ...},
+            ),
         )
     return candidates[0]
