@@ -6,21 +6,41 @@ import dataclasses
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
+from ..core._preparation.baseline import TERMS
+from ..core._preparation.steps import MISSING
+from .units import TIME_UNITS
+
 #: A number in the unit of time, text such as "20 days", a timedelta or a pint quantity.
 Span = Any
 #: The two edges of a band. None leaves one open.
 Band = tuple[Span, Span] | None
 
 
-def _option(default: Any, kind: str, text: str) -> Any:
-    return dataclasses.field(default=default, metadata={"kind": kind, "text": text})
+def _option(default: Any, kind: str, text: str, **more: Any) -> Any:
+    """Describe an option.
+
+    `why_not` is why a method does not take it, unless that has a reason of its own. `flag` is the
+    help of the command's flag, `parse` reads its value, and `choices` lists them. `step` makes the
+    value into a `Step`, which then runs before all others.
+    """
+    return dataclasses.field(default=default, metadata={"kind": kind, "text": text, **more})
+
+
+def whole_or_word(word: str) -> int | str:
+    """Return a flag's value as a number if it is a whole one."""
+    return int(word) if word.lstrip("-").isdigit() else word
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Options:
-    """How to read and prepare a record. Each method declares which of these it lacks."""
+    """How to read and prepare a record. Each method declares which of these it takes."""
 
-    confidence: float = _option(0.95, "float", "The level of limits and tests, between 0 and 1.")
+    confidence: float = _option(
+        0.95,
+        "float",
+        "The level of limits and tests, between 0 and 1.",
+        why_not="its result has no limits, and no test at a level",
+    )
     dim: Hashable | None = _option(
         None,
         "str, optional",
@@ -32,12 +52,24 @@ class Options:
         '{"year", "month", "day", "hour", "minute", "second", "sample"}, optional',
         "By default year for steps of a month or more, day for a minute or more, else second. "
         "Plain numbers keep their own unit; with no coordinate it is sample.",
+        why_not="its result has no periods",
+        flag="the unit of periods",
+        choices=(*TIME_UNITS, "sample"),
     )
     step: float | None = _option(
-        None, "float, optional", "The spacing in `time_unit`. The time coordinate is then not read."
+        None,
+        "float, optional",
+        "The spacing in `time_unit`. The time coordinate is then not read.",
+        why_not="it needs the date of every sample",
+        flag="the spacing in that unit, in place of the file's times",
+        parse=float,
     )
     detrend: str | None = _option(
-        "mean", '{"mean", "linear", "quadratic", "cubic", None}', "What to remove from each series."
+        "mean",
+        '{"mean", "linear", "quadratic", "cubic", None}',
+        "What to remove from each series.",
+        flag="(default: mean; none for a filter)",
+        choices=[name or "none" for name in TERMS],
     )
     deseason: bool | str = _option(
         False,
@@ -45,32 +77,45 @@ class Options:
         'Whether to remove each series\' mean annual cycle, and with it the mean. "daily" removes '
         'the daily cycle too. "standardize" also divides by the size of the anomalies at that time '
         "of year.",
+        why_not='that would remove what it fits; add "annual" to the periods',
     )
     base: tuple[Any, Any] | None = _option(
         None,
         "pair, optional",
         'The span, such as ("1991", "2020"), to which the mean and the cycle are fitted. Both ends '
         "are included. A trend is still fitted to the whole record.",
+        why_not="it returns no anomalies; call anomalies(base=) first",
     )
     missing: str = _option(
         "propagate",
         '{"propagate", "raise", "interpolate", "skip"}',
         "Gaps give NaN and a warning, raise an error, are filled linearly, or are left out of the "
         "sums. Under the last two, rows that are absent from an even axis are gaps too.",
+        why_not="each surrogate keeps the gaps of its series",
+        flag="what to do with gaps",
+        choices=MISSING,
     )
     max_gap: int | Span | None = _option(
-        None, "int or span, optional", 'The longest run of steps that "interpolate" fills.'
+        None,
+        "int or span, optional",
+        'The longest run of steps that "interpolate" fills.',
+        why_not="it fills no gaps",
+        flag="the longest gap that is interpolated",
+        parse=whole_or_word,
     )
     join: str = _option(
         "exact",
         '{"exact", "inner"}',
         "Whether records with different spans are refused, or cut to their overlap.",
+        why_not="it has one series",
     )
     gap_limits: bool = _option(
         False,
         "bool",
         "Whether to add the coordinates that `limits` and the critical value need to allow for "
-        "gaps. Variables that hold limits or p-values allow for them in any case.",
+        "gaps. A pool, a season and a stated filter or cycle imply it. Variables that hold limits "
+        "or p-values allow for them in any case.",
+        why_not="it needs no further coordinates to allow for gaps",
     )
     prewhiten: bool | int | str | None = _option(
         None,
@@ -79,11 +124,14 @@ class Options:
         'That stops leakage on a steep spectrum. "auto" does so only where leakage rules, and is '
         "the default unless a `method` is passed. A number is the order of a filter for every "
         "series; True is 2, or 1 if gaps are skipped.",
+        why_not="only a spectral density can have the filter divided out again",
     )
     pool: Hashable | Iterable[Hashable] | None = _option(
         None,
         "str or sequence of str, optional",
         "Dimensions of like, independent members, as in an ensemble, whose spectra are averaged.",
+        why_not="its result is of each record by itself; average those",
+        flag="a dimension of like members, for one spectrum of them all",
     )
     season: str | Sequence[int] | Sequence[str] | None = _option(
         None,
@@ -91,6 +139,7 @@ class Options:
         'Consecutive months, such as "DJF", "Jan" or [12, 1, 2]. A list of names, or "monthly", '
         "gives a dimension `season`. For a spectrum, each year's run is a member of a pool. For "
         "lags it chooses the times of the first series, whose partners may lie in any month.",
+        why_not="it needs one unbroken record",
     )
 
 

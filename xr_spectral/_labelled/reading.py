@@ -15,9 +15,11 @@ from ..core._base.messages import Remedy, passing, refusal
 from ..core._engine.prepared import Prepared
 from ..core._preparation.baseline import Baseline
 from ..core._preparation.cleaning import Preparation
+from ..core._preparation.steps import Gaps, Prewhitening
+from . import released
 from . import units as udunits
 from .doubts import warn_of_two_units, watched_for_north
-from .options import Options
+from .options import OPTIONS, Options
 from .record import PRESENT, Record
 from .results.labels.attributes import Attrs
 from .time import pairing
@@ -34,7 +36,7 @@ def read_record(
 ) -> Record:
     """Return the whole record of some series, whose time may be `uneven` if the method allows."""
     record = _matched(inputs, asked, uneven, with_dates)
-    for step in (_with_cycle, _on_uneven_time, _with_base, _with_pool):
+    for step in (_with_first_steps, _with_cycle, _on_uneven_time, _with_base, _with_pool):
         record = step(record, asked)
     return record
 
@@ -50,8 +52,18 @@ def by_season(record: Record, asked: Options, in_runs: bool) -> list[Record]:
     return [replace(each, season_lengths=lengths) for each in records]
 
 
-def _prepared(record: Record, **changes: Any) -> Record:
-    return replace(record, preparation=replace(record.preparation, **changes))
+def _prepared(record: Record, baseline: Baseline) -> Record:
+    return replace(record, preparation=record.preparation.changed(baseline))
+
+
+def _with_first_steps(record: Record, asked: Options) -> Record:
+    """Add the step of each option that names one, and was passed."""
+    steps = [
+        option.metadata["step"](value)
+        for name, option in OPTIONS.items()
+        if "step" in option.metadata and (value := getattr(asked, name)) is not option.default
+    ]
+    return replace(record, preparation=Preparation((*steps, *record.preparation.steps)))
 
 
 def _in_order(data: xr.DataArray, axis: TimeAxis, dim: Hashable) -> xr.DataArray:
@@ -149,7 +161,7 @@ def _with_cycle(record: Record, asked: Options) -> Record:
         options["cycle"] = asked.deseason.lower()
     units = ["1"] * len(record.inputs) if cycle.standardize else record.units
     record = replace(record, options=options, units=units)
-    return _prepared(record, baseline=Baseline(record.n, record.detrend, cycle))
+    return _prepared(record, Baseline(record.n, record.detrend, cycle))
 
 
 def _on_uneven_time(record: Record, asked: Options) -> Record:
@@ -161,7 +173,7 @@ def _on_uneven_time(record: Record, asked: Options) -> Record:
             f'`missing="interpolate"` needs even steps, and {record.dim} is uneven.',
             passing("to use what is present", missing="skip"),
         )
-    return _prepared(record, baseline=Baseline(record.n, record.detrend and "mean"))
+    return _prepared(record, Baseline(record.n, record.detrend and "mean"))
 
 
 def _with_base(record: Record, asked: Options) -> Record:
@@ -199,27 +211,23 @@ def _in_runs(record: Record, season: Any) -> Record:
             Remedy("leave it out", {"season": None}),
         )
     runs, whole = season_runs(record.axis, record.span, season), record.preparation.baseline
-    anomalies = Prepared(Preparation(whole, "skip"), record.dtype) if whole.cycle else None
-    options = record.options | {"season": season_name(season)}
-    record = replace(record, runs=runs, anomalies=anomalies, options=options)
-    return _prepared(record, baseline=Baseline(runs.shape[1], whole.detrend))
+    record = replace(record, runs=runs, options=record.recorded | {"season": season_name(season)})
+    if whole.cycle or record.preparation.first_steps:
+        baseline = whole if whole.cycle else Baseline(whole.n, None)
+        anomalies = Prepared(record.preparation.changed(baseline, Gaps("skip")), record.dtype)
+        rest = record.preparation.without_first_steps()
+        record = replace(record, anomalies=anomalies, preparation=rest)
+    return _prepared(record, Baseline(runs.shape[1], whole.detrend))
 
 
 def _with_prewhitening(record: Record, asked: Options) -> Record:
-    if not asked.prewhiten and isinstance(asked.prewhiten, bool | None):
+    baseline = record.preparation.baseline
+    again = baseline.detrend or ("mean" if baseline.cycle else None)
+    if (step := Prewhitening.checked(asked.prewhiten, record.n, record.skip, again)) is None:
         return record
-    preparation = record.preparation.prewhitened(asked.prewhiten)
-    chosen = "auto" if preparation.prewhiten_if_leaky else preparation.prewhiten
-    options = record.options | ({"prewhiten": chosen} if chosen else {})
-    return replace(record, preparation=preparation, options=options)
+    return replace(record, preparation=Preparation((*record.preparation.steps, step)))
 
 
 def _with_gap_limits(record: Record, asked: Options) -> Record:
-    """Allow for gaps if asked, and under any option that no program for 0.1 can have passed."""
-    later_options = {
-        "cycle",
-        "pool",
-        "season",
-    } & record.options.keys() or record.preparation.prewhiten
     wanted = checks.flag("gap_limits", asked.gap_limits)
-    return replace(record, gap_limits=wanted or bool(later_options))
+    return replace(record, gap_limits=wanted or released.implies_gap_limits(record.recorded))

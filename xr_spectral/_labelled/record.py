@@ -23,6 +23,7 @@ from ..core._estimators import Multitaper, make_plan, require
 from ..core._estimators.base import Ability, Plan, Sampling
 from ..core._preparation.baseline import Baseline
 from ..core._preparation.cleaning import Preparation
+from ..core._preparation.steps import Gaps
 from . import units as udunits
 from .apply import Output, Pool, apply
 from .grid import checked_dims
@@ -54,7 +55,7 @@ class Record:
     titles: list[Any]
     detrend: str | None
     preparation: Preparation
-    #: The choices that results record, such as "season".
+    #: The choices that results record, beside those of the preparation, such as "season".
     options: Attrs
     #: Whether results get the coordinates that allow for gaps.
     gap_limits: bool = False
@@ -129,22 +130,25 @@ class Record:
         return Scaling(*self.step, name)
 
     @property
+    def recorded(self) -> Attrs:
+        """The options of the call, as results record them."""
+        return self.preparation.recorded | self.options
+
+    @property
     def attrs(self) -> Attrs:
         """What every result records of its input."""
-        preparation = self.preparation
         return {
             "n_samples": self.n,
             **step_attrs(self.step, self.axis),
             "detrend": self.detrend or "none",
             **({} if self.axis.times is None else {"uneven": 1}),
-            **self.options,
-            "missing": preparation.missing,
+            **self.recorded,
             **self._names,
-        } | ({"max_gap": preparation.max_gap} if preparation.max_gap else {})
+        }
 
     @property
     def test_attrs(self) -> Attrs:
-        """The same for a result with limits or a test."""
+        """What a result with limits or a test records of its input."""
         return {"confidence": self.confidence} | self.attrs
 
     @property
@@ -224,8 +228,8 @@ class Record:
         """Return the plan of `method` for this record."""
         plan = self.plan_for(method, self.sampling(shift))
         for option in ("prewhiten", "pool", "season"):
-            if option in self.options:
-                require(plan.estimator, Ability.CLASSICAL, f"`{option}={self.options[option]!r}`")
+            if option in self.recorded:
+                require(plan.estimator, Ability.CLASSICAL, f"`{option}={self.recorded[option]!r}`")
         return plan
 
     def run(
@@ -252,15 +256,15 @@ class Record:
         axes: Mapping[Hashable, xr.Variable],
         lags: Array | None,
     ) -> xr.Dataset:
-        """Do as `run` does, at any `chosen` times. The last input is used at `lags` from those."""
+        """Return the `outputs` at any `chosen` times, with the last input at `lags` from those."""
         if self.chosen is None:
             return self.run(analysis, outputs, axes)
-        skipping = replace(self, preparation=Preparation(self.preparation.baseline, "skip"))
+        skipping = replace(self, preparation=self.preparation.changed(gaps=Gaps("skip")))
         return skipping.run(InSeason(analysis, self.preparation, self.chosen, lags), outputs, axes)
 
     def whole_series(self) -> list[xr.DataArray]:
         """Return the inputs with time in one chunk, after one read of a large record."""
-        as_they_are = Preparation(Baseline(self.inputs[0].sizes[self.dim], None), "skip")
+        as_they_are = Preparation.of(Baseline(self.inputs[0].sizes[self.dim], None), Gaps("skip"))
 
         def whole(data: xr.DataArray) -> xr.DataArray:
             if data.chunks is None or len(data.chunksizes[self.dim]) == 1:

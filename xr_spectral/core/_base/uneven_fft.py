@@ -38,7 +38,7 @@ class UnevenFFT:
 
 
 class EvenFFT:
-    """The same sums where t is 0, `step`, 2 `step` and so on."""
+    """The Fourier sums of rows whose times are 0, `step`, 2 `step` and so on."""
 
     def __init__(self, step: int, divisions: int, count: int) -> None:
         self._divisions, self._count, self._step = divisions, count, step

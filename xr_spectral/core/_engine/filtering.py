@@ -11,8 +11,8 @@ from .._base.notes import Note, Outcome
 from .._base.threads import LONG
 from .._base.tiles import TILE_BYTES, Array, Results, gather, narrowed, row_counts
 from .._filters.base import Filter, PassBand, gain_of, mirrored_length
-from .._preparation.baseline import Baseline
-from .._preparation.cleaning import Preparation, remove_baseline
+from .._preparation.baseline import Baseline, remove_baseline
+from .._preparation.cleaning import Preparation
 from .._preparation.gaps import Raw, interpolate, screen
 from .._statistics.distributions.coherency import phase_of
 from .driver import map_tiles
@@ -55,7 +55,7 @@ class Filtering:
     @property
     def streams(self) -> bool:
         """Whether each value needs only the samples within `reach` of it."""
-        return self._gaps_stay_local and self.preparation.missing != "interpolate"
+        return self._gaps_stay_local and not self.preparation.needs_whole_record
 
     def __call__(self, *arrays: Array, workers: int = 1, sum_over: int = 0) -> Outcome:
         """Filter whole series."""
@@ -72,7 +72,7 @@ class Filtering:
         preparation, n = self.preparation, raw.values.shape[-1]
         count, present = raw.count, raw.present
         if not self._gaps_stay_local:
-            series = preparation.prepare(raw, self.dtype)
+            series = preparation.without_first_steps().prepare(raw, self.dtype)
             count, present = series.count[:, 0], None
             notes = preparation.notes([series.count])
         elif preparation.missing == "raise":
@@ -80,7 +80,7 @@ class Filtering:
         else:
             if preparation.missing == "interpolate" and present is not None:
                 gaps = ~present
-                interpolate(raw.values, gaps, preparation.max_gap)
+                interpolate(raw.values, gaps, preparation.gaps.max_gap)
                 present, count = ~gaps, n - row_counts(gaps)
             notes = {Note.NEAR_GAPS: (count > 0) & (count < n)}
         if preparation.baseline.removes_mean:
@@ -104,6 +104,7 @@ class Filtering:
         from scipy.ndimage import maximum_filter1d
 
         raw = screen(gather(view, view.shape[:-1], self.dtype))
+        raw = self.preparation.begun(raw, self.dtype)
         level, gaps, notes = self._about_level(raw)
         length, dtype = self._length(view.shape[-1], times), raw.values.dtype
         own = slice(times.start - start, times.stop - start)

@@ -39,7 +39,7 @@ class InSeason(Analysis):
             return series, {}
         values, gaps = series.values.copy(), ~series.present
         if self.asked.missing == "interpolate":
-            interpolate(values, gaps, self.asked.max_gap)
+            interpolate(values, gaps, self.asked.gaps.max_gap)
         lacking = row_counts(gaps & used)[:, None]
         values[lacking[:, 0] > 0] = np.nan
         variance = np.where(lacking, np.nan, series.variance)

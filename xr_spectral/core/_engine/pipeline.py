@@ -72,7 +72,7 @@ class Pipeline:
 
     def _prepare(self, position: int, raw: Raw) -> Series:
         if position < self.analysis.labels:
-            return Preparation(Baseline(self.preparation.n, None)).prepare(raw, self.dtype)
+            return Preparation.of(Baseline(self.preparation.n, None)).prepare(raw, self.dtype)
         return self.preparation.prepare(raw, self.dtype)
 
     def indices(self, arrays: Sequence[Array]) -> dict[int, Series]:

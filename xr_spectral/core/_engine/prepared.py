@@ -58,7 +58,7 @@ class Prepared(_OfOneInput):
         scales_by_base = self.base and cycle and cycle.standardize
         if cycle and scales_by_base:
             baseline = replace(preparation.baseline, cycle=replace(cycle, standardize=False))
-            preparation = replace(preparation, baseline=baseline)
+            preparation = preparation.changed(baseline)
         series = preparation.prepare(raw, self.dtype)
         values = series.values
         if series.present is not None:
@@ -78,6 +78,7 @@ class Removed(_OfOneInput):
     _tile_size = 2**18  # as it works in double precision
 
     def _values(self, raw: Raw) -> tuple[Array, Array]:
+        raw = self.preparation.begun(raw, self.dtype)
         fitted = self.preparation.baseline.fitted(raw.values.astype(float), raw.present)
         if self.base:
             fitted += self._in_base(np.where(raw.mask(), raw.values - fitted, np.nan))

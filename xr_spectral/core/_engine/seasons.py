@@ -6,8 +6,7 @@ import numpy as np
 
 from .._base.notes import Outcome
 from .._base.tiles import TILE_BYTES, Array, Results, dot, gather
-from .._preparation.baseline import Baseline
-from .._preparation.cleaning import remove_baseline
+from .._preparation.baseline import Baseline, remove_baseline
 from .._preparation.gaps import screen
 from .driver import Job, map_tiles
 from .prepared import Prepared
@@ -20,7 +19,7 @@ class Seasons:
     job: Job
     #: The positions of each run's samples, a run to a row.
     runs: Array
-    #: Removes the annual cycle first, which takes the whole record.
+    #: Runs the steps that take the whole record, up to the removal of its cycle.
     anomalies: Prepared | None
     #: If given, the sums for the correlation of neighbours are added, about this trend of all runs.
     neighbours_about: str | None = None

@@ -98,9 +98,8 @@ class Stream:
 
     def add_up(self, stretch: Stretch, *arrays: Any) -> Totals:
         """Return the totals of one stretch."""
-        whole = self.pipeline.preparation
-        baseline = replace(whole.baseline, n=stretch.stop - stretch.start)
-        pipeline = replace(self.pipeline, preparation=replace(whole, baseline=baseline))
+        preparation = self.pipeline.preparation.of_length(stretch.stop - stretch.start)
+        pipeline = replace(self.pipeline, preparation=preparation)
         plan, pairs = self.plan.first(stretch.own_segments), self.analysis.pairs
         inputs = pipeline.matched(arrays)
         indices = pipeline.indices(inputs)

@@ -34,6 +34,14 @@ class Autoregressive(Estimator):
     fit : {"burg", "yule-walker"}
         How the coefficients are found. Yule-Walker leaks on a steep spectrum.
 
+    See Also
+    --------
+    LagWindow, Multitaper
+
+    References
+    ----------
+    Percival and Walden (1993). Spectral Analysis for Physical Applications, chapter 9.
+
     Examples
     --------
     >>> int(soi.tsa.spectrum(xrs.Autoregressive()).order)

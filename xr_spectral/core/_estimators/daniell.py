@@ -44,6 +44,14 @@ class Daniell(Estimator):
         The length of the series once padded with zeros: a multiple of `divisions`, at least n.
         By default the smallest at which the weights have the stated bandwidth to within 5%.
 
+    See Also
+    --------
+    SmoothedPeriodogram, LagWindow
+
+    References
+    ----------
+    Bloomfield (2000). Fourier Analysis of Time Series, 2nd ed.
+
     Examples
     --------
     >>> soi.tsa.spectrum(xrs.Daniell(width=1 / 30, shape=0.5)).attrs["dof"]

@@ -56,6 +56,14 @@ class LagWindow(Estimator):
         Frequencies are j / `divisions` cycles per sample. At least 2M - 1. By default 4M, raised
         to a multiple of 12 so that monthly data have the annual cycle on the grid.
 
+    See Also
+    --------
+    Daniell, Welch
+
+    References
+    ----------
+    Jenkins and Watts (1968). Spectral Analysis and its Applications, chapter 6.
+
     Examples
     --------
     >>> soi.tsa.spectrum(xrs.LagWindow("tukey", lags=48)).attrs["dof"]
@@ -140,7 +148,7 @@ class LagWindowPlan(Plan):
         return (2 * one_side - pairs[:, :1]) * self.bandwidth / pairs[:, :1]
 
     def dof_with_gaps(self, coverage: Coverage) -> tuple[Array, Array]:
-        """Return those of the samples present: over h, and as they are."""
+        """Return the degrees of freedom with gaps: allowing for lost pairs, and by count alone."""
         count, span = coverage.pairs[:, :1], coverage.span
         return self.dof_of(count / self._pair_share(coverage), span), self.dof_of(count, span)
 

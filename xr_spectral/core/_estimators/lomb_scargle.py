@@ -59,6 +59,14 @@ class LombScargle(Estimator):
         The end of the frequency grid, in `time_unit`. By default twice the mean step. If the median
         step is under two thirds of the mean, as across a hiatus, it is twice the median.
 
+    See Also
+    --------
+    Periodogram, Welch
+
+    References
+    ----------
+    Scargle (1982). Astrophys. J. 263, 835-853.
+
     Examples
     --------
     >>> d18o = xrs.load_sample("lr04").d18o.sel(age=slice(0, 1000))
@@ -276,7 +284,7 @@ class _LombScarglePlan(Plan):
         return np.maximum(total, 1e-300) / (2 * used.sum() or np.nan)
 
     def _expected_with_gaps(self, persistence: Array, present: Array) -> Array:
-        """Return the same for rows that each have their own mask, in descending `persistence`."""
+        """Return the expected estimate of rows with masks, in descending `persistence`."""
         total, used = np.zeros((len(present), self.size)), self._used(present)
         for (piece, t), rows in zip(self._pieces(), used.T, strict=True):
             if not rows.any():

@@ -47,6 +47,14 @@ class Morlet(Estimator):
         The shortest and the longest period, in `time_unit`; either may be None. By default from two
         steps to the tip of the cone of influence, which is 0.37 of the record if `omega` is 6.
 
+    See Also
+    --------
+    Welch, Multitaper
+
+    References
+    ----------
+    Torrence and Compo (1998). Bull. Amer. Meteor. Soc. 79, 61-78.
+
     Examples
     --------
     >>> soi.tsa.spectrum(xrs.Morlet(voices=1, period=(1, 8))).period.values.round(3)
@@ -271,7 +279,7 @@ class MorletPlan(Plan):
         return np.maximum(np.stack(sums, -1), 0)
 
     def combine(self, x: Any, y: Any) -> Array:
-        """Return those sums."""
+        """Return the sums that `transform` has already made."""
         return np.asarray(x)
 
     def estimate(self, sums: Array, coverage: Coverage | None, scale: float, cross: bool) -> Array:

@@ -37,6 +37,14 @@ class Multitaper(Estimator):
         The length of the series once padded with zeros, at least n. Frequencies are then
         j / `fft_length` cycles per sample.
 
+    See Also
+    --------
+    Welch, Periodogram
+
+    References
+    ----------
+    Thomson (1982). Proc. IEEE 70, 1055-1096.
+
     Examples
     --------
     >>> soi.tsa.spectrum(xrs.Multitaper(nw=3)).attrs["dof"]

@@ -51,6 +51,14 @@ class Periodogram(Estimator):
     fft_length : int, optional
         The length of the series once padded with zeros: a multiple of `divisions`, at least n.
 
+    See Also
+    --------
+    Welch, Multitaper
+
+    References
+    ----------
+    Percival and Walden (1993). Spectral Analysis for Physical Applications, chapter 6.
+
     Examples
     --------
     >>> soi.tsa.spectrum(xrs.Periodogram(taper=0.1)).sizes["frequency"]

@@ -84,6 +84,14 @@ class SmoothedPeriodogram(Estimator):
     edges : {"mirror", "repeat"}
         Past Nyquist, use the exact symmetry, or repeat the last value as SPSS's text does.
 
+    See Also
+    --------
+    Daniell, Periodogram
+
+    References
+    ----------
+    Bloomfield (2000). Fourier Analysis of Time Series, 2nd ed.
+
     Examples
     --------
     >>> method = xrs.SmoothedPeriodogram("modified_daniell", 7, taper=0.1)

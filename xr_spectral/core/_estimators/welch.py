@@ -75,6 +75,14 @@ class Welch(Estimator):
         The length of a segment once padded with zeros. Frequencies are j / `fft_length` cycles
         per sample.
 
+    See Also
+    --------
+    Multitaper, LagWindow
+
+    References
+    ----------
+    Welch (1967). IEEE Trans. Audio Electroacoust. 15, 70-73.
+
     Examples
     --------
     >>> round(soi.tsa.spectrum(xrs.Welch(96)).attrs["dof"], 1)

@@ -57,6 +57,14 @@ class Butterworth(Filter):
     order : int
         From 1 to 12, for each of the two passes. A higher one is sharper, and rings for longer.
 
+    See Also
+    --------
+    Lanczos
+
+    References
+    ----------
+    Butterworth (1930). Experimental Wireless and the Wireless Engineer 7, 536-541.
+
     Examples
     --------
     >>> enso = soi.tsa.filter(xrs.Butterworth(2), period=(2, 7))

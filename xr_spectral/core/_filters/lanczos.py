@@ -57,6 +57,14 @@ class Lanczos(Filter):
         the ends. By default m is the longest cut-off period, or more for a band that is narrow or
         near Nyquist: 20 to 100 days takes 201. The gain then overshoots by up to 3%.
 
+    See Also
+    --------
+    Butterworth
+
+    References
+    ----------
+    Duchon (1979). J. Appl. Meteor. 18, 1016-1022.
+
     Examples
     --------
     >>> slow = soi.tsa.filter(xrs.Lanczos(61), period=(2, None))

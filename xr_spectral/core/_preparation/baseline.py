@@ -193,3 +193,46 @@ def _regressors(baseline: Baseline, start: int, stop: int, dtype: np.dtype[Any])
     line = (position - (baseline.n - 1) / 2) / baseline.n
     curves = np.polynomial.legendre.legvander(2 * line, 1 + baseline._curves)[:, 2:]
     return np.column_stack([cycle, curves, line]).astype(dtype, order="F")
+
+
+def rounding_floor(count: Array, mean: Array, baseline_squares: Array, dtype: Any) -> Array:
+    """Return the sum of squares that rounding alone, of the data or of the fit, can leave."""
+    eps = float(np.finfo(dtype).eps)
+    grain = max(eps / 2, 16 * float(np.finfo(float).eps))
+    return count * (grain * mean) ** 2 + (16 * eps) ** 2 * baseline_squares
+
+
+class Residual(NamedTuple):
+    """What a baseline leaves of each row."""
+
+    mean: Array  # of the row before
+    squares: Array
+    floor: Array  # the sum of squares at or below which a row counts as constant
+
+
+def remove_baseline(
+    baseline: Baseline, values: Array, present: Array | None, count: Array, dtype: Any
+) -> Residual:
+    """Remove a baseline in place, and set to zero the rows of which only rounding is left."""
+    # Gaps can leave the fit ill-conditioned.
+    work = values if present is None else values.astype(float, copy=False)
+    # Subtracting a sample is exact, and brings the rest near enough to zero for float32 sums.
+    first = work[:, 0] if present is None else work[np.arange(len(work)), present.argmax(-1)]
+    first = first.copy() if baseline.removes_mean else np.zeros_like(first)
+
+    def centre(piece: slice) -> None:
+        work[:, piece] -= first[:, None]
+
+    in_pieces(centre, baseline.n)
+    if present is not None:
+        work *= present
+    total, baseline_squares = baseline.remove(work, present)
+    if work is not values:
+        values[...] = work
+    mean, squares = first + total / count, dot(values, values)
+    floor = np.zeros(len(values))
+    if baseline.removes_mean:
+        floor = rounding_floor(count, mean, baseline_squares, dtype)
+    constant = squares <= floor
+    values[constant] = squares[constant] = 0
+    return Residual(mean, squares, floor)

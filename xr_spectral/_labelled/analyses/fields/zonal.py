@@ -60,7 +60,7 @@ class Fields:
         record = self.record
         field = field.isel({self.circle.dim: self.circle.eastward})
         field = field.drop_vars([k for k, v in field.coords.items() if record.dim in v.dims])
-        if not record.preparation.needs_whole_record:
+        if not (record.preparation.needs_whole_record or record.preparation.first_steps):
             return field
         job = Prepared(replace(record.preparation, gaps_note=Note.CIRCLES), record.dtype)
         return apply(job, [field], record.dim, {"values": Output(record.dim, {})}, {})["values"]
@@ -79,7 +79,7 @@ class Fields:
         return self._transformed(function, [self._ready(self.record.inputs[0])], self.circle.dim)
 
     def parts(self, field: xr.DataArray, band: globe.Band) -> list[xr.DataArray]:
-        """Return the same for the two symmetries of each pair of latitudes."""
+        """Return C and D of the symmetric and antisymmetric part of each pair of latitudes."""
         field = field.drop_vars([k for k, v in field.coords.items() if band.dim in v.dims])
         sides = [self._ready(field.isel({band.dim: rows})) for rows in (band.north, band.south)]
         weights = xr.Variable((band.dim,), band.weights)
@@ -90,5 +90,7 @@ class Fields:
     def record_of(self, series: list[xr.DataArray]) -> Record:
         """Return the record with C and D as inputs, which have only a trend left to lose."""
         baseline = Baseline(self.record.n, self.record.detrend)
-        preparation = Preparation(baseline, gaps_note=Note.CIRCLES)
-        return replace(self.record, inputs=series, preparation=preparation)
+        preparation = replace(Preparation.of(baseline), gaps_note=Note.CIRCLES)
+        return replace(
+            self.record, inputs=series, preparation=preparation, options=self.record.recorded
+        )

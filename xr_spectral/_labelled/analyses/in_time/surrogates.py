@@ -119,9 +119,7 @@ def surrogates(
         )
     field = record.inputs[0]
     refuse_clashes({*field.coords, *field.dims}, field.dims, ["surrogate"])
-    draw = Surrogates(
-        record.preparation.baseline, method, checked_seed(seed), bool(shared), record.dtype
-    )
+    draw = Surrogates(record.preparation, method, checked_seed(seed), bool(shared), record.dtype)
 
     if method == "ar1" and not record.is_lazy:  # so that any warning comes with the call
         series = field.transpose(..., record.dim).values

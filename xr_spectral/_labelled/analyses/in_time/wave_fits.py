@@ -82,5 +82,5 @@ def fitted(
         own = udunits.per_time(unit, "density") if name == "frequency" else unit
         axes[name] = xr.Variable(dim, values, {"long_name": name, "units": own})
     # The trend is fitted together with the waves.
-    preparation = replace(record.preparation, baseline=Baseline(record.n, "mean"))
+    preparation = record.preparation.changed(Baseline(record.n, "mean"))
     return replace(record, preparation=preparation).run_at_lags(analysis, outputs, axes, None)

@@ -234,7 +234,9 @@ def red_noise_test(
         best = Row("background that fits best", units, kind="density")
         outputs |= table(shared, "frequency", best_background=best)
     analysis = (
-        SimulatedTest(plain, record.sampling(), record.preparation, simulations)
+        SimulatedTest(
+            plain, record.sampling(), record.preparation.without_first_steps(), simulations
+        )
         if simulations
         else plain
     )

@@ -82,7 +82,11 @@ def _spectrum_outputs(record: Record, plan: Plan, scale: Scaling, log: bool) -> 
 def _spectrum_analysis(
     record: Record, plan: Plan, scale: Scaling, log: bool, asked: bool
 ) -> SpectralAnalysis:
-    """Return the analysis. It allows for heavy tails if `asked`, or if that adds no coordinate."""
+    """Return the analysis of one spectrum.
+
+    Heavy tails give each series degrees of freedom of its own. So they are allowed for if `asked`,
+    or where each series has its own anyway.
+    """
     # Series with the same gaps share their plain degrees of freedom, so that their spectra merge.
     has_own_dof = "dof" in own_coordinates(record, plan, "") and (
         record.gap_limits or not record.skip

@@ -169,7 +169,7 @@ class OverPairs(Analysis):
         self.name, self.lags = name, lags
 
     def __call__(self, *series: Series) -> Results:
-        """Return it, with the standard error that white noise would give a correlation."""
+        """Return the covariance, or the correlation with the standard error of white noise."""
         reach = int(np.abs(self.lags).max())
         x, y = (each.values.astype(float) for each in series)
         in_x, in_y = (np.asarray(each.present, float) for each in series)

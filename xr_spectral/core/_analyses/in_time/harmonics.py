@@ -133,7 +133,7 @@ class Harmonics(Analysis):
         return totals
 
     def _products_present(self, present: Array) -> list[Array]:
-        """Return the same. Where gaps are few, it is quicker to take theirs from the whole."""
+        """Return the `_products`. Where gaps are few, it is quicker to subtract theirs."""
         if 2 * present.sum() < len(present):
             return self._products(present)
         if "whole" not in self._kept:

@@ -222,7 +222,7 @@ class Regression(OfLines):
     """The slope and the correlation, with their limits and their two-sided test."""
 
     def conclude(self, slope: Slope, x: Series, y: Series) -> Results:
-        """Return them by lag."""
+        """Return the slope and the correlation at each lag, with their limits and test."""
         r, spread = slope.correlation()
         shared = slope.line.pairs * (spread / slope.point) ** 2
         of_x = _scatter(x, None)
@@ -318,7 +318,7 @@ class Composite(OfLines):
         return [_Regressors(replace(series, values=each)) for each in parts]
 
     def conclude(self, slope: Slope, x: Series, y: Series) -> Results:
-        """Return them by group and lag."""
+        """Return the anomaly of each group at each lag, with its limits and test."""
         share, pairs = slope.line.x_mean, slope.line.pairs
         anomaly, error = slope.value * (1 - share), slope.error * (1 - share)
         count = np.where(np.isnan(y.variance)[..., None], 0, np.nan_to_num(share * pairs))

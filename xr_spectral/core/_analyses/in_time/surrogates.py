@@ -1,5 +1,7 @@
 """Draw surrogates, so that each depends only on the seed, its number and its cell."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,7 +15,7 @@ from ..._base.ar1 import ar1_series
 from ..._base.notes import Note, Outcome
 from ..._base.tiles import TILE_BYTES, Array, even_slices
 from ..._engine.driver import reported
-from ..._preparation.baseline import Baseline
+from ..._preparation.cleaning import Preparation
 from ..._preparation.cycle import inverse_size
 from ..._preparation.gaps import Raw, screen
 from ..._preparation.prewhitening import lag1_correlation
@@ -35,9 +37,9 @@ def uniform_draws(seed: int, number: int, cells: Array, size: int) -> Array:
 
 @dataclass(frozen=True)
 class Surrogates:
-    """The surrogates of one `method`. What the `baseline` removes is put back."""
+    """The surrogates of one `method`. What the `preparation` removes is put back."""
 
-    baseline: Baseline
+    preparation: Preparation
     method: str
     seed: int
     shared: bool
@@ -53,7 +55,7 @@ class Surrogates:
         notes: Counter[Note] = Counter()
         with np.errstate(all="ignore"):
             for part in even_slices(len(rows), max(1, TILE_BYTES // (32 * n))) if len(rows) else ():
-                raw = screen(rows[part].astype(float, order="C"))
+                raw = self.preparation.begun(screen(rows[part].astype(float, order="C")), float)
                 if len(used := np.flatnonzero(raw.count > 2)):
                     own = np.arange(len(rows))[part][used]
                     drawn = self._drawn(raw.take(used), cells[own], numbers, notes)
@@ -64,12 +66,15 @@ class Surrogates:
 
     def _split(self, raw: Raw) -> tuple[Array, Any, Array]:
         """Return a level, a size and a rest of mean zero: each series is level + size rest."""
-        present, cycle = raw.mask(), self.baseline.cycle
-        level, size = self.baseline.fitted(raw.values, raw.present), np.ones((1, 1))
+        present, cycle = raw.mask(), self.preparation.baseline.cycle
+        level, size = self.preparation.baseline.fitted(raw.values, raw.present), np.ones((1, 1))
         rest = np.where(present, raw.values - level, 0)
         if cycle is not None and cycle.standardize:
             inverse = inverse_size(
-                rest, raw.present, cycle.time_of_year(self.baseline.n), np.zeros(len(rest))
+                rest,
+                raw.present,
+                cycle.time_of_year(self.preparation.baseline.n),
+                np.zeros(len(rest)),
             )
             rest, size = rest * inverse, np.where(inverse > 0, 1 / inverse, 0)
         mean = rest.sum(-1, keepdims=True) / raw.count[:, None]
@@ -78,7 +83,7 @@ class Surrogates:
     def _drawn(
         self, raw: Raw, cells: Array, numbers: Array, notes: Counter[Note]
     ) -> Iterator[Array]:
-        (level, size, rest), present, n = self._split(raw), raw.mask(), self.baseline.n
+        (level, size, rest), present, n = self._split(raw), raw.mask(), self.preparation.baseline.n
         count = raw.count[:, None]
         variance = np.vecdot(rest, rest)[:, None] / count
         lag1 = formulas.unbiased_lag1(np.nan_to_num(lag1_correlation(rest, raw.present)), count)

@@ -64,7 +64,7 @@ class Ellipses(Tides):
     """The ellipse of each tide in the eastward and northward components of a current."""
 
     def _ellipses(self, u: Fit, v: Fit, dtype: Any) -> Results:
-        """Return them from their two circles, with limits to first order in the noise."""
+        """Return the ellipses from their two circles, with limits to first order in the noise."""
         coefficients = np.stack(np.broadcast_arrays(u.a, u.b, v.a, v.b), -1)
         a, b = (np.sum(coefficients * circle, -1) for circle in (_ANTICLOCKWISE, _CLOCKWISE))
         covariance, point = joint_covariance(u, v), student_point(u.normal.dof, self.confidence)

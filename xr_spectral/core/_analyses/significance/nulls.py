@@ -184,7 +184,7 @@ class BestTable(Table):
             covariance = self.models.take(laws).covariance(min(self.n, 2**10), 2)
             self.parameters["lag1"][laws] = covariance[:, 1] / covariance[:, 0]
         logs = np.log(in_bands)
-        self.logs = np.ascontiguousarray((logs - logs[:, -1:]).T, np.float32)
+        self.logs = np.ascontiguousarray((logs - logs[:, -1:]).T)
         self.inverses = np.exp(-self.logs)
         self.penalty = np.array(list(PENALTIES.values()))[self.parameters["best_null"]]
 
@@ -200,9 +200,9 @@ class BestTable(Table):
         sums = np.add.reduceat(spectrum * weights, self.starts, -1)
         sums /= sums.sum(-1, keepdims=True)
         samples = self.n * self.members * total / self.plan.size
-        factor = np.exp(matmul(shares.astype(np.float32), self.logs) + self.penalty / samples)
-        criterion = matmul(sums.astype(np.float32), self.inverses)
-        criterion *= factor.astype(np.float32)
+        logs, inverses = (each.astype(sums.dtype) for each in (self.logs, self.inverses))
+        criterion = matmul(sums, inverses)
+        criterion *= np.exp(matmul(shares, logs) + (self.penalty / samples).astype(sums.dtype))
         if spectrum.min(initial=0) < 0:  # as skipped gaps allow
             criterion[criterion <= 0] = np.inf
         best = criterion.argmin(-1)

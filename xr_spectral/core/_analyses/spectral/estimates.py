@@ -80,7 +80,7 @@ class Spectra:
         return np.sqrt(2 * inverse)
 
     def with_shared_variance(self, dof: Array) -> Array:
-        """Return those for a test of a pair, lowered where its variances rise and fall together."""
+        """Return the degrees of freedom of a pair, lowered if its variances vary together."""
         if self.variances is None:
             return dof
         return np.maximum(dof / inflation(self.variances), np.minimum(dof, 2.01))

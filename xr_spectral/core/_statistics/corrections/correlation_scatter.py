@@ -42,7 +42,7 @@ def kurtosis_of(values: Array, count: Array) -> Array:
 
 
 def scatter_of(values: Array, count: Array) -> Scatter:
-    """Return that of rows about their means, with zeros in their gaps."""
+    """Return the `Scatter` of rows about their means, with zeros in their gaps."""
     fourier = fft.rfft(_standardized(values, count), fft.fast_length(values.shape[-1]))
     power = product(fourier, fourier)
     memory = dot(power, power) / power.shape[-1] / (2 * count**2)  # an ordinate's square doubles

@@ -55,7 +55,7 @@ class Shares(NamedTuple):
 
 
 def shares_of(values: Array, columns: Array, periods: Sequence[float]) -> Shares:
-    """Return those of some rows, from their `patterns`."""
+    """Return the shares of the variance that trends and cycles hold in some rows."""
     n, r = values.shape[-1], lag1_correlation(values, None)
     parts = matmul(values, columns.astype(values.dtype)) / np.sqrt(dot(values, values))[:, None]
     fitted, slow, waves = np.split(parts, [_STEPS, _STEPS + _SLOW], -1)
