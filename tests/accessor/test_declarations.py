@@ -1,7 +1,10 @@
 """What follows from each method's declaration: its options, its refusals and its advice."""
 
+import inspect
 import warnings
+from dataclasses import dataclass, replace
 
+import dask
 import numpy as np
 import pytest
 import xarray as xr
@@ -9,9 +12,12 @@ from accessor import generated
 from helpers import globe, never_compute, same
 
 import xr_spectral as xrs
+from xr_spectral._accessor import declare
 from xr_spectral._accessor.declare import OfSeries, OfVariables
 from xr_spectral._accessor.methods import METHODS
 from xr_spectral._labelled.options import OPTIONS
+from xr_spectral._labelled.released import IGNORED
+from xr_spectral.core._preparation.steps import Step
 
 OF_SERIES = {name: method for name, method in METHODS.items() if isinstance(method, OfSeries)}
 each_method = pytest.mark.parametrize("name", OF_SERIES)
@@ -53,11 +59,13 @@ CHANGES = {
     "pool": ("member", {}),
     "season": ("MJJASO", {}),
 }
-WITHOUT_EFFECT = {
-    # These always allow for gaps. They took the option in a release, so they still do.
-    "gap_limits": ("band_power", "band_coherency", "mean_spectrum"),
-    "join": ("multiple_coherency",),  # the variables of a Dataset have one span
-    "step": ("surrogates",),  # it only lets through a time axis that cannot be read
+#: These change the labels of some results, and no value. Others' values show that they work.
+OF_LABELS = ("time_unit", "step", "gap_limits", "confidence")
+#: The chunks of each lazy route, and a budget that forces it.
+ROUTES = {
+    "in memory": None,
+    "whole series": ({"lon": 2}, "1GB"),
+    "in stretches": ({"time": 20}, "60kB"),
 }
 
 
@@ -85,23 +93,85 @@ def outcome(name, **options):
         return None
 
 
-def test_the_stub_and_the_table_are_those_of_the_declarations():
-    assert generated.STUB.read_text() == generated.stub()
-    assert generated.PAGE.read_text() == generated.page()
+@pytest.mark.parametrize("path", generated.FILES, ids=lambda path: path.name)
+def test_what_is_generated_is_up_to_date(path):
+    assert path.read_text("utf-8") == generated.FILES[path]()
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_each_method_leads_to_its_source_and_its_references(name):
+    method = getattr(xr.DataArray.tsa, name, None) or getattr(xr.Dataset.tsa, name)
+    assert f"def {name}(" in inspect.getsource(method)
+    assert "See Also" in method.__doc__
+    assert "References" in method.__doc__
+
+
+def numbers(result):
+    """Return the values of a result by name, with its coordinates, and without any attribute."""
+    result = result.to_dataset(name="result") if isinstance(result, xr.DataArray) else result
+    return {k: v.values for k, v in result.variables.items() if v.dtype.kind in "fciu"}
+
+
+def agree(first, second):
+    a, b = numbers(first), numbers(second)
+    return a.keys() == b.keys() and all(
+        a[k].shape == b[k].shape and np.allclose(a[k], b[k], 1e-6, 1e-9, equal_nan=True) for k in a
+    )
+
+
+def on_route(route, name, x=X, y=Y, **options):
+    if ROUTES[route] is None:
+        return outcome(name, x=x, y=y, **options)
+    chunks, memory = ROUTES[route]
+    x, y = (each.chunk({k: v for k, v in chunks.items() if each.sizes[k] > 1}) for each in (x, y))
+    with xrs.set_options(memory=memory), dask.config.set(scheduler="synchronous"):
+        return outcome(name, x=x, y=y, **options)
 
 
 @pytest.mark.filterwarnings("ignore::xr_spectral.SpectralWarning")
 @each_method
-def test_every_option_that_a_method_takes_changes_its_result(name):
-    for option in OPTIONS.keys() & OF_SERIES[name].parameters.keys():
-        if name in WITHOUT_EFFECT.get(option, ()):
-            continue
+def test_every_option_that_a_method_takes_changes_its_values_alike_on_every_route(name):
+    for option in sorted(OPTIONS.keys() & OF_SERIES[name].parameters.keys()):
         value, beside = CHANGES[option]
         if option == "step" and "deseason" in OF_SERIES[name].defaults:
             beside = beside | {"deseason": False}
         before, after = outcome(name, **beside), outcome(name, **(beside | {option: value}))
         assert (after is None) == (option == "missing"), option
-        assert before is None or after is None or not after.identical(before), option
+        if before is not None and after is not None and agree(before, after):
+            assert option in OF_LABELS, option
+            assert not after.identical(before) or (name, option) == ("surrogates", "step"), option
+        for route in list(ROUTES)[1:] if option not in ("dim", *OF_LABELS) else ():
+            lazy = on_route(route, name, **(beside | {option: value}))
+            assert lazy is None if after is None else agree(lazy, after), (option, route)
+
+
+@dataclass(frozen=True)
+class Cubing(Step):
+    on_a_stretch = True
+
+    def __call__(self, series, dtype):
+        series.values **= 3
+        return series
+
+
+@pytest.mark.filterwarnings("ignore::xr_spectral.SpectralWarning")
+@each_method
+def test_a_new_step_runs_in_every_method_on_every_route(name, monkeypatch):
+    method, read = OF_SERIES[name], declare.read_record
+
+    def with_step(*arguments, **keywords):
+        record = read(*arguments, **keywords)
+        steps = (Cubing(), *record.preparation.steps)
+        return replace(record, preparation=replace(record.preparation, steps=steps))
+
+    cases = [{}, {"season": "MJJASO"}, {"season": "MJJASO", "deseason": True}]
+    cases += [{"method": xrs.Welch(16)}] * bool(method.suits(xrs.Welch(16)))
+    for options in (case for case in cases if case.keys() <= method.parameters.keys()):
+        expected = call(name, X**3, Y if method.numbered else Y**3, **options).compute()
+        with monkeypatch.context() as patched:
+            patched.setattr(declare, "read_record", with_step)
+            for route in ROUTES:
+                assert agree(on_route(route, name, **options), expected), (options, route)
 
 
 @pytest.mark.filterwarnings("ignore::xr_spectral.SpectralWarning")
@@ -125,9 +195,12 @@ def test_its_options_work_together_lazily_and_in_float32(name):
 
 
 @each_method
-def test_an_option_that_it_lacks_is_refused_with_the_reason(name):
+def test_an_option_that_it_does_not_take_is_refused_with_the_reason(name):
     for key, why in OF_SERIES[name].reasons.items():
         option, value = key if isinstance(key, tuple) else (key, CHANGES[key][0])
+        if option in IGNORED.get(name, ()):  # as in a release
+            same(call(name, **{option: value}), call(name))
+            continue
         with pytest.raises((TypeError, ValueError)) as caught:
             getattr(xr.Dataset({"x": X}).tsa, name)(
                 **{"x": "x", "y": "x"} if OF_SERIES[name].other else {}, **{option: value}

@@ -40,8 +40,10 @@ CORRECTED = {
     ("0_4", "composite"): ("anomaly_lower", "anomaly_upper", "p_value", "dof"),
 }
 
-#: Options that a method always refused, but at their defaults. It still accepts those.
+#: Options that are no longer shown. Other tests check that they are accepted.
 NO_LONGER_SHOWN = {"harmonics": ("deseason", "max_gap"), "baseline": ("max_gap",)}
+NO_LONGER_SHOWN |= dict.fromkeys(["band_power", "band_coherency", "mean_spectrum"], ("gap_limits",))
+NO_LONGER_SHOWN["multiple_coherency"] = ("join",)
 
 #: Results that rest on a persistence, for which 0.2 stopped searching at the sixth digit.
 SEARCHED = ("red_noise_test uneven", "red_noise_test lombscargle")

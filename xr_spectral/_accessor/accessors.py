@@ -7,6 +7,7 @@ from typing import Any
 
 import xarray as xr
 
+from .._labelled import released
 from .declare import OfVariables
 from .docstrings import documented
 from .forms import on_array, on_dataset, on_tree
@@ -66,11 +67,12 @@ def _form(method: Any, form: Any) -> Any:
 
     if by_name:
         parameters[:1] = [parameters[0].replace(name=name, annotation="Hashable") for name in "xy"]
-    if method.name == "plot" and form is not on_array:  # as it was released
-        parameters = [parameters[-1].replace(name="options")]
+    if method.name == "plot" and form is not on_array:
+        parameters = [parameters[-1].replace(name=released.PLOT_KEYWORDS)]
     first = inspect.Parameter("self", inspect.Parameter.POSITIONAL_OR_KEYWORD)
     call.__name__ = call.__qualname__ = method.name
     call.__signature__ = inspect.Signature([first, *parameters])
+    call.__wrapped__ = method.function  # for inspect.getsource
     call.__doc__ = documented(method)
     if form is not on_array and not isinstance(method, OfVariables):
         what = "the variables named `x` (the input) and `y`" if by_name else "all that it suits"

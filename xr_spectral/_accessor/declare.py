@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._labelled import released
 from .._labelled.options import OPTIONS, Options
 from .._labelled.reading import by_season, read_record
 from .._labelled.record import Record
@@ -95,13 +96,14 @@ def _of(season: str, value: Any) -> Any:
 
 @dataclass(frozen=True)
 class OfSeries(Declared):
-    """A method of a `Record`. It takes each of the shared `Options`, but for those it `lacks`."""
+    """A method of a `Record`."""
 
-    #: Why it does not take an option, or a value of one such as ("missing", "skip").
-    lacks: Mapping[Any, str] = field(default_factory=dict)
-    #: Options that it takes, though a family of reasons in `lacks` names them.
-    takes: tuple[str, ...] = ()
-    #: Its own defaults for options. Those that it lacks are then fixed.
+    #: The shared `Options` that it takes, as words. It refuses the others.
+    takes: str = ""
+    #: Why it refuses a value, such as ("missing", "skip"); or an option, if not for the usual
+    #: reason.
+    refuses: Mapping[Any, str] = field(default_factory=dict)
+    #: Its own defaults for options. Those that it does not take are then fixed.
     defaults: Mapping[str, Any] = field(default_factory=dict)
     #: The name of the argument for a second series.
     other: str | None = None
@@ -115,18 +117,17 @@ class OfSeries(Declared):
     numbered: Callable[[xr.DataArray, Any], xr.DataArray] | None = None
     #: Whether its model of the noise is wrong for a filtered series.
     models_noise: bool = False
-    #: Options that it lacks and once showed. They are still accepted at their defaults.
-    once_showed: tuple[str, ...] = ()
 
     @functools.cached_property
     def reasons(self) -> dict[Any, str]:
-        """Why it lacks each option or value that it does."""
-        implied: dict[Any, str] = {"base": "it returns no anomalies; call anomalies(base=) first"}
-        if self.series_count == 1:
-            implied["join"] = "it has one series"
-        if ("missing", "interpolate") in self.lacks:
-            implied["max_gap"] = "it fills no gaps"
-        return {k: why for k, why in (implied | dict(self.lacks)).items() if k not in self.takes}
+        """Why it refuses each option or value that it does."""
+        taken = self.takes.split() + ["join"] * bool(self.other)
+        usual = {
+            name: option.metadata.get("why_not", "it has no meaning here")
+            for name, option in OPTIONS.items()
+            if name not in taken
+        }
+        return usual | dict(self.refuses)
 
     @property
     def series_count(self) -> int:
@@ -148,12 +149,16 @@ class OfSeries(Declared):
         return {each.name: each for each in own}
 
     def bound(self, args: Any, keywords: Mapping[str, Any]) -> dict[str, Any]:
-        """Refuse the options and values that it lacks, with the reason."""
+        """Refuse the options and values that it does not take, with the reason."""
+        keywords = {
+            k: v for k, v in keywords.items() if k not in released.IGNORED.get(self.name, ())
+        }
+        once_shown = released.ONLY_AT_DEFAULT.get(self.name, ())
         for name, value in keywords.items():
-            if name in self.once_showed and value is OPTIONS[name].default:
+            if name in once_shown and value is OPTIONS[name].default:
                 continue
             leave = Remedy("leave it out", {name: None}, of=self.name)
-            if name in self.once_showed:
+            if name in once_shown:
                 raise refusal(
                     f"`{name}={value!r}` cannot be used by {self.name}: {self.reasons[name]}.",
                     leave,
@@ -164,7 +169,7 @@ class OfSeries(Declared):
             if isinstance(value, str) and (why := self.reasons.get((name, value.lower()))):
                 problem = f"`{name}={value!r}` cannot be used by {self.name}: {why}."
                 raise refusal(problem.replace("'", '"'), passing(**{name: _INSTEAD[value.lower()]}))
-        return super().bound(args, {k: v for k, v in keywords.items() if k not in self.once_showed})
+        return super().bound(args, {k: v for k, v in keywords.items() if k not in once_shown})
 
     def suits(self, estimator: Estimator) -> bool:
         """Whether an estimator can be its `method`."""

@@ -10,6 +10,7 @@ from .._labelled.options import OPTIONS
 from ..core._base.messages import listed
 from ..core._estimators import NAMED
 from .declare import Declared, OfSeries
+from .further_reading import further_reading
 
 #: The type and the description of parameters that several functions have.
 _SHARED = {
@@ -86,7 +87,7 @@ def _described(method: Declared, name: str) -> tuple[str, str]:
         return "estimator or str", f"An estimator, or {listed(names)} for its defaults."
     if name not in OPTIONS:
         return _SHARED[name]
-    kind, text = OPTIONS[name].metadata.values()
+    kind, text = (OPTIONS[name].metadata[key] for key in ("kind", "text"))
     for (option, value), why in ((k, v) for k, v in method.reasons.items() if isinstance(k, tuple)):
         if option == name:
             kind, text = kind.replace(f', "{value}"', ""), f"{text} It cannot {value}: {why}."
@@ -104,4 +105,6 @@ def documented(method: Declared) -> str:
         entries[name] = f"{name} : {kind}\n{textwrap.indent(textwrap.fill(text, 92), '    ')}\n"
     listing = "".join(dict.fromkeys(entries[name] for name in method.parameters))
     head += f"Parameters\n----------\n{listing}\n" if listing else ""
-    return f"{head}Returns\n-------{tail}"
+    returns, heading, examples = tail.partition("Examples\n--------")
+    head += f"Returns\n-------{returns.rstrip()}\n\n"
+    return f"{head}{further_reading(method.name)}{heading}{examples}"

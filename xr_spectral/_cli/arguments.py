@@ -1,5 +1,7 @@
 """The command's options, and messages that name them rather than Python's."""
 
+from __future__ import annotations
+
 import argparse
 import itertools
 import json
@@ -10,11 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from .._labelled.units import TIME_UNITS
+from .._labelled.options import OPTIONS, whole_or_word
 from ..core._analyses.significance.nulls import FITS, NULLS
 from ..core._base.messages import Message
 from ..core._estimators import NAMED
-from ..core._preparation.baseline import TERMS
 from .analyses import ANALYSES, number_or_word
 
 _CYCLES = ("daily", "standardize")
@@ -22,13 +23,9 @@ _PREWHITENINGS = ("auto", "none")
 _NUMBER = re.compile(r"[-+]?([\d.]+|inf)")
 
 
-def _whole_or_word(word: str) -> int | str:
-    return int(word) if word.lstrip("-").isdigit() else word
-
-
 def _listed(text: str) -> Any:
     """Return one value, or those that commas part. A last comma makes a list of one."""
-    words = [_whole_or_word(word.strip()) for word in text.split(",") if word.strip()]
+    words = [whole_or_word(word.strip()) for word in text.split(",") if word.strip()]
     values = [number_or_word(word) if isinstance(word, str) else word for word in words]
     return values if "," in text or not values else values[0]
 
@@ -109,29 +106,11 @@ def _parser() -> argparse.ArgumentParser:
         "lanczos, butterworth or fourier",
     )
     add(
-        "--detrend",
-        choices=[name or "none" for name in TERMS],
-        default="mean",
-        help="(default: mean; none for a filter)",
-    )
-    add(
         "--deseason",
         action="store_true",
         help="remove the annual cycle; add daily or standardize for more",
     )
     add("--cycle", choices=_CYCLES, help=argparse.SUPPRESS)
-    add(
-        "--missing",
-        choices=("propagate", "raise", "interpolate", "skip"),
-        default="propagate",
-        help="what to do with gaps",
-    )
-    add(
-        "--max-gap",
-        type=_whole_or_word,
-        metavar="STEPS",
-        help="the longest gap that is interpolated",
-    )
     add(
         "--prewhiten",
         action="store_true",
@@ -139,15 +118,17 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--prewhitening", choices=_PREWHITENINGS, help=argparse.SUPPRESS)
     add("--heavy-tails", action="store_true", help="allow for rare, large values, as of rain")
-    add("--pool", metavar="NAME", help="a dimension of like members, for one spectrum of them all")
     add(
         "--season",
         metavar="MONTHS",
         action="append",
         help="these months of each year: DJF, Jan or 12,1,2; or several: DJF,JJA or monthly",
     )
-    add("--time-unit", choices=(*TIME_UNITS, "sample"), help="the unit of periods")
-    add("--step", type=float, help="the spacing in that unit, in place of the file's times")
+    for name, option in OPTIONS.items():
+        if text := option.metadata.get("flag"):
+            flag, parse = f"--{name.replace('_', '-')}", option.metadata.get("parse", str)
+            choices = option.metadata.get("choices")
+            add(flag, type=parse, choices=choices, default=option.default, help=text)
     add("--memory", metavar="SIZE", help="what each thread may hold (default: 400MB)")
     add("--scratch", metavar="FOLDER", help="room for a large record (default: the system's)")
     add("--cluster", metavar="ADDRESS", help="a dask scheduler, or a number of local workers")

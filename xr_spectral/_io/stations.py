@@ -40,7 +40,7 @@ def _stations_first(data: xr.Dataset, dims: tuple[Hashable, ...]) -> tuple[Hasha
 
 
 def _flattened(data: xr.Dataset) -> tuple[xr.Dataset, Hashable, Hashable, Array] | None:
-    """Return the same for a file whose time lies on (station, obs)."""
+    """Return a file whose time lies on (station, obs), as `_owners` does a ragged one."""
     tables = [
         k
         for k, v in data.variables.items()
