@@ -42,3 +42,13 @@ def _examples(doctest_namespace, sample, tropics, request, monkeypatch):
     doctest_namespace.update(tropics=tropics)
     yield
     plt.close("all")
+
+
+def pytest_addoption(parser):
+    """Let the suite run on either engine."""
+    parser.addoption("--engine", choices=("compiled", "numpy"))
+
+
+def pytest_configure(config):
+    """Choose that engine."""
+    xrs.set_options(engine=config.getoption("--engine"))
