@@ -60,7 +60,15 @@ def at_partners(values: Array, lag: int) -> Array:
 
 def noise_window(chosen: Array, lag: int) -> Array:
     """Return the times of y on which a lag judges the noise: those that nearby lags all use."""
-    group = int(_LEFT_OUT * runs_of(chosen[None]).length.mean())
+    runs = runs_of(chosen[None])
+    group, years = int(_LEFT_OUT * runs.length.mean()), int(_LEFT_OUT * len(runs.start) / 2)
+    if group < 2 and years and not np.ptp(apart := np.diff(runs.start[1:])):
+        # In a season of months, the lags that are whole years apart use the same months.
+        year = int(apart[0])
+        middle = round(lag // year / (2 * years + 1)) * (2 * years + 1) * year + lag % year
+        if abs(middle) + years * year < len(chosen) / 2:
+            earliest, latest = (at_partners(chosen, middle + k * year) for k in (-years, years))
+            return earliest & latest & at_partners(chosen, lag)
     if lag == 0 or group < 2 or abs(lag) > len(chosen) / 2:
         return at_partners(chosen, lag)
     last = -(-abs(lag) // group) * group
