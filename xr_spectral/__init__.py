@@ -19,7 +19,7 @@ from ._labelled.analyses.second_hand.from_spectra import (
     linear_system_from_spectra,
 )
 from ._labelled.results.fdr import fdr
-from ._options import set_options
+from ._options import set_options, show_versions
 from .core._base.messages import SpectralWarning
 from .core._estimators import (
     Autoregressive,
@@ -34,7 +34,7 @@ from .core._estimators import (
 )
 from .core._filters import Butterworth, Lanczos
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "Autoregressive",
@@ -58,6 +58,7 @@ __all__ = [
     "load_sample",
     "open_series",
     "set_options",
+    "show_versions",
     "spectrum_from_covariance",
     "surrogate_p_value",
     "tsa",

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
+import platform
 from dataclasses import dataclass
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from .core._base import checks
+from .core._base.messages import passing, refusal
+from .core._base.primitives import ENGINE, compiled
 from .core._base.threads import default_workers
 
 _UNCHANGED: Any = type("Unchanged", (), {"__repr__": lambda self: "unchanged"})()
@@ -19,6 +24,11 @@ class _Settings:
     memory: int | None = None
     scratch: Path | None = None
     progress: bool = True
+    engine: str = ENGINE.name
+
+    def update(self, changes: dict[str, Any]) -> None:
+        vars(self).update(changes)
+        ENGINE.name = self.engine
 
     @property
     def threads(self) -> int:
@@ -54,8 +64,36 @@ def _folder(scratch: Any) -> Path | None:
     return Path(scratch).expanduser().absolute()
 
 
+def _engine(engine: Any) -> str:
+    engine = checks.choice("engine", engine, ("compiled", "numpy", None))
+    if engine == "compiled" and not compiled.USABLE:
+        raise refusal(
+            '`engine="compiled"` needs the kernel, which was not built.',
+            "install the package again with a C compiler at hand",
+            passing(engine="numpy"),
+        )
+    return engine or ("compiled" if compiled.USABLE else "numpy")
+
+
+def show_versions() -> None:
+    """Print the engine in use, and the versions of Python and of the packages that matter.
+
+    Examples
+    --------
+    >>> xrs.show_versions()
+    engine: ...
+    xarray: ...
+    """
+    kernel = f"for {compiled.USABLE[0]}" if compiled.USABLE else "not built"
+    print(f"engine: {SETTINGS.engine} (the kernel is {kernel}, on {platform.machine()})")
+    print(f"python: {platform.python_version()}")
+    for name in "xr_spectral xarray dask numpy scipy pandas ducc0 netCDF4 zarr matplotlib".split():  # noqa: SIM905
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            print(f"{name}: {metadata.version(name)}")
+
+
 class set_options:
-    """Set the threads, memory, scratch folder and progress, for good or within a ``with`` block.
+    """Set the threads, memory, scratch, progress and engine, for good or within a ``with`` block.
 
     Parameters
     ----------
@@ -73,6 +111,9 @@ class set_options:
     progress : bool
         Whether work in memory that takes over two seconds shows its progress, in a terminal or a
         notebook. Nothing is ever written to a log. True by default.
+    engine : {"compiled", "numpy"} or None
+        What runs the inner loops in this process. The two agree to rounding. None, the default,
+        means the compiled kernel if it was built.
 
     Examples
     --------
@@ -87,6 +128,7 @@ class set_options:
         memory: int | str | None = _UNCHANGED,
         scratch: str | os.PathLike[str] | None = _UNCHANGED,
         progress: bool = _UNCHANGED,
+        engine: str | None = _UNCHANGED,
     ) -> None:
         changes: dict[str, Any] = {}
         if workers is not _UNCHANGED:
@@ -97,12 +139,14 @@ class set_options:
             changes["scratch"] = _folder(scratch)
         if progress is not _UNCHANGED:
             changes["progress"] = checks.flag("progress", progress)
+        if engine is not _UNCHANGED:
+            changes["engine"] = _engine(engine)
         self._before = {name: getattr(SETTINGS, name) for name in changes}
-        vars(SETTINGS).update(changes)
+        SETTINGS.update(changes)
 
     def __enter__(self) -> None:
         """Keep the settings for the block."""
 
     def __exit__(self, *exception: object) -> None:
         """Restore the settings that this call changed."""
-        vars(SETTINGS).update(self._before)
+        SETTINGS.update(self._before)

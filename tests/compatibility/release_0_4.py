@@ -23,7 +23,7 @@ KINDS = {
         .tsa.significant_bands(1)
     ),
     "red_noise_test": lambda: ONE.tsa.red_noise_test(PARZEN),
-    "composite": lambda: (X < 0).tsa.composite(Y, 1, deseason=True),
+    "composite": lambda: (X < 0).assign_attrs(X.attrs).tsa.composite(Y, 1, deseason=True),
     "tides": lambda: level(0).tsa.tides(NAMES),
     "tidal_ellipses": lambda: level(0).tsa.tidal_ellipses(level(1), NAMES),
     "seasons": lambda: X.tsa.ccf(Y, 2, season=["DJF", "JJA"]),

@@ -7,12 +7,15 @@ import xarray as xr
 
 import xr_spectral as xrs
 from xr_spectral.core._base import fft, threads
+from xr_spectral.core._base.primitives import library_fft
 
 
 @pytest.fixture(params=["ducc0", "scipy"])
 def engine(request, monkeypatch):
     module = pytest.importorskip("ducc0").fft if request.param == "ducc0" else None
-    monkeypatch.setattr(fft, "_ducc", lambda: module)
+    monkeypatch.setattr(library_fft, "_ducc", lambda: module)
+    with xrs.set_options(engine="numpy"):
+        yield
 
 
 def close(ours, exact, dtype):
@@ -29,13 +32,10 @@ def test_each_transform(engine, n, length, dtype):
     x = np.random.default_rng(n).standard_normal((2, n, 3)).astype(dtype).swapaxes(1, 2)
     x.flags.writeable = False
     z, exact = x + 1j * x[::-1], x.astype(float)
-    for norm in ("backward", "forward"):
-        close(fft.rfft(x, length, norm=norm), np.fft.rfft(exact, length, norm=norm), dtype)
-        close(
-            fft.irfft(z, length, norm=norm), np.fft.irfft(z + 0 * exact, length, norm=norm), dtype
-        )
-        close(fft.ifft(z, length, norm=norm), np.fft.ifft(z + 0 * exact, length, norm=norm), dtype)
-    close(fft.fft(z.copy(), length, overwrite_x=True), np.fft.fft(z + 0 * exact, length), dtype)
+    close(fft.rfft(x, length), np.fft.rfft(exact, length), dtype)
+    close(fft.irfft(z, length), np.fft.irfft(z + 0 * exact, length), dtype)
+    close(fft.ifft(z, length), np.fft.ifft(z + 0 * exact, length), dtype)
+    close(fft.fft(z.copy(), length), np.fft.fft(z + 0 * exact, length), dtype)
     for kind in (1, 2):
         close(fft.dct(x.copy(), kind), scipy.fft.dct(exact, kind), dtype)
 
@@ -73,8 +73,8 @@ def test_results_agree_with_ducc0_and_without(name, dtype, tolerance, monkeypatc
     pytest.importorskip("ducc0")
     values = np.random.default_rng(0).standard_normal((6, 2922)).astype(dtype)
     x = xr.DataArray(values, dims=("cell", "time"))
-    with xrs.set_options(workers=1):
+    with xrs.set_options(workers=1, engine="numpy"):
         fast = CALLS[name](x).compute()
-        monkeypatch.setattr(fft, "_ducc", lambda: None)
+        monkeypatch.setattr(library_fft, "_ducc", lambda: None)
         plain = CALLS[name](x).compute()
     np.testing.assert_allclose(fast, plain, 0, tolerance * float(abs(plain).max()))

@@ -22,6 +22,7 @@ import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
+from ..core._base import primitives
 from ..core._base.tiles import Array
 from .files import File
 
@@ -83,18 +84,6 @@ def _located(path: str, group: str | None, wanted: Mapping[Any, xr.Variable]) ->
             if chunks := _chunks_of(node[hidden if hidden in node else name], variable.shape):
                 found[name] = chunks
     return found
-
-
-def unshuffled(data: bytes, itemsize: int) -> Array:
-    """Return the bytes of values that were stored as all first bytes, then all second bytes..."""
-    planes = np.frombuffer(data, np.uint8).reshape(itemsize, -1)
-    # Joining neighbours by shifts is twice as quick as copying one byte in every few.
-    while len(planes) > 1:
-        joined = planes[1::2].astype(f"<u{2 * planes.itemsize}")
-        joined <<= 8 * planes.itemsize
-        joined |= planes[::2]
-        planes = joined
-    return np.asarray(planes[0].view(np.uint8))
 
 
 def _version(status: os.stat_result) -> tuple[int, int]:
@@ -174,7 +163,7 @@ def _inflated(data: bytes, chunks: Chunks) -> Array | None:
     try:
         plain = inflate(data, math.prod(chunks.shape) * itemsize)
         if chunks.shuffled:
-            plain = unshuffled(plain, itemsize)
+            plain = primitives.unshuffled(plain, itemsize)
         return np.frombuffer(plain, chunks.dtype).reshape(chunks.shape)
     except (damaged, ValueError):
         return None

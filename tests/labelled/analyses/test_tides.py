@@ -29,7 +29,7 @@ def apart(a, b, turn=360):
     return abs((a - b + turn / 2) % turn - turn / 2)
 
 
-@pytest.mark.parametrize("name", UTIDE)
+@pytest.mark.parametrize("name", tide_records.RECORDS)
 def test_against_utide(name):
     x, *v = tide_records.RECORDS[name]()
     fit = (x.tsa.tidal_ellipses if v else x.tsa.tides)(*v, list(MAIN), missing="skip")

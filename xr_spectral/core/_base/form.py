@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import threading
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from .threads import LONG, in_pieces
-from .tiles import Array
+from . import primitives
+from .threads import LONG
+from .tiles import DOT_LENGTH, Array
 
 
 class Transform(Protocol):
@@ -54,6 +56,8 @@ class Series:
     prewhiten_if_leaky: bool = False
     #: The part of the mean that the user chose to leave in.
     level: Array | float = 0.0
+    #: The largest square of each row, if that is known.
+    peak: Array | None = None
 
     _transforms: dict[Transform, Any] = field(default_factory=dict, init=False)
     _lock: threading.Lock = field(default_factory=threading.Lock, init=False)
@@ -99,6 +103,8 @@ class QuadraticForm(ABC):
 
     #: Working values for each sample of a series, which sets the size of a tile.
     redundancy: float = 1
+    #: Whether its `sums` of complete series keep no transform, on the compiled engine.
+    in_one_pass = False
 
     @abstractmethod
     def transform(self, series: Series) -> Any:
@@ -107,6 +113,11 @@ class QuadraticForm(ABC):
     @abstractmethod
     def combine(self, x: Any, y: Any) -> Array:
         """Return each row's sums from two transforms; `y is x` for a series with itself."""
+
+    def sums(self, series: Sequence[Series], pairs: Sequence[tuple[int, int]]) -> list[Array]:
+        """Return the sums of each pair of inputs. A form may know a quicker way to them."""
+        transforms = [each.transformed(self) for each in series]
+        return [self.combine(transforms[i], transforms[j]) for i, j in pairs]
 
     def coverage(self, present: Array) -> Coverage:
         """Count the terms that gaps leave in the sums."""
@@ -117,28 +128,25 @@ class QuadraticForm(ABC):
         """Return the estimate times `scale`, leaving `sums` unchanged."""
 
 
-def product(x: Array, y: Array) -> Array:
-    """Return X conj(Y), which is real when `y is x`."""
-    if y is not x:
-        return x * y.conj()
-    power = np.empty(x.shape, x.real.dtype)
+def power_of_pairs(
+    series: Sequence[Series],
+    pairs: Sequence[tuple[int, int]],
+    windows: Array,
+    length: int,
+    removed: Array | None = None,
+    hop: int = 1,
+    count: int = 1,
+) -> list[Array] | None:
+    """Return the sums of X conj(Y) over segments and windows, in one pass that keeps no transform.
 
-    def square(piece: slice) -> None:
-        np.square(np.abs(x[..., piece], out=power[..., piece]), out=power[..., piece])
-
-    in_pieces(square, x.shape[-1])
-    return power
-
-
-def summed_product(x: Array, y: Array) -> Array:
-    """Return `product` summed over the middle of three axes: over segments, or over tapers."""
-
-    def total(piece: slice) -> Array:
-        if y is not x:
-            return product(x[:, piece], y[:, piece]).sum(1)
-        parts = x[:, piece].view(x.real.dtype)
-        squares = np.einsum("rkf,rkf->rf", parts, parts)
-        return squares[:, ::2] + squares[:, 1::2]
-
-    first, *rest = in_pieces(total, x.shape[1], max(16, min(LONG // x.shape[-1], 1024)))
-    return sum(rest, first.astype(np.result_type(first, float))) if rest else first
+    That takes one series or two of one type, without gaps. For others return None.
+    """
+    x, y = series[0].values, series[-1].values
+    has_gaps = any(each.present is not None and each.present.strides[-1] for each in series)
+    too_long = x.shape[-1] >= LONG or count > DOT_LENGTH // 4
+    if len(series) > 2 or has_gaps or x.dtype != y.dtype or too_long or (1, 0) in pairs:
+        return None
+    shapes = (windows, windows[:0] if removed is None else removed)
+    windows, removed = (each.astype(x.dtype, copy=False) for each in shapes)
+    sums = primitives.power_sums(x, y, windows, removed, length, hop, count)
+    return [sums[min(i if i == j else 2, len(sums) - 1)] for i, j in pairs]

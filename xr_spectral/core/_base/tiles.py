@@ -1,6 +1,5 @@
 """Cut arrays into tiles: some series, copied to contiguous rows that stay in the cache."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -48,22 +47,6 @@ def leading_shape(arrays: Sequence[Any]) -> tuple[int, ...]:
 def cut(array: Array, tile: Sequence[slice]) -> Array:
     """Return a tile of the leading axes, leaving whole those that broadcast."""
     return array[tuple(s if array.shape[i] != 1 else slice(None) for i, s in enumerate(tile))]
-
-
-def gather(view: Array, shape: tuple[int, ...], dtype: Any) -> Array:
-    """Copy a tile to contiguous rows. A lone series stays one row, whatever `shape` is."""
-    if math.prod(view.shape[:-1]) == 1:
-        shape = view.shape[:-1]
-    rows = np.empty((*shape, view.shape[-1]), dtype)
-
-    def copy(piece: slice) -> None:
-        rows[..., piece] = view[..., piece]
-
-    # With time first, each sample lies on a memory page of its own, and the processor keeps track
-    # of only so many.
-    across = view.strides[-1] >= 256 and math.prod(shape) > 1
-    in_pieces(copy, view.shape[-1], 384 if across else None)
-    return rows.reshape(math.prod(shape), view.shape[-1])
 
 
 def matmul(a: Array, b: Array) -> Array:

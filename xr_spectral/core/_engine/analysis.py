@@ -11,6 +11,7 @@ import numpy as np
 
 from .._base.form import Coverage, QuadraticForm, Series
 from .._base.notes import Note, mark
+from .._base.primitives import ENGINE
 from .._base.tiles import Array, Results
 from .._estimators.welch import WelchPlan
 from .._statistics.corrections.uneven_variance import sums_if_heavy
@@ -63,13 +64,15 @@ class Sums:
         tails: bool = False,
     ) -> Sums:
         """Transform each series once, and combine the transforms."""
-        transforms = [each.transformed(form) for each in series]
-        products = [form.combine(transforms[i], transforms[j]) for i, j in pairs]
+        by_segment = variances and isinstance(form, WelchPlan) and series[0].filled is None
+        products = (
+            QuadraticForm.sums(form, series, pairs) if by_segment else form.sums(series, pairs)
+        )
         sums = cls(form, pairs, products, series[0].count, None)
         if (present := series[0].present) is not None:
             sums.coverage = form.coverage(present[:1] if present.all() else present)
-        if variances and isinstance(form, WelchPlan) and series[0].filled is None:
-            sums.variances = form.variance_sums(transforms)
+        if by_segment and isinstance(form, WelchPlan):
+            sums.variances = form.variance_sums([each.transformed(form) for each in series])
         if tails:
             sums.variances = sums_if_heavy(series[0])
         return sums
@@ -100,6 +103,8 @@ class AnalysisOfSums(Analysis):
 
     def __init__(self, form: QuadraticForm, pairs: Sequence[Pair]) -> None:
         self.form, self.pairs, self.redundancy = form, pairs, form.redundancy
+        if form.in_one_pass and ENGINE.name == "compiled":  # a tile with gaps must still fit
+            self.redundancy = max(1, form.redundancy / 8)
 
     def __call__(self, *series: Series) -> Results:
         """Sum the products, and conclude."""

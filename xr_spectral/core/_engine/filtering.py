@@ -8,8 +8,9 @@ import numpy as np
 
 from .._base import fft
 from .._base.notes import Note, Outcome
+from .._base.primitives import gather
 from .._base.threads import LONG
-from .._base.tiles import TILE_BYTES, Array, Results, gather, narrowed, row_counts
+from .._base.tiles import TILE_BYTES, Array, Results, narrowed, row_counts
 from .._filters.base import Filter, PassBand, gain_of, mirrored_length
 from .._preparation.baseline import Baseline, remove_baseline
 from .._preparation.cleaning import Preparation
@@ -111,7 +112,7 @@ class Filtering:
 
         fourier = fft.rfft(mirrored(raw.values, length))
         gain = gain_of(self.method, self.band, length).astype(dtype)
-        values = fft.irfft(fourier * gain, length, overwrite_x=True)[:, own]
+        values = fft.irfft(fourier * gain, length)[:, own]
         if self.band.passes_zero:
             values += level.astype(dtype)
         if gaps is not None:
@@ -123,7 +124,7 @@ class Filtering:
             return narrowed({"values": values}, self.dtype) | notes
 
         fourier *= self.method._quadrature(self.band, length).astype(fourier.dtype)
-        analytic = values + 1j * fft.irfft(fourier, length, overwrite_x=True)[:, own]
+        analytic = values + 1j * fft.irfft(fourier, length)[:, own]
         amplitude, phase = np.abs(analytic), phase_of(analytic, True, self.dtype)
         phase[~(amplitude > 0)] = np.nan
         return narrowed({"amplitude": amplitude, "phase": phase}, self.dtype) | notes

@@ -13,7 +13,8 @@ import numpy as np
 
 from .._base.form import Series
 from .._base.notes import Note, Outcome, mark, merged
-from .._base.tiles import TILE_BYTES, Array, Results, gather, leading_shape, narrowed
+from .._base.primitives import gather
+from .._base.tiles import TILE_BYTES, Array, Results, leading_shape, narrowed
 from .._preparation.baseline import Baseline
 from .._preparation.cleaning import Preparation
 from .._preparation.gaps import Raw, screen, shared_gaps
@@ -49,7 +50,7 @@ class Pipeline:
         count = len(arrays) - self.analysis.columns
         inputs = self.matched(arrays[:count])
         tile = functools.partial(self._tile, self.indices(inputs), not sum_over)
-        rows = self.tile_rows(inputs)
+        rows = self.tile_rows()
         return map_tiles(tile, [*inputs, *arrays[count:]], rows, workers, sum_over)
 
     @property
@@ -60,15 +61,12 @@ class Pipeline:
         """Give every cell its own copy of an index when gaps are skipped, as its mask is shared."""
         return list(np.broadcast_arrays(*arrays) if self._shares_gaps else arrays)
 
-    def tile_rows(self, arrays: Sequence[Array]) -> int:
+    def tile_rows(self) -> int:
         """Return the number of series in a tile."""
         size = self.preparation.n * np.dtype(self.dtype).itemsize * self.analysis.redundancy
         rows = int(TILE_BYTES // size)
-        largest = max(arrays, key=np.size)
-        if largest.strides[-1] > largest.itemsize:
-            # Gathering across time fetches whole cache lines, so use all that they hold.
-            rows = max(rows, min(16, int(4 * TILE_BYTES // size)))
-        return max(rows, 1)
+        # The kernel works on sixteen series at once.
+        return max(rows - rows % 16, min(16, int(4 * TILE_BYTES // size)), 1)
 
     def _prepare(self, position: int, raw: Raw) -> Series:
         if position < self.analysis.labels:

@@ -7,7 +7,8 @@ from typing import ClassVar
 import numpy as np
 
 from .._base.notes import Outcome
-from .._base.tiles import Array, Results, gather, narrowed
+from .._base.primitives import gather
+from .._base.tiles import Array, Results, narrowed
 from .._preparation.baseline import Baseline
 from .._preparation.cleaning import Preparation
 from .._preparation.cycle import inverse_size

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._base.notes import Outcome
-from .._base.tiles import TILE_BYTES, Array, Results, gather, leading_shape, narrowed
+from .._base.primitives import gather
+from .._base.tiles import TILE_BYTES, Array, Results, leading_shape, narrowed
 from .driver import map_tiles
 
 

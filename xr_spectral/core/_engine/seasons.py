@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.notes import Outcome
-from .._base.tiles import TILE_BYTES, Array, Results, dot, gather
+from .._base.primitives import gather
+from .._base.tiles import TILE_BYTES, Array, Results, dot
 from .._preparation.baseline import Baseline, remove_baseline
 from .._preparation.gaps import screen
 from .driver import Job, map_tiles

@@ -14,7 +14,8 @@ import numpy as np
 
 from .._base.form import Coverage
 from .._base.notes import Outcome, merged
-from .._base.tiles import TILE_BYTES, Array, Results, gather, leading_shape
+from .._base.primitives import gather
+from .._base.tiles import TILE_BYTES, Array, Results, leading_shape
 from .._estimators.welch import WelchPlan
 from .analysis import AnalysisOfSums, Sums
 from .driver import Job, map_tiles
@@ -116,7 +117,7 @@ class Stream:
             totals = Totals(sums.products, [counts[i] for i in sorted(counts)], segments)
             return dict(enumerate(totals.arrays))
 
-        results = map_tiles(tile, inputs, pipeline.tile_rows(inputs)).results
+        results = map_tiles(tile, inputs, pipeline.tile_rows()).results
         totals = Totals.from_arrays(list(results.values()), len(pairs), len(inputs))
         # The totals last all through the record, so an index keeps one row and not one a cell.
         for position, pair in enumerate(pairs):

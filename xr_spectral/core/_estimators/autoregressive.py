@@ -9,7 +9,8 @@ from typing import ClassVar
 import numpy as np
 
 from .._base import checks, fft
-from .._base.form import Coverage, Series, product
+from .._base.form import Coverage, Series
+from .._base.primitives.twins import product
 from .._base.tiles import Array, Results
 from .._preparation.levinson import durbin_levinson
 from .._preparation.prewhitening import burg_reflection, prediction_error_filter

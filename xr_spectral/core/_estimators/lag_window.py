@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base import checks, fft
+from .._base import checks, fft, primitives
 from .._base.form import Coverage, Series
 from .._base.tiles import Array
 from .base import Ability, Estimator, Plan, Sampling, nearest_dof
@@ -183,6 +183,10 @@ class LagWindowPlan(Plan):
         """Transform as for covariances."""
         return self.products.transform(series)
 
+    def sums(self, series: Sequence[Series], pairs: Sequence[tuple[int, int]]) -> list[Array]:
+        """Return the sums of lagged products of each pair."""
+        return self.products.sums(series, pairs)
+
     def combine(self, x: Any, y: Any) -> Array:
         """Return the sums of lagged products."""
         return self.products.combine(x, y)
@@ -203,13 +207,15 @@ class LagWindowPlan(Plan):
     def density(self, covariance: Array, cross: bool, span: Any) -> Array:
         """Return the density from the covariances of a tapered stretch of `span` samples."""
         weights = _weights(self.window, self.lags) / tapers.power_kept(span, self.taper)
-        circle = np.zeros((len(covariance), self.divisions))
         # One unknown lag leaves every frequency unknown, though an FFT may sidestep it at some.
         covariance[np.isnan(covariance.sum(-1))] = np.nan
         if not cross:
-            circle[:, : self.lags] = covariance * (2 * weights)
-            circle[:, 0] /= 2
-            return np.ascontiguousarray(fft.rfft(circle).real)
+            weighted = covariance * (2 * weights)
+            if self.divisions % 2 == 0:
+                return primitives.cosine_sums(weighted, self.divisions // 2)
+            weighted[:, 0] /= 2
+            return np.ascontiguousarray(fft.rfft(weighted, self.divisions).real)
+        circle = np.zeros((len(covariance), self.divisions))
         weights = np.concatenate([weights[..., :0:-1], weights], -1)
         circle[:, -np.array(self.products.lag_range(cross)) % self.divisions] = covariance * weights
         return fft.rfft(circle)

@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 
 from .._base import checks
-from .._base.form import Coverage, Series, summed_product
+from .._base.form import Coverage, Series
 from .._base.messages import warn
+from .._base.primitives.twins import summed_product
 from .._base.tiles import Array, even_slices, matmul
 from .._base.uneven_fft import EvenFFT, UnevenFFT
 from .._preparation import uneven

@@ -14,11 +14,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from .._base import checks, fft
+from .._base import checks, fft, primitives
 from .._base.ar1 import ar1_spectrum
 from .._base.form import Coverage, Series
 from .._base.messages import Remedy, refusal
-from .._base.tiles import Array, dot
+from .._base.tiles import Array
 from .base import Ability, Estimator, Plan, Sampling
 
 #: The most values, periods times samples, in the transform of one series.
@@ -172,9 +172,13 @@ class ShortGrid(NamedTuple):
 
     def transform(self, fourier: Array) -> Array:
         """Return W at the points, turned by an angle that is the same for every series."""
-        filtered = np.zeros((len(fourier), len(self.record)), fourier.dtype)
-        np.multiply(fourier[:, self.bins], self.filter, out=filtered[:, : len(self.filter)])
-        return fft.ifft(filtered, norm="forward", overwrite_x=True)
+        size = len(self.record)
+        return fft.ifft(fourier[:, self.bins] * (size * self.filter), size)
+
+    def power(self, fourier: Array, factor: float = 1, keep: bool = True) -> tuple[Array, Array]:
+        """Return a `factor` times abs(W)^2 at the points, if it is to `keep` that; and its sum."""
+        weights, first = self.filter * math.sqrt(factor), len(self.record) * keep
+        return primitives.filtered_power(fourier[:, self.bins], weights, self.record, first)
 
 
 def filter_reach(dtype: Any) -> float:
@@ -208,19 +212,19 @@ def short_grid(
 
 
 def on_short_grids(values: Array, grids: Iterable[ShortGrid]) -> Iterator[tuple[ShortGrid, Array]]:
-    """Yield each grid, and W of some rows on it."""
+    """Yield each grid, and the transform of some rows at its length."""
     fourier, transformed_at = values, 0
     for grid in grids:
         if grid.length != transformed_at:
             fourier, transformed_at = fft.rfft(values, grid.length), grid.length
-        yield grid, grid.transform(fourier)
+        yield grid, fourier
 
 
 class MorletPlan(Plan):
     """`Morlet` for one record. Its periods descend, so that its frequencies ascend."""
 
     uniform = False
-    redundancy = 8
+    redundancy = 3
 
     def __init__(self, estimator: Morlet, n: int, periods: Array) -> None:
         super().__init__(estimator, n)
@@ -261,9 +265,9 @@ class MorletPlan(Plan):
         for length, bins, weights in self._filters:
             if length != transformed_at:
                 fourier, transformed_at = fft.rfft(values, length), length
-            filtered = np.zeros((len(values), length), fourier.dtype)
+            filtered = np.zeros((len(values), bins.stop), fourier.dtype)
             np.multiply(fourier[:, bins], weights.astype(values.dtype), out=filtered[:, bins])
-            yield fft.ifft(filtered, overwrite_x=True)[:, : self.n]
+            yield fft.ifft(filtered, length, self.n)
 
     def transform(self, series: Series) -> Any:
         """Return the sum over time of abs(W)^2 at each scale."""
@@ -272,10 +276,9 @@ class MorletPlan(Plan):
             short_grid(self.n, padded_length(self.n, s), s, self.omega, values.dtype)
             for s in self.scales
         )
-        sums = []
-        for grid, transform in on_short_grids(values, grids):
-            parts = transform.view(transform.real.dtype)
-            sums.append(dot(np.square(parts, out=parts), grid.record.repeat(2)))
+        sums = [
+            grid.power(fourier, keep=False)[1] for grid, fourier in on_short_grids(values, grids)
+        ]
         return np.maximum(np.stack(sums, -1), 0)
 
     def combine(self, x: Any, y: Any) -> Array:

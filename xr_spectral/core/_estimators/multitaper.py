@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, ClassVar
 
@@ -10,7 +11,8 @@ import numpy as np
 
 from .._base import checks, fft
 from .._base.ar1 import ar1_correlation
-from .._base.form import Coverage, Series, product, summed_product
+from .._base.form import Coverage, Series, power_of_pairs
+from .._base.primitives.twins import product, summed_product
 from .._base.tiles import Array, Results
 from .base import Ability, Estimator, Plan, Sampling
 from .parts.tapers import autocorrelation
@@ -154,6 +156,8 @@ def adaptive_mean(power: Array, eigenvalue: Array) -> tuple[Array, Array]:
 class MultitaperPlan(Plan):
     """`Multitaper` for one record, with equal weights."""
 
+    in_one_pass = True
+
     def __init__(self, estimator: Multitaper, n: int) -> None:
         assert estimator.tapers
         super().__init__(estimator, estimator.fft_length or n)
@@ -188,6 +192,12 @@ class MultitaperPlan(Plan):
         """Return the eigencoefficients."""
         return self.eigencoefficients(series.values)
 
+    def sums(self, series: Sequence[Series], pairs: Sequence[tuple[int, int]]) -> list[Array]:
+        """Return X conj(Y), summed over tapers. Adaptive weights need each taper's own."""
+        tapers = self.tapers(series[0].values.dtype)
+        sums = power_of_pairs(series, pairs, tapers, self.divisions) if self.in_one_pass else None
+        return sums or super().sums(series, pairs)
+
     def combine(self, x: Any, y: Any) -> Array:
         """Return X conj(Y), summed over tapers."""
         return summed_product(x, y)
@@ -198,7 +208,7 @@ class MultitaperPlan(Plan):
 
 
 class _AdaptivePlan(MultitaperPlan):
-    uniform = False
+    uniform = in_one_pass = False
     own_names: ClassVar = {"dof": True}
 
     def __init__(self, estimator: Multitaper, n: int) -> None:

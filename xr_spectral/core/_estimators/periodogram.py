@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 
 from .._base import checks, fft
-from .._base.form import Coverage, Series, product
+from .._base.form import Coverage, Series, power_of_pairs
+from .._base.primitives.twins import product
+from .._base.threads import LONG
 from .._base.tiles import Array
 from .base import Estimator, Plan, Sampling
 from .parts import tapers
@@ -109,6 +112,14 @@ class PeriodogramPlan(Plan):
     def transform(self, series: Series) -> Array:
         """Taper the rows and take their FFT."""
         return fft.rfft(tapers.tapered(series.values, self.taper), self.length)
+
+    def sums(self, series: Sequence[Series], pairs: Sequence[tuple[int, int]]) -> list[Array]:
+        """Return X conj(Y) at the output frequencies. A plan that smooths them combines its own."""
+        if type(self).combine is PeriodogramPlan.combine and self.n < LONG:
+            window = tapers.bell_window(self.n, self.taper)
+            if sums := power_of_pairs(series, pairs, window, self.length):
+                return [each[:, :: self.length // self.divisions] for each in sums]
+        return super().sums(series, pairs)
 
     def combine(self, x: Array, y: Array) -> Array:
         """Return X conj(Y) at the output frequencies."""

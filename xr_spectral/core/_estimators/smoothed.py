@@ -9,7 +9,7 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 
 from .._base import checks
-from .._base.form import product
+from .._base.primitives.twins import product
 from .._base.tiles import Array
 from .base import Ability, Estimator, Plan, Sampling
 from .parts import tapers

@@ -12,8 +12,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from .._base import checks, fft
-from .._base.form import Coverage, Series, summed_product
+from .._base.form import Coverage, Series, power_of_pairs
 from .._base.messages import refusal
+from .._base.primitives.twins import summed_product, windowed
 from .._base.threads import LONG, in_pieces
 from .._base.tiles import Array, matmul
 from .._preparation.baseline import TERMS, removed_columns
@@ -41,17 +42,6 @@ def unit_window(window: Any, segment: int) -> Array:
     if not np.any(weights):
         raise ValueError(f"window={window!r} is zero everywhere. Pass another, or lengthen it.")
     return weights / np.sqrt(np.sum(weights**2))
-
-
-def _detrended(segments: Array, detrend: str) -> Array:
-    """Return a copy of overlapping segments, each without its own mean or trend."""
-    size = segments.shape[-1]
-    if detrend == "mean":
-        return segments - np.vecdot(segments, np.full(size, 1 / size, segments.dtype))[..., None]
-    basis = removed_columns(size, detrend).astype(segments.dtype)
-    coefficients = np.vecdot(segments[:, :, None], basis).reshape(-1, len(basis))
-    lines = matmul(coefficients, basis).reshape(segments.shape)
-    return np.subtract(segments, lines, out=lines)
 
 
 @dataclass(frozen=True)
@@ -149,6 +139,8 @@ class Welch(Estimator):
 class WelchPlan(Plan):
     """`Welch` for one record."""
 
+    in_one_pass = True
+
     def __init__(self, estimator: Welch, sampling: Sampling) -> None:
         assert estimator.segment
         assert estimator.fft_length
@@ -163,7 +155,6 @@ class WelchPlan(Plan):
             )
         self.redundancy = self.divisions / self.hop
         self.detrend = sampling.detrend
-        self._leaks = fft.rfft(unit_window(self.window, self.segment))[:2].real.tolist()
         #: The number of later segments that one overlaps.
         self.neighbours = min((self.segment - 1) // self.hop, self.count - 1)
 
@@ -205,21 +196,27 @@ class WelchPlan(Plan):
     def _segments(self, values: Array) -> Array:
         return sliding_window_view(values, self.segment, -1)[:, :: self.hop]
 
-    def _fourier(self, segments: Array) -> Array:
-        """Return the transforms of segments, each detrended and windowed."""
-        window = unit_window(self.window, self.segment).astype(segments.dtype)
-        if self.detrend == "mean" and self.window == "hann" and self.divisions == self.segment:
-            # Under this window a constant reaches only the first two frequencies.
-            transform = fft.rfft(segments * window)
-            mean = np.vecdot(segments, np.full_like(window, 1 / self.segment))
-            for index, leak in enumerate(self._leaks):
-                transform.real[..., index] -= leak * mean
-            return np.asarray(transform)
-        if self.detrend is None:
-            return fft.rfft(segments * window, self.divisions)
-        segments = _detrended(segments, self.detrend)
-        segments *= window
-        return fft.rfft(segments, self.divisions)
+    @functools.cached_property
+    def _shapes(self) -> tuple[Array, Array]:
+        """The window as a row, and the rows that each segment loses."""
+        removed = (
+            removed_columns(self.segment, self.detrend)
+            if self.detrend
+            else np.empty((0, self.segment))
+        )
+        return unit_window(self.window, self.segment)[None], removed
+
+    def _fourier(self, values: Array, segments: slice) -> Array:
+        """Return the transforms of some segments, each detrended and windowed."""
+        window, removed = (each.astype(values.dtype) for each in self._shapes)
+        values, count = values[:, segments.start * self.hop :], segments.stop - segments.start
+        return fft.rfft(windowed(values, window, removed, self.hop, count), self.divisions)
+
+    def sums(self, series: Sequence[Series], pairs: Sequence[tuple[int, int]]) -> list[Array]:
+        """Return X conj(Y), summed over segments."""
+        window, removed = self._shapes
+        sums = power_of_pairs(series, pairs, window, self.divisions, removed, self.hop, self.count)
+        return sums or super().sums(series, pairs)
 
     def complete(self, present: Array) -> Array:
         """Return which segments have no gap."""
@@ -227,16 +224,15 @@ class WelchPlan(Plan):
 
     def transform(self, series: Series) -> Array:
         """Return the FFT of each segment, or zero for one with a gap."""
-        segments = self._segments(series.values)[:, : self.count]
-        run = max(1, LONG // self.divisions)
+        values, run = series.values, max(1, LONG // self.divisions)
         if self.count <= run:
-            transform = self._fourier(segments)
+            transform = self._fourier(values, slice(0, self.count))
         else:
-            dtype = np.result_type(segments, np.complex64)
-            transform = np.empty((*segments.shape[:2], self.size), dtype)
+            dtype = np.result_type(values, np.complex64)
+            transform = np.empty((len(values), self.count, self.size), dtype)
 
             def fill(piece: slice) -> None:
-                transform[:, piece] = self._fourier(segments[:, piece])
+                transform[:, piece] = self._fourier(values, piece)
 
             in_pieces(fill, self.count, run)
         if series.present is not None:

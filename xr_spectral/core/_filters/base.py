@@ -64,4 +64,6 @@ def gain_of(method: Filter, band: PassBand, length: int) -> Array:
 
 def mirrored_length(n: int, reach: int) -> int:
     """Return a quick FFT length with room for `reach` at both ends, or for one mirror image."""
-    return int(min(fft.fast_length(n + 2 * reach), 2 * n - 2))
+    quick, once = fft.fast_length(n + 2 * reach), 2 * n - 2
+    is_awkward = once != fft.fast_length(once, real=False)
+    return quick if quick < once or (is_awkward and quick <= 3 * n - 2) else once

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._base import primitives
 from .._base.threads import LONG, in_pieces
 from .._base.tiles import DOT_LENGTH, Array, dot, matmul
 from .cycle import Cycle
@@ -47,7 +48,8 @@ class Baseline:
         return max(TERMS[self.detrend] - 2, 0)
 
     @property
-    def _is_a_line(self) -> bool:
+    def is_a_line(self) -> bool:
+        """Whether it has no cycle and no curves."""
         return self.cycle is None and not self._curves
 
     @property
@@ -63,7 +65,7 @@ class Baseline:
     @property
     def _piece(self) -> int:
         """The samples for which regressors are held at once."""
-        return LONG if self._is_a_line else DOT_LENGTH
+        return LONG if self.is_a_line else DOT_LENGTH
 
     def _regressors(self, piece: slice, dtype: Any) -> Array:
         return _regressors(self, piece.start, piece.stop, np.dtype(dtype))
@@ -76,7 +78,7 @@ class Baseline:
         """Return each row's products with the regressors."""
 
         def moments(piece: slice) -> Array:
-            if not self._is_a_line:
+            if not self.is_a_line:
                 return matmul(values[:, piece], self._regressors(piece, values.dtype)).astype(float)
             # A matrix product has too much overhead for two columns.
             line, rise = self._line(piece, values.dtype)
@@ -113,7 +115,7 @@ class Baseline:
 
     @functools.cached_property
     def _without_gaps(self) -> _NormalEquations:
-        if not self._is_a_line:
+        if not self.is_a_line:
             return self._normal_equations(np.ones((1, self.n), bool))
         trend_squares = np.array([(self.n**2 - 1) / (12 * self.n)])
         return _NormalEquations(
@@ -173,7 +175,7 @@ class Baseline:
         def subtract(piece: slice) -> None:
             if self.detrend == "mean" and self.cycle is None:
                 values[:, piece] -= rounded[:, :1]
-            elif self._is_a_line:
+            elif self.is_a_line:
                 line, rise = self._line(piece, values.dtype)
                 raised = coefficients + rise * coefficients[:, ::-1] * [1, 0]
                 values[:, piece] -= matmul(raised.astype(values.dtype), line.T)
@@ -208,12 +210,19 @@ class Residual(NamedTuple):
     mean: Array  # of the row before
     squares: Array
     floor: Array  # the sum of squares at or below which a row counts as constant
+    peak: Array | None = None  # the largest square, if it was found on the way
 
 
 def remove_baseline(
     baseline: Baseline, values: Array, present: Array | None, count: Array, dtype: Any
 ) -> Residual:
     """Remove a baseline in place, and set to zero the rows of which only rounding is left."""
+    if present is None and baseline.is_a_line and baseline.detrend and baseline.n < LONG:
+        mean, removed, squares, peak = primitives.remove_line(
+            values, baseline.detrend == "linear"
+        ).T
+        floor = rounding_floor(count, mean, removed, dtype)
+        return _residual(values, mean, squares, floor)._replace(peak=peak)
     # Gaps can leave the fit ill-conditioned.
     work = values if present is None else values.astype(float, copy=False)
     # Subtracting a sample is exact, and brings the rest near enough to zero for float32 sums.
@@ -233,6 +242,10 @@ def remove_baseline(
     floor = np.zeros(len(values))
     if baseline.removes_mean:
         floor = rounding_floor(count, mean, baseline_squares, dtype)
+    return _residual(values, mean, squares, floor)
+
+
+def _residual(values: Array, mean: Array, squares: Array, floor: Array) -> Residual:
     constant = squares <= floor
     values[constant] = squares[constant] = 0
     return Residual(mean, squares, floor)

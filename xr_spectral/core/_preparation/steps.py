@@ -117,6 +117,7 @@ class Removal(Step):
             part = cycle.time_of_year(self.baseline.n)
             values *= inverse_size(values, present, part, fit.floor / count)
         series.variance = (fit.squares / count)[:, None]
+        series.peak = fit.peak
         if not self.again:
             series.mean = fit.mean[:, None]
             series.level = 0.0 if self.baseline.removes_mean else series.mean

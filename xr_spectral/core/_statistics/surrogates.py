@@ -53,7 +53,7 @@ def with_random_phases(fourier: Array, uniform: Array, n: int) -> Array:
     turn[:, 0] = 1
     if n % 2 == 0:
         turn[:, -1] = np.where(uniform[:, -1] < 0.5, 1, -1)
-    return fft.irfft(fourier * turn, n, overwrite_x=True)
+    return fft.irfft(fourier * turn, n)
 
 
 def amplitude_adjusted(start: Array, amplitude: Array, values: Array, present: Array) -> Array:

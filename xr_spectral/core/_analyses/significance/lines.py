@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.form import Series, summed_product
+from ..._base.form import Series
+from ..._base.primitives.twins import summed_product
 from ..._base.tiles import Array, Results
 from ..._engine.analysis import Analysis
 from ..._estimators.multitaper import MultitaperPlan

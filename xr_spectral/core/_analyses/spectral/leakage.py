@@ -78,11 +78,20 @@ class Leakage:
             some = slice(self.first, None, max(1, int(self.plan.bandwidth * self.plan.divisions)))
             excess = leakage.in_standard_errors(self.shape[some], density[:, some], self.plan.dof)
             mean = power[:, 0] * excess.mean(-1)
+        elif self.band is None and (runs := (self.plan.size - self.first) // self.neighbours) > 64:
+            starts = self.first + self.neighbours * np.arange(0, runs, runs // 16)
+            at, ones = (
+                starts[:, None] + np.arange(self.neighbours),
+                np.ones(self.neighbours, density.dtype),
+            )
+            excess = leakage.in_standard_errors(
+                self.shape[at] @ ones, density.take(at, -1) @ ones, self.plan.dof
+            )
+            mean = power[:, 0] * excess.mean(-1)
         else:
             mean = self._excess(power, density).mean(-1)
-        if len(
-            rows := np.flatnonzero(mean > leakage.LEAKS)
-        ):  # L is too high for a series without memory
+        # L is too high for a series without memory.
+        if len(rows := np.flatnonzero(mean > leakage.LEAKS)):
             reflection = burg(series.take(rows).values, 2).reflection
             mean[rows] *= np.abs(reflection).max(-1) > 0.5
         return np.where(_is_complete(series) & (mean > 0), mean, 0)

@@ -27,7 +27,7 @@ from ..._statistics.red_noise import whittle_fit
 def _zonal(circles: Array, refuse: bool, notes: Results) -> Array:
     """Return C - i D for each row, or NaN for one that lacks a longitude."""
     raw, size = screen(circles), circles.shape[-1]
-    transform = fft.rfft(raw.values, norm="forward")
+    transform = fft.rfft(raw.values) / raw.values.shape[-1]
     transform[raw.count < size] = complex(np.nan, np.nan)
     if refuse:
         notes[Note.REFUSED] = notes.get(Note.REFUSED, 0) + size - raw.count
@@ -59,7 +59,7 @@ def circles_from(c: Array, d: Array, *, wavenumbers: slice, size: int) -> Result
     """Undo `zonal_coefficients`, with nothing at the other wavenumbers."""
     transform = np.zeros((len(c), size // 2 + 1), np.result_type(c, np.complex64))
     transform.real[:, wavenumbers], transform.imag[:, wavenumbers] = c, -d
-    return {"values": fft.irfft(transform, size, norm="forward")}
+    return {"values": fft.irfft(transform, size) * size}
 
 
 def travelling_power(cc: Array, dd: Array, cd: Array, sign: int) -> Array:
@@ -193,5 +193,5 @@ class WaveFilter(Analysis):
         c, d, row = series
         fourier = fft.fft(tapered(c.values, self.taper) + 1j * tapered(d.values, self.taper))
         fourier *= self.weights[row[:, 0]]
-        filtered = fft.ifft(fourier, overwrite_x=True)
+        filtered = fft.ifft(fourier)
         return {"C": filtered.real, "D": filtered.imag}

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..._base.form import Series, product
+from ..._base.form import Series
+from ..._base.primitives.twins import product
 from ..._base.tiles import Results
 from ..._engine.analysis import Analysis
 from ..._estimators.welch import WelchPlan

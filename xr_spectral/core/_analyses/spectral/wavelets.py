@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._base import fft
-from ..._base.form import Series, product
+from ..._base.form import Series
 from ..._base.notes import Note, mark
-from ..._base.tiles import Array, Results, dot, matmul
+from ..._base.primitives.twins import product
+from ..._base.tiles import Array, Results, matmul
 from ..._engine.analysis import Analysis
 from ..._estimators.base import RedNoise
 from ..._estimators.morlet import (
@@ -129,20 +130,17 @@ class WaveletBandPower(Analysis):
         factors, n = self.weights / self.plan.kept[self.used], self.plan.n
         totals: dict[tuple[int, int], Any] = {}
         means = []
-        for factor, (grid, transform) in zip(
+        for factor, (grid, fourier) in zip(
             factors, on_short_grids(values, self._grids(values.dtype)), strict=True
         ):
-            power = product(transform, transform)
-            power *= float(factor)
-            means.append(dot(power, grid.record) / n)
+            power, total = grid.power(fourier, factor)
+            means.append(total / n)
             key = grid.length, len(grid.record)
             totals[key] = totals.get(key, 0) + power
         variance = sum(
-            (
-                total
-                if size == length
-                else fft.irfft(fft.rfft(total, norm="forward"), length, norm="forward")
-            )[:, :n]
+            (total if size == length else fft.irfft(fft.rfft(total) * (length / size), length, n))[
+                :, :n
+            ]
             for (length, size), total in totals.items()
         )
         return np.maximum(variance, 0), np.stack(means, -1)
@@ -210,13 +208,13 @@ class WaveletCoherency(Analysis):
         response = self.responses[j]
         products *= grid.record
         if products.dtype.kind == "f":
-            fourier = fft.rfft(products)[:, : bins + 1] * response
-            return fft.irfft(fourier, grid.length)[:, : self.plan.n]
-        fourier = fft.fft(products, overwrite_x=True)
+            fourier = fft.rfft(products, first=bins + 1) * response
+            return fft.irfft(fourier, grid.length, self.plan.n)
+        fourier = fft.fft(products)
         full = np.zeros((len(products), grid.length), fourier.dtype)
         np.multiply(fourier[:, : bins + 1], response, out=full[:, : bins + 1])
         np.multiply(fourier[:, -bins:], response[:0:-1], out=full[:, -bins:])
-        return fft.ifft(full, overwrite_x=True)[:, : self.plan.n]
+        return fft.ifft(full, first=self.plan.n)
 
     def _smoothed_in_time(self, products: Iterable[Array], rows: int, dtype: Any) -> Array:
         result = np.empty((self.plan.size, rows, self.plan.n), dtype)
@@ -228,7 +226,9 @@ class WaveletCoherency(Analysis):
         """Return what one series adds, at unit variance, which neither result depends on."""
         values = series.values / np.sqrt(series.variance).astype(series.values.dtype)
         grids = map(self._grid, range(self.plan.size))
-        transforms = [each for _, each in on_short_grids(values.astype(self.dtype), grids)]
+        transforms = [
+            grid.transform(each) for grid, each in on_short_grids(values.astype(self.dtype), grids)
+        ]
         squares = (product(each, each) for each in transforms)
         return _OneSide(transforms, self._smoothed_in_time(squares, len(values), self.dtype))
 
@@ -244,14 +244,13 @@ class WaveletCoherency(Analysis):
             cross, x_power, y_power = (
                 _across_scales(each, box) for each in (crosses, x.power, y.power)
             )
-            squared = np.square(cross.real) + np.square(cross.imag)
-            squared /= x_power * y_power
+            squared, phase = results["squared_coherency"][:, j], results["phase"][:, j]
+            np.divide(product(cross, cross), x_power * y_power, out=squared)
             np.minimum(squared, 1, out=squared)
-            phase = phase_of(cross, True, self.dtype)
+            phase[...] = phase_of(cross, True, self.dtype)
             if not (x_power.min(initial=1) > 0 and y_power.min(initial=1) > 0):
                 undefined = ~((x_power > 0) & (y_power > 0))
                 squared[undefined] = phase[undefined] = np.nan
-            results["squared_coherency"][:, j], results["phase"][:, j] = squared, phase
             if self.exponent is not None:
                 np.exp(np.log(1 - squared) * self.exponent[j], out=results["p_value"][:, j])
         for each in series:

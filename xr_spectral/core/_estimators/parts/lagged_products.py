@@ -2,32 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..._base import fft
-from ..._base.form import Coverage, QuadraticForm, Series, product
+from ..._base import fft, primitives
+from ..._base.form import Coverage, QuadraticForm, Series, power_of_pairs
+from ..._base.primitives.twins import product
 from ..._base.threads import LONG, in_pieces
 from ..._base.tiles import DOT_LENGTH, Array
 from . import tapers
 
 # Dot products are quicker than an FFT up to this many lags times bytes in a value.
 _DIRECT = 300
-
-
-def first_lags(power: Array, count: int, dtype: Any) -> Array:
-    """Return the start of the inverse FFT of rows of `power`, which run from zero to Nyquist.
-
-    That is a cosine transform of type 1. Its odd frequencies make one of type 2, which takes half
-    the work, and its even ones make a shorter one of type 1.
-    """
-    size = power.shape[-1] - 1
-    if size % 2 or size < max(2 * count, 128):
-        return fft.dct(power.astype(dtype), 1)[:, :count] / (2 * size)
-    odd = fft.dct(power[:, 1::2].astype(dtype), 2)[:, :count]
-    return (first_lags(power[:, ::2], count, dtype) + odd / size) / 2
 
 
 class LaggedProducts(QuadraticForm):
@@ -81,6 +69,25 @@ class LaggedProducts(QuadraticForm):
         in_pieces(copy, self.n)
         return padded
 
+    def sums(self, series: Sequence[Series], pairs: Sequence[tuple[int, int]]) -> list[Array]:
+        """Return the sums of lagged products, in one pass where the record allows."""
+        if self.n >= LONG or (self.taper and series[0].present is not None):
+            return super().sums(series, pairs)
+        if self.direct:
+            dtype = float if self.precise else np.result_type(*(each.values for each in series))
+            rows = [
+                tapers.tapered(each.values, self.taper).astype(dtype, copy=False) for each in series
+            ]
+            lags = [self.lag_range(i != j) for i, j in pairs]
+            return [
+                primitives.lagged_sums(rows[i], rows[j], own[0], len(own))
+                for (i, j), own in zip(pairs, lags, strict=True)
+            ]
+        window = tapers.bell_window(self.n, self.taper)
+        if (powers := power_of_pairs(series, pairs, window, self.length)) is None:
+            return super().sums(series, pairs)
+        return [self._of_power(each, self.lag_range(each.dtype.kind == "c")) for each in powers]
+
     def combine(self, x: Array, y: Array) -> Array:
         """Return the sums of lagged products, as doubles."""
         return self._sums(x, y, self.lag_range(y is not x))
@@ -88,12 +95,14 @@ class LaggedProducts(QuadraticForm):
     def _sums(self, x: Array, y: Array, lags: range) -> Array:
         if not self.whole:
             return self._block_sums(x, y, lags)
-        spectrum = product(x, y)
-        dtype = np.result_type(spectrum, float) if self.precise else spectrum.dtype
-        if y is x:
-            return first_lags(spectrum, len(lags), dtype).astype(float, copy=False)
-        spectrum = spectrum.astype(dtype, copy=False)
-        circle = fft.irfft(spectrum, self.length, overwrite_x=True)
+        return self._of_power(product(x, y), lags)
+
+    def _of_power(self, spectrum: Array, lags: range) -> Array:
+        if spectrum.dtype.kind == "f":
+            half = self.length // 2  # the recurrence of the cosine sums needs double precision
+            return primitives.cosine_sums(spectrum.astype(float), half, len(lags)) / half
+        spectrum = spectrum.astype(complex, copy=False) if self.precise else spectrum
+        circle = fft.irfft(spectrum, self.length)
         return np.take(circle, -np.array(lags), -1, mode="wrap").astype(float, copy=False)
 
     def _block_sums(self, x: Array, y: Array, lags: range) -> Array:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..._base import fft
-from ..._base.form import product
+from ..._base.primitives.twins import product
 from ..._base.tiles import Array
 from ..base import Estimator, Sampling
 from ..periodogram import PeriodogramPlan

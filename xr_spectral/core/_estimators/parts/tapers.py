@@ -44,6 +44,12 @@ def _weights(start: int, stop: int, n: int, taper: float, dtype: np.dtype[Any]) 
     return bell(np.arange(start, stop), n, taper).astype(dtype)
 
 
+@functools.lru_cache(maxsize=4)
+def bell_window(n: int, taper: float) -> Array:
+    """Return the whole bell as a row."""
+    return bell(np.arange(n), n, taper)[None] if bell_length(n, taper) else np.ones((1, n))
+
+
 def tapered(values: Array, taper: float) -> Array:
     """Return rows under the bell."""
     n = values.shape[-1]

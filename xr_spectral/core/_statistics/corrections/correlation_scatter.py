@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base import fft
-from ..._base.form import product
+from ..._base.primitives.twins import product
 from ..._base.tiles import Array, dot
 
 # A smaller (V_x + V_e) / (4 V) may be chance, and Fisher's limits then hold well enough.

@@ -62,14 +62,14 @@ def sums_if_heavy(series: Series) -> Array:
     A kurtosis needs a square at least that many times the variance, and to look for one is quick.
     """
     values, n = series.values, series.values.shape[-1]
-    reach = np.maximum(
-        values.max(-1, keepdims=True) - series.level, series.level - values.min(-1, keepdims=True)
-    )
-    variance = series.variance - series.level**2
+    variance, peak = series.variance - series.level**2, series.peak
     if series.whitening is not None:
-        reach, variance = np.abs(values).max(-1, keepdims=True), dot(values, values)[:, None] / n
+        variance = dot(values, values)[:, None] / n
+    if peak is None:
+        level = np.ravel(series.level)
+        peak = np.maximum(values.max(-1) - level, level - values.min(-1)) ** 2
     rare = 2 * math.log(n) + 6  # one Gaussian series in a hundred has such a square
-    (odd,) = np.nonzero((reach**2 > rare * variance)[:, 0])
+    (odd,) = np.nonzero(peak > rare * variance[:, 0])
     kurtosis = np.zeros((len(values), 1))
     if len(odd):
         some = Series(values[odd], series.count, series.mean, series.variance)

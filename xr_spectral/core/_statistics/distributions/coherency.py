@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from ..._base import fft
+from ..._base import fft, primitives
 from ..._base.tiles import Array
 from .limits import tabulated
 
@@ -111,34 +111,9 @@ def subtended_angle(error: Array) -> Array:
     return np.where(error >= 1, np.pi, np.arcsin(np.minimum(error, 1)))
 
 
-def _arctan2_in_single(y: Array, x: Array) -> Array:
-    """Return the angle by Abramowitz and Stegun's 4.4.49, in a third of the time of numpy's."""
-    x = np.ascontiguousarray(x)
-    up, across = np.abs(y), np.abs(x)
-    ratio = np.minimum(up, across) / np.maximum(np.maximum(up, across), np.float32(1e-45))
-    square, angle = ratio * ratio, np.full_like(ratio, 0.0028662257)
-    for term in (
-        -0.0161657367,
-        0.0429096138,
-        -0.07528964,
-        0.1065626393,
-        -0.1420889944,
-        0.1999355085,
-        -0.3333314528,
-        1,
-    ):
-        angle *= square
-        angle += term
-    angle *= ratio
-    angle = np.abs((up > across) * np.float32(np.pi / 2) - angle)
-    angle = np.abs((x < 0) * np.float32(np.pi) - angle)
-    return np.copysign(angle, y)
-
-
 def phase_of(cross: Array, signed: bool, dtype: Any) -> Array:
     """Return the angle of a cross spectrum, in (-pi, pi] or [0, 2 pi) once rounded to `dtype`."""
-    arctan2: Any = _arctan2_in_single if cross.dtype == np.complex64 else np.arctan2
-    phase = arctan2(cross.imag + 0.0, cross.real)
+    phase = primitives.angle(cross)
     if not signed:
         phase[phase < 0] += 2 * np.pi
     open_end = np.array(-np.pi if signed else 2 * np.pi, dtype)
