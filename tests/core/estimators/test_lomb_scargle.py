@@ -162,7 +162,7 @@ def test_a_hiatus_does_not_hide_a_period_that_both_parts_resolve():
     core = xr.DataArray(
         np.sin(2 * np.pi * age / 23) + 0.3 * noise(200), {"age": ("age", age, {"units": "ka"})}
     )
-    with pytest.warns(xrs.SpectralWarning, match="no longer a density"):
+    with pytest.warns(xrs.SpectralWarning, match="the level is no density"):
         spectrum = core.tsa.spectrum("lombscargle")
     assert spectrum.tsa.peak_period() == pytest.approx(23, rel=0.03)
     assert spectrum.tsa.limits().upper.notnull().all()

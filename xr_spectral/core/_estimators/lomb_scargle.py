@@ -14,7 +14,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.form import Coverage, Series
-from .._base.messages import warn
+from .._base.messages import passing, warn
 from .._base.primitives.twins import summed_product
 from .._base.tiles import Array, even_slices, matmul
 from .._base.uneven_fft import EvenFFT, UnevenFFT
@@ -59,6 +59,10 @@ class LombScargle(Estimator):
     shortest_period : float, optional
         The end of the frequency grid, in `time_unit`. By default twice the mean step. If the median
         step is under two thirds of the mean, as across a hiatus, it is twice the median.
+    weights : {"auto", "time", "equal"}
+        "time" weights each sample by the time that it stands for, so that a dense stretch does not
+        outweigh the rest. "equal" is the classical estimate. "auto" weights by time where that
+        median step is so short, unless `shortest_period` is stated.
 
     See Also
     --------
@@ -80,6 +84,7 @@ class LombScargle(Estimator):
     _: KW_ONLY
     oversample: int = 4
     shortest_period: float | None = None
+    weights: str = "auto"
 
     _abilities = (Ability.USUAL & ~Ability.CLASSICAL) | Ability.SKIP | Ability.UNEVEN_TIME
 
@@ -88,15 +93,18 @@ class LombScargle(Estimator):
             segment=checks.optional_whole("segment", self.segment, 4),
             overlap=checks.overlap(self.overlap),
             oversample=checks.whole("oversample", self.oversample),
+            weights=checks.choice("weights", self.weights, ("auto", "time", "equal")),
         )
         if self.shortest_period is not None and not checks.has_unit(self.shortest_period):
             self._set(shortest_period=checks.positive("shortest_period", self.shortest_period))
 
     def __repr__(self) -> str:
-        # Without the later argument, unless it is used, so that every release can read it.
+        # Without the later arguments, unless they are used, so that every release can read it.
         text = f"segment={self.segment}, overlap={self.overlap}, oversample={self.oversample}"
         if self.shortest_period:
             text += f", shortest_period={self.shortest_period}"
+        if self.weights == "time":
+            text += ", weights='time'"
         return f"LombScargle({text})"
 
     def _shortest(self, sampling: Sampling) -> float | None:
@@ -111,10 +119,13 @@ class LombScargle(Estimator):
         median = float(np.median(np.diff(sampling.times)))
         if self.shortest_period or median >= _HIATUS:
             return self.shortest_period
+        weighted = "" if self.weights == "equal" else ", and each sample is weighted by its time"
         warn(
-            f"the median step is only {median:.2g} of the mean, as across a hiatus, so periods run "
-            f"down to {2 * median * sampling.step:.4g}. Peaks and tests hold, but the level is no "
-            "longer a density. State LombScargle(shortest_period=) to choose for yourself."
+            f"the median step is only {median:.2g} of the mean, so periods run down to "
+            f"{2 * median * sampling.step:.4g}{weighted}. Sparse stretches alias the shortest, and "
+            "across a hiatus the level is no density.",
+            "state LombScargle(shortest_period=, weights=) to choose for yourself",
+            passing(resample=True),
         )
         return 2 * median * sampling.step
 
@@ -135,9 +146,20 @@ class LombScargle(Estimator):
         even = Welch(segment, overlap, window, fft_length=self.oversample * segment)
         segments = even._plan(Sampling(n))
         assert isinstance(segments, WelchPlan)
-        return _LombScarglePlan(
-            replace(self, shortest_period=shortest), sampling, segments, highest
+        by_time = self.weights == "time" or (
+            self.weights == "auto" and shortest != self.shortest_period
         )
+        resolved = replace(self, shortest_period=shortest, weights="time" if by_time else "auto")
+        return _LombScarglePlan(resolved, sampling, segments, highest)
+
+
+def time_weights(t: Array) -> Array:
+    """Return the time that each sample stands for. A hole counts as three of the steps about it."""
+    from scipy.ndimage import median_filter
+
+    steps = np.diff(t)
+    steps = np.minimum(steps, 3 * median_filter(steps, 11, mode="mirror"))
+    return np.asarray(np.r_[steps[0], steps] + np.r_[steps, steps[-1]]) / 2
 
 
 def hann_window(t: Array, present: Array) -> Array:
@@ -192,6 +214,8 @@ class _LombScarglePlan(Plan):
         self.segments, self.windowed = segments, estimator.segment is not None
         self.even, self.detrend, self.step = sampling.times is None, sampling.detrend, sampling.step
         self.times = np.arange(float(sampling.n)) if sampling.times is None else sampling.times
+        self.weighted = estimator.weights == "time" and not self.even
+        self.weights = time_weights(self.times) if self.weighted else np.ones(sampling.n)
         self.dof = segments.dof
         self.bandwidth = segments.bandwidth if self.windowed else 1 / sampling.n
         self.redundancy = 2 * segments.redundancy
@@ -218,6 +242,21 @@ class _LombScarglePlan(Plan):
     def _window(self, t: Array, present: Array) -> Array:
         return hann_window(t, present) if self.windowed else present.astype(float)
 
+    def _weights(self, piece: slice | Array, present: Array) -> Array:
+        """Return the weights of a segment's samples, whose mean is 1 where they are `present`."""
+        weights = self.weights[piece] * present
+        return np.asarray(weights * (present.sum(-1) / weights.sum(-1))[:, None])
+
+    def _detrended(self, values: Array, t: Array, present: Array, piece: slice | Array) -> Array:
+        """Return rows without their weighted trend, times their weights. The map is symmetric."""
+        if not self.weighted:
+            return uneven.detrended(values, t, present, self.detrend)
+        root = np.sqrt(self._weights(piece, present)).astype(values.dtype)
+        values = values * root
+        for q in uneven.polynomials(t, root, self.detrend):
+            values = values - (np.vecdot(values, q)[:, None] * q).astype(values.dtype)
+        return np.asarray(values * root)
+
     def _used(self, present: Array) -> Array:
         """Return which segments hold 4 values, and half as many as the fullest."""
         counts = np.stack([present[:, piece].sum(-1) for piece, _ in self._pieces()], -1)
@@ -234,7 +273,8 @@ class _LombScarglePlan(Plan):
         key = "segment", 0 if self.even else piece.start, dtype
         if key not in self._kept:
             doubled = self._fourier(t, 2, float)
-            factors = lomb_factors(doubled(np.ones((1, len(t)))), np.array(len(t)))
+            weights = self._weights(piece, np.ones((1, len(t)), bool))
+            factors = lomb_factors(doubled(weights), np.array(len(t)))
             self._kept[key] = self._fourier(t, 1, dtype), doubled, factors
         return self._kept[key]  # type: ignore[no-any-return]
 
@@ -246,10 +286,10 @@ class _LombScarglePlan(Plan):
         result = np.empty((len(values), self.segments.count, self.size), dtype)
         for k, (piece, t) in enumerate(self._pieces() if len(values) else ()):
             mask = np.ones((1, len(t)), bool) if present is None else present[:, piece]
-            y = uneven.detrended(values[:, piece], t, mask, self.detrend)
+            y = self._detrended(values[:, piece], t, mask, piece)
             sums, doubled, factors = self._sums(piece, t, values.dtype)
             if present is not None:
-                factors = lomb_factors(doubled(mask.astype(float)), mask.sum(-1, keepdims=True))
+                factors = lomb_factors(doubled(self._weights(piece, mask)), mask.sum(-1)[:, None])
             result[:, k] = lomb_transform(sums(y * self._window(t, mask).astype(y.dtype)), factors)
         if present is not None:
             result[~self._used(present)] = 0
@@ -274,11 +314,16 @@ class _LombScarglePlan(Plan):
             mask = present[piece]
             for block in even_slices(self.size, max(32, _BLOCK // len(t))) if counts else ():
                 table = waves(t[mask], 1 / self.divisions, block)
-                factors = lomb_factors(np.einsum("tf,tf->f", table, table), np.array(mask.sum()))
+                doubled = np.einsum(
+                    "t,tf,tf->f", self._weights(piece, mask[None])[0, mask], table, table
+                )
+                factors = lomb_factors(doubled, np.array(mask.sum()))
                 weights = lomb_transform(table, factors).view(float).T
                 # X is linear in the segment, and detrending is its own transpose.
                 weights = weights * self._window(t, mask[None])[:, mask]
-                weights = uneven.detrended(weights, t[mask], mask[None, mask], self.detrend)
+                weights = self._detrended(
+                    weights, t[mask], mask[None, mask], piece.start + np.flatnonzero(mask)
+                )
                 parts = uneven.variance_of_sums(weights, t[mask], persistence)
                 total[:, block] += parts[:, ::2] + parts[:, 1::2]
         # Detrending may leave nothing but rounding at zero frequency.
@@ -330,7 +375,7 @@ class _LombScarglePlan(Plan):
         present = series.present if series.filled is None else series.filled.observed
         present = np.ones(series.values.shape, bool) if present is None else present
         x = uneven.detrended(series.values.astype(float), self.times, present, self.detrend)
-        variance = np.vecdot(x, x) / present.sum(-1)
+        variance = np.vecdot(x * x, self.weights) / np.vecdot(present, self.weights)
         if lag1 is None:
             persistence = uneven.persistence(x, self.times, present)
         else:
@@ -341,7 +386,8 @@ class _LombScarglePlan(Plan):
         if (rows := whole & (variance > 0)).any():
             expected[rows] = self._interpolated(persistence[rows])
         own, gappy = np.maximum(persistence, uneven.LEAST_PERSISTENCE), ~whole & (variance > 0)
-        far = gappy & (lomb_noise.horizon(own) > (np.inf if self.even else _MOST_LAGS))
+        reach = np.inf if self.even else 0 if self.weighted else _MOST_LAGS
+        far = gappy & (lomb_noise.horizon(own) > reach)
         for row in np.flatnonzero(far):
             expected[row] = self._expected(own[row, None], present[row])[0]
         if len(rest := np.flatnonzero(gappy & ~far)):
