@@ -50,7 +50,7 @@ CHANGES = {
     "step": (4.0, {"time_unit": "day"}),
     "detrend": ("cubic", {}),
     "deseason": (True, {"deseason": False}),
-    "base": (("2001", "2002"), {"deseason": False}),
+    "base": (("2001-01", "2003-01"), {"deseason": False}),
     "missing": ("raise", {"x": GAPPY}),
     "max_gap": (1, {"x": GAPPY, "missing": "interpolate"}),
     "join": ("inner", {"x": X[2:]}),
@@ -58,6 +58,8 @@ CHANGES = {
     "prewhiten": (True, {}),
     "pool": ("member", {}),
     "season": ("MJJASO", {}),
+    "running": (("740 days", "40 days"), {}),
+    "resample": ("6 days", {}),
 }
 #: These change the labels of some results, and no value. Others' values show that they work.
 OF_LABELS = ("time_unit", "step", "gap_limits", "confidence")
@@ -260,7 +262,7 @@ def test_every_remedy_works(name):
                 if not remedy.options or remedy.of:
                     continue
                 own = {
-                    k: {"step": 5, "max_gap": 2}[k] if v is ... else v
+                    k: {"step": 5, "max_gap": 2, "running": "400 days"}[k] if v is ... else v
                     for k, v in remedy.options.items()
                 }
                 own |= {"time_unit": "day"} if "step" in own else {}

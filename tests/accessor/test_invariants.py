@@ -148,7 +148,7 @@ def test_one_cell_alone_equals_that_cell_in_a_grid(name):
     cell = {"lat": 0, "lon": 0}
     same(
         call(name, x, y).isel(cell, missing_dims="ignore"),
-        call(name, x.isel(cell), y.isel(cell)),
+        call(name, x.isel(cell), y.isel(cell)).drop_vars(["series"] * (name == "trend")),
         1e-7,
         1e-9,
     )

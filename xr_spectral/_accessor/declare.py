@@ -15,10 +15,21 @@ from .._labelled import released
 from .._labelled.options import OPTIONS, Options
 from .._labelled.reading import by_season, read_record
 from .._labelled.record import Record
-from .._labelled.results.labels.by_season import along_season, has_seasons, with_own_attributes
+from .._labelled.resampling import resampled
+from .._labelled.results.labels.repeated import along, unlike_along, with_own_attributes
 from .._labelled.time.seasons import several_seasons
 from .._labelled.time.spans import in_unit_of
-from ..core._base.messages import Caller, Message, Remedy, called_by, passing, refusal, warn
+from .._labelled.windows import windows_of, within_windows
+from ..core._base.messages import (
+    Caller,
+    Message,
+    Remedy,
+    called_by,
+    passing,
+    refusal,
+    said_once,
+    warn,
+)
 from ..core._estimators import NAMED, Ability, Estimator, as_estimator, of_kind, require
 from ..core._preparation.baseline import TERMS
 
@@ -74,24 +85,24 @@ class OfResult(Declared):
     merges: bool = False
 
     def __call__(self, data: Any, arguments: dict[str, Any]) -> Any:
-        """Take periods with units to the result's own, and call the function on each season."""
-        averaged = "season" in np.ravel(np.array(arguments.get("dim"), object))
-        if has_seasons(data) and "season" in data.dims and not averaged:
-            names = data["season"].values.tolist()
-            found = [self(_of(name, data), _of(name, arguments)) for name in names]
-            return along_season(
-                [each.drop_vars("season", errors="ignore") for each in found], names
+        """Call the function on each season or window, with periods in the result's own unit."""
+        averaged = np.ravel(np.array(arguments.get("dim"), object)).tolist()
+        for dim in (each for each in unlike_along(data) if each not in averaged):
+            labels = data[dim].variable.to_base_variable()
+            found = (self(_of(dim, key, data), _of(dim, key, arguments)) for key in labels.values)
+            return along(
+                [x.drop_vars([dim, "window_number"], errors="ignore") for x in found], labels
             )
         data = with_own_attributes(data)
         arguments = {name: with_own_attributes(value) for name, value in arguments.items()}
         return super().__call__(data, in_unit_of(data.attrs, arguments))
 
 
-def _of(season: str, value: Any) -> Any:
-    """Return one season of a result, or of each argument that has several."""
+def _of(dim: str, label: Any, value: Any) -> Any:
+    """Return one season or window of a result, or of each argument that has several."""
     if isinstance(value, dict):
-        return {name: _of(season, each) for name, each in value.items()}
-    return value.sel(season=season) if "season" in getattr(value, "dims", ()) else value
+        return {name: _of(dim, label, each) for name, each in value.items()}
+    return value.sel({dim: label}) if dim in getattr(value, "dims", ()) else value
 
 
 @dataclass(frozen=True)
@@ -115,6 +126,8 @@ class OfSeries(Declared):
     season: str = "runs"
     #: Turns the first series into numbers, by the method's arguments.
     numbered: Callable[[xr.DataArray, Any], xr.DataArray] | None = None
+    #: Whether its unit of time is the year for any dates, unless that is stated.
+    in_years: bool = False
     #: Whether its model of the noise is wrong for a filtered series.
     models_noise: bool = False
 
@@ -204,10 +217,17 @@ class OfSeries(Declared):
             refuses += [
                 ("method", k) for k, v in NAMED.items() if not (self.suits(v) and v._can(needs))
             ]
-        if options.deseason or self.estimator is Ability.PAIRS or self.series_count > 1:
+        if (
+            options.deseason
+            or options.running
+            or self.estimator is Ability.PAIRS
+            or self.series_count > 1
+        ):
             refuses.append(("method", "lombscargle"))  # a pair needs one with a segment
         if options.deseason or options.season is not None or options.base is not None:
             refuses.append(("step", ...))  # these need the dates
+        if options.step is not None:
+            refuses.append(("resample", True))
         if options.missing != "interpolate":
             refuses.append(("max_gap", ...))
         if estimator is not None and not estimator._can(Ability.SKIP):
@@ -234,21 +254,53 @@ class OfSeries(Declared):
         caller = self._caller(options, estimator, filtered)
         uneven = self.fits_dates or (estimator is not None and estimator._can(Ability.UNEVEN_TIME))
         with called_by(caller):
-            record = read_record(series, options, uneven=uneven, with_dates=self.fits_dates)
-            seasons = several_seasons(options.season)
-            if seasons and self.season != "circles":  # so that they share one pass over the files
-                record = replace(record, inputs=record.whole_series())
-            records = by_season(record, options, in_runs=self.season != "times")
+            if options.resample not in (None, False):
+                series, options = resampled(series, options, int(bool(self.numbered)))
+                if self.models_noise and "null" in self.parameters and "lag1" not in arguments:
+                    arguments.setdefault("null", "best")  # means of red noise are not AR(1)
+            record, options = self._read(series, options, uneven)
+            seasons, windows = several_seasons(options.season), [record]
+            if options.running is not None:
+                read = functools.partial(read_record, uneven=uneven, with_dates=self.fits_dates)
+                windows, middles = windows_of(record, options, int(bool(self.numbered)), read)
+            elif seasons and self.season != "circles":  # so that they share one pass over the files
+                windows = [replace(record, inputs=record.whole_series())]
         if self.models_noise and "tsa_filter" in data.attrs:
             warn(
                 f"this series is filtered, so it is neither white nor red noise, and {self.name} "
                 "will mistake the filter for the data.",
                 f"call {self.name} on the series before it was filtered",
             )
-        with called_by(_on(record, caller)):
-            arguments |= {} if estimator is None else {"method": estimator}
+        arguments |= {} if estimator is None else {"method": estimator}
+
+        def of_window(window: Record) -> Any:
+            records = by_season(window, options, in_runs=self.season != "times")
             found = [self.function(each, **in_unit_of(each.attrs, arguments)) for each in records]
-        return along_season(found, seasons) if seasons else found[0]
+            return (
+                along(found, xr.Variable("season", np.array(seasons, str))) if seasons else found[0]
+            )
+
+        with called_by(_on(record, caller)):
+            if options.running is None:
+                return of_window(windows[0])
+            with within_windows(options.running), said_once():
+                return along(list(map(of_window, windows)), middles)
+
+    def _read(
+        self, series: list[xr.DataArray], options: Options, uneven: bool
+    ) -> tuple[Record, Options]:
+        """Return the whole record, and the options that are left for its parts."""
+        # Windows of uneven time would each have frequencies of their own.
+        uneven = uneven and (self.fits_dates or options.running is None)
+        record = read_record(series, options, uneven=uneven, with_dates=self.fits_dates)
+        if (
+            self.in_years
+            and not options.time_unit
+            and record.axis.clocked
+            and record.step[1] != "year"
+        ):
+            return self._read(series, replace(options, time_unit="year"), uneven)
+        return record, options
 
 
 #: What to advise in place of a value that a method lacks.

@@ -76,7 +76,7 @@ def _of_each_series(method: OfSeries, data: xr.Dataset, arguments: Arguments) ->
     def call(variable: xr.DataArray, number: int) -> Any:
         # Variables get seeds of their own, unless they are to share their draws.
         own = {} if seed is None else {"seed": seed + (0 if arguments.get("shared") else number)}
-        return method(variable, arguments | own | {"dim": dim})
+        return method(variable, arguments | own | {"dim": arguments.get("dim") or dim})
 
     results = _each(method, variables, call)
     results.attrs = dict(data.attrs)
@@ -120,7 +120,9 @@ def _at_node(method: Declared, data: xr.Dataset, path: str, arguments: Arguments
             raise Unsuited("the other tree lacks it") from None
     if isinstance(method, OfSeries) and method.series_count == 1:  # an only dimension may be depth
         dim, data = arguments.get("dim"), with_dates_as_coordinates(data)
-        if not (time_dims(data, only_claims=True) if dim is None else dim in data.dims):
+        if not (
+            time_dims(data, only_claims=True) if dim is None else dim in (*data.dims, *data.coords)
+        ):
             raise Unsuited("it has no time")
     return on_dataset(method, data, arguments)
 
@@ -135,8 +137,34 @@ def _clashes(results: dict[str, xr.Dataset], parent: str, child: str) -> bool:
     return False
 
 
+def _one_figure(method: Declared, tree: xr.DataTree, arguments: Arguments) -> Any:
+    """Draw a tree of single spectra as a curve each, the first on top. Return None for others."""
+    nodes = {
+        n.relative_to(tree): list(each_variable(n.to_dataset()))
+        for n in tree.subtree
+        if n.data_vars
+    }
+    kinds = {
+        (len(own), own[0].dims, own[0].attrs.get("tsa_result"), own[0].attrs.get("units"))
+        for own in nodes.values()
+    }
+    if len(kinds) != 1 or kinds.pop()[:3] != (1, ("frequency",), "spectrum"):
+        return None
+    arguments, drawn = dict(arguments), {}
+    ax = (
+        arguments.pop("ax", None)
+        or pyplot().figure(figsize=arguments.pop("figsize", None), layout="constrained").gca()
+    )
+    for index, (path, (spectrum,)) in enumerate(nodes.items()):
+        style = {"ax": ax, "label": path, "zorder": 3 - index / len(nodes), "limits": index == 0}
+        drawn[path] = method(spectrum, style | arguments)
+    return drawn
+
+
 def on_tree(method: Declared, tree: xr.DataTree, arguments: Arguments) -> Any:
     """Return the tree of results, without the nodes that the method does not suit."""
+    if method.name == "plot" and (drawn := _one_figure(method, tree, arguments)):
+        return drawn
     results = {}
     for node in (node for node in tree.subtree if node.data_vars):
         path = node.relative_to(tree)

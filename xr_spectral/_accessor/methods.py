@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from .._labelled.analyses.fields import space_time, waves
-from .._labelled.analyses.in_time import correlations, filters, tides
+from .._labelled.analyses.in_time import correlations, filters, tides, trends
 from .._labelled.analyses.in_time.composite import composite, numbered_groups
 from .._labelled.analyses.in_time.harmonics import harmonics
 from .._labelled.analyses.in_time.regression import regression
@@ -32,13 +32,13 @@ from ..core._estimators import Ability, Morlet, Multitaper, Welch
 from .declare import Declared, OfResult, OfSeries, OfVariables
 
 # The shared options that each kind of method takes.
-_OF_ANY = "dim time_unit step detrend deseason missing"
+_OF_ANY = "dim time_unit step detrend deseason missing resample"
 _OF_SERIES = f"{_OF_ANY} max_gap"
-_OF_A_RECORD = _OF_SERIES
+_OF_A_RECORD = f"{_OF_SERIES} running"
 _OF_LAGS = f"{_OF_A_RECORD} season"
 _OF_BANDS = f"{_OF_LAGS} prewhiten pool confidence"
 _OF_SPECTRA = f"{_OF_BANDS} gap_limits"
-_OF_TIDES = "dim time_unit detrend missing confidence"
+_OF_TIDES = "dim time_unit detrend missing confidence resample running"
 
 _NO_SKIP: dict[Any, str] = {("missing", "skip"): "it needs every sample"}
 _NO_FILLING: dict[Any, str] = {("missing", "interpolate"): "filling would flatten the waves"}
@@ -110,7 +110,7 @@ _DECLARED: list[Declared] = [
     OfSeries(harmonics, f"{_OF_TIDES} step season", _NO_FILLING, fits_dates=True, season="times"),
     OfSeries(tides.tides, _OF_TIDES, _WHOLE_YEARS, fits_dates=True),
     OfSeries(tides.tidal_ellipses, _OF_TIDES, _WHOLE_YEARS, other="v", fits_dates=True),
-    OfSeries(surrogates, "dim step detrend deseason", _EVERY_TIME, {"missing": "skip"}),
+    OfSeries(surrogates, "dim step detrend deseason resample", _EVERY_TIME, {"missing": "skip"}),
     OfSeries(correlations.autocovariance, _OF_LAGS, season="times"),
     OfSeries(correlations.acf, _OF_LAGS, season="times"),
     OfSeries(correlations.pacf, _OF_A_RECORD),
@@ -122,6 +122,18 @@ _DECLARED: list[Declared] = [
     OfSeries(correlations.ccf_test, f"{_OF_LAGS} confidence", **_LAGGED),
     OfSeries(regression, f"{_OF_LAGS} confidence", **_LAGGED),
     OfSeries(composite, f"{_OF_LAGS} confidence", numbered=numbered_groups, **_LAGGED),
+    OfSeries(
+        trends.trend,
+        "dim time_unit step deseason missing season confidence resample running",
+        {
+            "detrend": "the trend is what it fits",
+            ("missing", "interpolate"): "filled values would count as observed",
+        },
+        fits_dates=True,
+        season="times",
+        in_years=True,
+    ),
+    OfSeries(trends.persistence, f"{_OF_LAGS} confidence", season="times", models_noise=True),
     OfResult(limits, ("spectrum",)),
     OfResult(mean),
     OfResult(band_variance),
@@ -131,7 +143,9 @@ _DECLARED: list[Declared] = [
     OfResult(compare, ("spectrum",), ("band_power",), merges=True),
     OfResult(significant_bands, (), ("red_noise_test",)),
     OfResult(peaks, (), ("red_noise_test", "line_test")),
-    OfResult(reconstruct, ("wavelet_transform",), ("harmonics", "tides", "tidal_ellipses")),
+    OfResult(
+        reconstruct, ("wavelet_transform",), ("harmonics", "tides", "tidal_ellipses", "trend")
+    ),
     OfResult(response, ("filter",), ("envelope",)),
     Declared(plot),
 ]

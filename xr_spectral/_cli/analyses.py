@@ -1,14 +1,18 @@
 """What the command can run, and how its flags become the keywords of each method."""
 
+from __future__ import annotations
+
 import argparse
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
+import numpy as np
 import xarray as xr
 
 from .._accessor.methods import METHODS
-from .._labelled.results.labels.by_season import each_season
 from .._labelled.results.labels.collect import Result
+from .._labelled.results.labels.repeated import each_season
+from .._labelled.time.read import read_axis
 from .._labelled.units import TIME_UNITS
 from ..core._base.messages import listed, refusal
 from ..core._estimators import LagWindow, parsed_estimator
@@ -51,6 +55,8 @@ _CALLS: dict[str | None, dict[tuple[str, ...], Call]] = {
     },
     "regression": {("with",): Call("regression")},
     "composite": {("with",): Call("composite")},
+    "trend": {(): Call("trend")},
+    "persistence": {(): Call("persistence")},
     "filter": {("band",): Call("filter")},
 }
 ANALYSES = [name for name in _CALLS if name not in (None, "red-noise")]
@@ -154,6 +160,10 @@ def analysed(call: Call, options: argparse.Namespace, x: Series, other: Series |
     keywords = _keywords(call, options)
     if call.method == "spectrum" and call.then == "compare":
         keywords["heavy_tails"] = True
+    spans = np.ravel(np.array(options.running, object)).tolist()
+    in_own_unit = any(type(each) is float for each in (options.step, options.resample, *spans))
+    if call.method == "trend" and not in_own_unit and read_axis(x.data, x.dim, uneven=True).clocked:
+        keywords.setdefault("time_unit", "decade")
     if call.method == "line_test":  # a line between two Fourier frequencies would be missed
         keywords.setdefault("method", Multitaper(fft_length=4 * x.data.sizes[x.dim]))
 

@@ -41,6 +41,8 @@ def cells(result: Result) -> list[Hashable]:
         "lag",
         "group",
         "season",
+        "window",
+        "mode",
         "constituent",
     )
     return [dim for dim in data.dims if dim not in (*own, data.attrs.get("tsa_time"))]

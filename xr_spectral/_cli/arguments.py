@@ -80,7 +80,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--with-file", metavar="FILE", help="where that variable is, if not in the input")
     add("--red-noise", action="store_true", help="test each spectrum against red noise")
-    add("--null", choices=NULLS, help="the noise of that test")
+    add("--null", choices=(*NULLS, "white"), help="the noise of that test, or of a trend")
     add("--fit", choices=FITS, help="how that noise is fitted")
     add("--simulations", type=int, metavar="N", help="calibrate that test, as on a short record")
     add(
@@ -103,7 +103,7 @@ def _parser() -> argparse.ArgumentParser:
         "--method",
         metavar="NAME",
         help=f"{', '.join(NAMED)}, or a call such as 'Welch(256)'; for a filter, "
-        "lanczos, butterworth or fourier",
+        "lanczos, butterworth or fourier; for a trend, sen",
     )
     add(
         "--deseason",
@@ -148,14 +148,22 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
             more = itertools.takewhile(_NUMBER.fullmatch, words[i + 1 :])
             values = [words[i], *(() if words[i - 1] == "--na-values" else more)]
             words[i - 1 : i + len(values)] = [f"{words[i - 1]}={','.join(values)}"]
+    for i, word in enumerate(words):  # and --resample only what starts like a span
+        if word == "--resample" and not re.fullmatch(
+            r"auto|[\d.]+ ?[a-zA-Z]*", "".join(words[i + 1 : i + 2])
+        ):
+            words[i] = "--resample=auto"
     words = [word.replace("--deseason=", "--cycle=") for word in words]
     parser = _parser()
-    if parser.parse_intermixed_args(words).analysis == "filter":
-        parser.set_defaults(detrend="none")  # a low pass keeps the mean
+    own = {"filter": "none", "trend": None}  # a low pass keeps the mean
+    parser.set_defaults(detrend=own.get(parser.parse_intermixed_args(words).analysis, "mean"))
     options = parser.parse_intermixed_args(words)
     options.season = options.season and _listed(",".join(options.season))
     options.red_noise = bool(
-        options.red_noise or options.null or options.fit or options.simulations
+        options.red_noise
+        or (options.null and options.analysis not in ("trend", "wavelet"))
+        or options.fit
+        or options.simulations
     )
     return options
 

@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._labelled.results.labels.by_season import each_season
 from .._labelled.results.labels.collect import Result
+from .._labelled.results.labels.repeated import each_season
 from .._plot.kinds import main_variable
 from .._plot.parts.text import duration, place, rounded
 from ..core._base.messages import listed
 from . import words
 from .analyses import Series
 from .answer import Answer, area_weights, cells
-from .answers import of_bands, of_lags, of_planes, of_spectra, of_tides
+from .answers import of_bands, of_lags, of_planes, of_spectra, of_tides, of_trends
 from .cycles import cycles_left_in
 
 _ANSWERS: dict[str, Callable[[Any], Answer]] = {
@@ -35,6 +35,8 @@ _ANSWERS: dict[str, Callable[[Any], Answer]] = {
     "tidal_ellipses": of_tides.tides,
     "regression": of_lags.regression,
     "composite": of_lags.composite,
+    "trend": of_trends.trend,
+    "persistence": of_trends.persistence,
     "wavelet": of_planes.wavelet,
     "wavelet_coherency": of_planes.wavelet,
     "wavelet_band_power": of_planes.wavelet_band_power,
@@ -64,7 +66,9 @@ def _estimator(attrs: Mapping[Any, Any]) -> str:
 
 def _in_runs(result: Result) -> bool:
     """Whether a result's samples are those of one run of a season."""
-    return "season" in result.attrs and not {"lag", "harmonic"} & {*result.dims, *result.coords}
+    of_times = result.attrs.get("tsa_result") in ("trend", "persistence")
+    of_times |= bool({"lag", "harmonic"} & {*result.dims, *result.coords})
+    return "season" in result.attrs and not of_times
 
 
 def _overlap(result: Result, x: Series, other: Series) -> list[str]:
@@ -73,7 +77,12 @@ def _overlap(result: Result, x: Series, other: Series) -> list[str]:
         result.attrs.get("n_samples"),
         [each.data.sizes[each.dim] for each in (x, other)],
     )
-    if shared is None or shared >= max(lengths) or _in_runs(result):
+    if (
+        shared is None
+        or shared >= max(lengths)
+        or _in_runs(result)
+        or {"running", "resample"} & {*result.attrs}
+    ):
         return []
     spans = []
     for each, length in zip((x, other), lengths, strict=True):
@@ -89,12 +98,14 @@ def _every(attrs: Mapping[Any, Any]) -> str:
     """Return a record's step, as in "every minute" or "every 3 hours"."""
     step, unit = attrs["time_step"], attrs["time_unit"]
     for longer, shorter, count in (
+        ("century", "decade", 10),
+        ("decade", "year", 10),
         ("year", "month", 12),
         ("day", "hour", 24),
         ("hour", "minute", 60),
     ):
         if unit == longer and step < 1 and (unit != "year" or abs(12 * step % 1 - 0.5) > 0.499):
-            step, unit = step * count, shorter
+            step, unit = round(step * count, 12), shorter
     every = f"every {duration(step, unit).removeprefix('1 ')}"
     return f"{every} on average" if attrs.get("uneven") else every
 
@@ -142,7 +153,8 @@ def _summary(result: Result, x: Series, other: Series | None) -> Summary:
         lines.append(_estimator(attrs))
     if valid:
         lines += cycles_left_in(x, result)
-        answer = _ANSWERS[result.attrs["tsa_result"]](result)
+        kind = result.attrs["tsa_result"]
+        answer = (of_trends.running if "window" in result.dims else _ANSWERS[kind])(result)
     else:
         answer = Answer(
             ["there is no result: see the warning, or --missing"],

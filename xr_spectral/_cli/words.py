@@ -51,7 +51,7 @@ def stamp(value: Any, result: Result) -> str:
     """Return a date, to the month if the steps are that long, or another time."""
     if isinstance(value, numbers.Real):
         return f"{value:g}"
-    return str(value)[: 7 if result.attrs.get("time_unit") == "year" else 10]
+    return str(value)[: 7 if result.attrs.get("time_unit") in ("year", "decade", "century") else 10]
 
 
 def where(cell: Result, dims: Sequence[Hashable]) -> str:

@@ -44,7 +44,9 @@ def _span(data: xr.Dataset, dim: Hashable) -> str:
     if axis.dates is not None and axis.unit == "second" and axis.step < DAY:
         minutes = axis.step / 60
         step = "hourly" if minutes == 60 else f"every {minutes:g} minutes"
-    ages = f" {axis.unit} before {axis.origin}" if axis.origin in AGES else ""
+    ages = f" {axis.unit} before {axis.origin}" if axis.backwards else ""
+    if axis.origin in AGES and not axis.backwards:
+        ages = " (no age is above zero, so they count forward)"
     return f", {step if axis.times is None else 'uneven'}, {axis.describe_span()}{ages}"
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import re
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
@@ -31,6 +32,12 @@ def whole_or_word(word: str) -> int | str:
     return int(word) if word.lstrip("-").isdigit() else word
 
 
+def spans(text: str) -> Any:
+    """Return a flag's value as a span or a pair of them."""
+    found = tuple(float(w) if re.fullmatch(r"[\d.]+", w) else w for w in text.split(","))
+    return found if len(found) > 1 else found[0]
+
+
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class Options:
     """How to read and prepare a record. Each method declares which of these it takes."""
@@ -44,12 +51,13 @@ class Options:
     dim: Hashable | None = _option(
         None,
         "str, optional",
-        "The time dimension. By default the only dimension, or the one that holds dates, is marked "
-        "as CF time, or is named time.",
+        "The time dimension, or a coordinate such as an age. By default the only dimension, or the "
+        "one that holds dates, is marked as CF time, or is named time.",
     )
     time_unit: str | None = _option(
         None,
-        '{"year", "month", "day", "hour", "minute", "second", "sample"}, optional',
+        '{"century", "decade", "year", "month", "day", "hour", "minute", "second", "sample"}, '
+        "optional",
         "By default year for steps of a month or more, day for a minute or more, else second. "
         "Plain numbers keep their own unit; with no coordinate it is sample.",
         why_not="its result has no periods",
@@ -140,6 +148,26 @@ class Options:
         "gives a dimension `season`. For a spectrum, each year's run is a member of a pool. For "
         "lags it chooses the times of the first series, whose partners may lie in any month.",
         why_not="it needs one unbroken record",
+    )
+    resample: bool | Span | None = _option(
+        None,
+        "bool or span, optional",
+        'Put uneven samples on even steps, such as "2 kyr", each the mean of the lines that join '
+        "them. That damps periods under five steps. True takes the spacing that 90% of the span "
+        "has or betters. Two series may then have times of their own, and so may each series of a "
+        "grid, in the coordinate that `dim` names.",
+        flag="put uneven samples on even steps; add one such as 2kyr to choose it",
+        parse=lambda text: text == "auto" or spans(text),
+    )
+    running: Span | tuple[Span, Span] | None = _option(
+        None,
+        "span or pair, optional",
+        'Repeat the method in windows of a length such as "30 years", or of (length, step), along '
+        "a new dimension `window`. The step is by default a tenth of the length. The cycle is "
+        "removed from the whole record, and a trend from each window.",
+        why_not="it follows the series through time already",
+        flag="repeat in windows of this length, as 30yr, or with their step, as 30yr,10yr",
+        parse=spans,
     )
 
 

@@ -24,7 +24,7 @@ from .record import PRESENT, Record
 from .results.labels.attributes import Attrs
 from .time import pairing
 from .time.axis import TimeAxis, checked_unit
-from .time.find import find_dim
+from .time.find import along_coordinate, find_dim
 from .time.read import read_axis
 from .time.seasons import season_name, season_runs, season_times, several_seasons
 from .time.spans import in_unit_of, samples_within, step_attrs
@@ -109,6 +109,7 @@ def _matched(given: Sequence[Any], asked: Options, uneven: bool, with_dates: boo
     join = checks.choice("join", asked.join, ("exact", "inner"))
     first = "the data" if given[0].name is None else repr(given[0].name)
     dtypes = [checks.working_dtype("other" if i else first, x.dtype) for i, x in enumerate(given)]
+    given = [along_coordinate(data, asked.dim) for data in given]
     dim = find_dim(given[0], asked.dim, first)
     paired = len(given) > 1
     with_dates = (
@@ -147,7 +148,8 @@ def _matched(given: Sequence[Any], asked: Options, uneven: bool, with_dates: boo
         titles=[data.attrs.get("long_name", data.name) for data in given],
         detrend=preparation.baseline.detrend,
         preparation=preparation,
-        options={"deseason": 0},
+        options={"deseason": 0}
+        | ({} if asked.resample in (None, False) else {"resample": step[0]}),
     )
 
 
@@ -156,7 +158,7 @@ def _with_cycle(record: Record, asked: Options) -> Record:
     cycle = record.axis.cycle(record.n, asked.deseason)
     if cycle is None:
         return record
-    options: Attrs = {"deseason": 1}
+    options: Attrs = record.options | {"deseason": 1}
     if isinstance(asked.deseason, str):
         options["cycle"] = asked.deseason.lower()
     units = ["1"] * len(record.inputs) if cycle.standardize else record.units
@@ -172,6 +174,7 @@ def _on_uneven_time(record: Record, asked: Options) -> Record:
         raise refusal(
             f'`missing="interpolate"` needs even steps, and {record.dim} is uneven.',
             passing("to use what is present", missing="skip"),
+            passing(resample=True),
         )
     return _prepared(record, Baseline(record.n, record.detrend and "mean"))
 
@@ -208,6 +211,7 @@ def _in_runs(record: Record, season: Any) -> Record:
     if record.axis.times is not None:
         raise refusal(
             f"`season={season!r}` needs even steps, and {record.dim} is uneven.",
+            passing(resample=True),
             Remedy("leave it out", {"season": None}),
         )
     runs, whole = season_runs(record.axis, record.span, season), record.preparation.baseline

@@ -10,7 +10,7 @@ from typing import Any
 import xarray as xr
 
 #: The time units that a user may ask for, besides "sample".
-TIME_UNITS = ("year", "month", "day", "hour", "minute", "second")
+TIME_UNITS = ("century", "decade", "year", "month", "day", "hour", "minute", "second")
 
 #: The time unit of a numeric coordinate that states none.
 UNKNOWN = "1"
@@ -29,8 +29,16 @@ _SHORT = {"yr": "year", "mon": "month", "d": "day", "h": "hour", "hr": "hour", "
 _SHORT |= {"s": "second", "sec": "second", "ms": "millisecond", "us": "microsecond"}
 
 _SHORT |= {"ka": "kyr", "ky": "kyr", "ma": "Myr", "myr": "Myr", "ga": "Gyr", "gyr": "Gyr"}
-_SHORT |= {"kiloyear": "kyr", "megayear": "Myr"}
-_YEARS = {"year": 1.0, "month": 1 / 12, "kyr": 1e3, "Myr": 1e6, "Gyr": 1e9}
+_SHORT |= {"kiloyear": "kyr", "megayear": "Myr", "centuries": "century"}
+_YEARS = {
+    "year": 1.0,
+    "month": 1 / 12,
+    "decade": 10,
+    "century": 100,
+    "kyr": 1e3,
+    "Myr": 1e6,
+    "Gyr": 1e9,
+}
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺\N{MINUS SIGN}", "0123456789-+-")
 _PHRASES = {

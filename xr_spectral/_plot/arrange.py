@@ -120,6 +120,8 @@ def _filled_in(result: Result, options: Options) -> Options:
     if waves := {"harmonic", "constituent"} & {*spare}:
         rest = [dim for dim in spare if _are_a_few_names(result, [dim])]
         rest = [dim for dim in rest if dim not in waves] or rest
+    if rest == ["window"] and along == ["frequency"]:
+        return replace(options, hue="window")
     if rest == ["surrogate"] or _are_a_few_names(result, rest):
         return replace(options, hue=rest[0])
     return options
@@ -151,7 +153,9 @@ def arranged(result: Result, options: Options, variable: Hashable | None) -> tup
     options = _filled_in(result, options)
     numbered = {options.hue, options.col, options.row} - {None, *result.coords}
     result = result.assign_coords({dim: np.arange(result.sizes[dim]) for dim in numbered})
-    many = options.hue is not None and result.sizes[options.hue] > _MOST_LINES
+    many = options.hue is not None and (
+        options.hue == "window" or result.sizes[options.hue] > _MOST_LINES
+    )
     return result, replace(options, many=many)
 
 

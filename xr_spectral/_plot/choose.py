@@ -20,6 +20,7 @@ from .figures import (
     significance,
     spectra,
     tides,
+    trends,
     waves,
 )
 from .kinds import Result, main_variable, usual_main
@@ -98,6 +99,8 @@ def figure_for(result: Result, options: Options) -> Draw:
                 f"plot needs a result of .tsa, and these data are on {data.dims}. "
                 "Call .tsa.spectrum() first, or use .plot() for the series itself."
             )
+        if not others and data.name == "slope" and "elapsed" in result.coords and not options.hue:
+            return trends.line_through_series
         if others == ["band"] and isinstance(result, xr.Dataset) and options.hue is None:
             return significance.bands_against_period
         of_ellipses = data.name == "semi_major" and isinstance(result, xr.Dataset)

@@ -12,7 +12,7 @@ import xarray as xr
 
 from .._labelled.options import Span
 from .._labelled.results.labels.attributes import recorded
-from .._labelled.results.labels.by_season import with_own_attributes
+from .._labelled.results.labels.repeated import with_own_attributes
 from .arrange import arranged, lags_in_months
 from .choose import IN_COLOUR, Draw, check_options, figure_for
 from .figures import maps, pairs, waves
@@ -45,7 +45,7 @@ def _panel(draw: Draw, result: Result, options: Options, *title: str) -> Any:
     of_lines = draw not in IN_COLOUR and bool(drawn)
     sideways = of_lines and options.y is not None
     if options.many:
-        shade_envelopes(drawn, sideways)
+        shade_envelopes(drawn, sideways, options.hue == "window")
     set_ranges(panels[0], options)
     for ax in panels[1:]:  # they have the frequencies in common, and no more
         set_ranges(ax, replace(options, xlim=None) if sideways else replace(options, ylim=None))

@@ -36,6 +36,7 @@ _NAMED = {
     "tidal_ellipses": "semi_major",
     "composite": "anomaly",
     "regression": "slope",
+    "trend": "slope",
     "slope": "spectrum",
 }
 

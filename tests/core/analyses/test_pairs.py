@@ -239,7 +239,7 @@ def test_supplied_covariances_give_what_the_series_give():
     expected = x.tsa.cross_spectrum(y, method, shift=-5)
     same(cross, expected)
     assert cross.attrs | {"long_name": ""} == expected.attrs | {"long_name": ""}
-    same(fit, y.tsa.ar_fit(4))
+    same(fit, y.tsa.ar_fit(4).drop_vars(["aic", "bic"]))  # those need the variance
 
 
 def test_the_recursion_stops_for_each_series_by_itself():

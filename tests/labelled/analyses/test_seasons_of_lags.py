@@ -9,7 +9,7 @@ from helpers import globe, never_compute, same
 
 import xr_spectral as xrs
 from xr_spectral._accessor.methods import METHODS
-from xr_spectral._labelled.results.labels.by_season import with_own_attributes
+from xr_spectral._labelled.results.labels.repeated import with_own_attributes
 from xr_spectral.core._analyses.in_time import lagged_fits
 from xr_spectral.core._statistics.distributions.tails import student_tail
 

@@ -154,7 +154,7 @@ def test_shuffled_time_is_sorted_lazily():
 @pytest.mark.parametrize(
     ("time", "message"),
     [
-        (MONTHS.delete(5), "1980-05 is followed by 1980-07.*interpolate.*step="),
+        (MONTHS.delete(5), "1980-05 is followed by 1980-07.*interpolate.*resample=True"),
         (MONTHS.delete(1), "1980-01 is followed by 1980-03"),
         (MONTHS.insert(3, MONTHS[3]), "1980-04 is repeated.*drop_duplicates"),
         (MONTHS.insert(3, pd.NaT), "1 missing stamps.*position 3"),

@@ -11,7 +11,7 @@ import xarray as xr
 
 from ...core._analyses.in_time.harmonics import POWERS, cosines_and_sines, fitted_waves
 from ...core._base import checks
-from ...core._base.messages import Remedy, refusal
+from ...core._base.messages import Remedy, passing, refusal
 from ...core._engine.row_job import RowJob
 from ...core._statistics.equilibrium_tide import equilibrium_waves
 from ..apply import Output, apply
@@ -78,6 +78,27 @@ def _at_times(fit: xr.Dataset, time: xr.DataArray, period: Band, frequency: Band
         {time.dims[0]: time.variable},
     )
     return apply(job, inputs, along, outputs, axes, line)["reconstruction"]
+
+
+def trend_line(fit: xr.Dataset, time: Any) -> xr.DataArray:
+    """Return the line of a trend at some stamps, by default at those of its record."""
+    attrs = attributes.recorded(fit)
+    if time is None and "elapsed" not in fit.coords:
+        raise refusal("this trend has no time of its own.", passing(time=...))
+    if time is None:
+        elapsed = fit["elapsed"].reset_coords(drop=True)
+    else:
+        stamps = (
+            time if isinstance(time, xr.DataArray) else xr.DataArray(time, dims=attrs["tsa_time"])
+        )
+        clock = Clock(**{each.name: attrs[each.name] for each in dataclasses.fields(Clock)})
+        elapsed = xr.DataArray(
+            clock.of_stamps(stamps) - attrs["middle"], {stamps.dims[0]: stamps.variable}
+        )
+    line = elapsed.astype(fit["slope"].dtype) * fit["slope"] + fit["middle_value"]
+    units, named = fit["middle_value"].attrs.get("units"), attributes.series_named(attrs)
+    line.attrs = attributes.label("reconstruction", "trend line", None, {"units": units}, named)
+    return line.rename("reconstruction")
 
 
 def predicted(fit: xr.Dataset, time: Any, period: Band, frequency: Band) -> Any:

@@ -19,7 +19,9 @@ from ..options import Band
 from .bands import ascending, band_title, parsed_band
 from .labels import attributes
 from .labels.attributes import Attrs
-from .prediction import predicted
+from .prediction import predicted, trend_line
+
+_OF_THEIR_OWN_TIME = {"trend": trend_line}
 
 
 def _within_periods(
@@ -100,7 +102,7 @@ def reconstruct(
     frequency: Band = None,
     time: Any = None,
 ) -> Any:
-    """Turn harmonics, tides or a wavelet transform back into a series, or its part in a band.
+    """Turn harmonics, tides, a trend, modes or a wavelet transform back into a series.
 
     Of a fit, the mean and the trend count as the longest period. Of a wavelet transform only
     its own periods come back, never the mean or the trend, so use `filter` for a low pass. Its gain
@@ -123,6 +125,10 @@ def reconstruct(
     >>> round(float(xr.corr(cycle, wind)), 2)
     0.82
     """
+    if isinstance(result, xr.Dataset) and result.attrs["tsa_result"] in _OF_THEIR_OWN_TIME:
+        if period is not None or frequency is not None:
+            raise refusal(f"a band has no use for the {result.attrs['long_name']}. Leave it out.")
+        return _OF_THEIR_OWN_TIME[result.attrs["tsa_result"]](result, time)
     if isinstance(result, xr.Dataset):
         return predicted(result, time, period, frequency)
     if time is not None:

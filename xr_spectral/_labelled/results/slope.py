@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from xr_spectral.core._base.messages import passing
+
 from ...core._analyses.significance.slope import PowerLaw
-from ...core._base.messages import refusal
+from ...core._base.messages import Remedy, refusal, warn
 from ...core._engine.row_job import RowJob
 from ...core._estimators.base import Ability
 from ..apply import apply
@@ -48,7 +50,13 @@ def slope(
     >>> print(f"{fit.slope:.2f} ({fit.slope_lower:.2f} to {fit.slope_upper:.2f})")
     1.25 (0.90 to 1.59)
     """
-    own = Finished.of(spectrum, "slope")
+    own = Finished.of(spectrum, "slope", Ability.EVEN_GRID)
+    if own.attrs.get("uneven"):
+        warn(
+            "uneven samples scatter the power of long periods over the short ones, which flattens "
+            "a steep slope.",
+            Remedy("check it against a spectrum with {}", {"resample": True}, of="spectrum"),
+        )
     low, high, band = band_within(own.density, period, frequency)
     grid, width, confidence = own.frequency, own.bandwidth, own.level(confidence)
     (used,) = np.nonzero((grid >= max(low, width) * (1 - 1e-9)) & (grid <= high * (1 + 1e-9)))
@@ -59,6 +67,13 @@ def slope(
             "spectrum with less smoothing."
         )
     needs.warn_if_limits_are_in_doubt(own.density, False)
+    if "resample" in own.attrs and grid[used[-1]] * own.attrs[
+        "resample"
+    ] > 0.2001 * attributes.turn(spectrum):
+        warn(
+            "resampling damps the periods under five steps, which steepens the slope.",
+            passing(period=(5 * own.attrs["resample"], None)),
+        )
 
     reference, whitened = math.sqrt(grid[used[0]] * grid[used[-1]]), own.is_prewhitened
     law = PowerLaw(
@@ -69,7 +84,7 @@ def slope(
         half_width=0 if whitened else width / math.sqrt(12) / reference,
         left=left_by_detrending(own.density)[used],
         confidence=confidence,
-        leaks="prewhiten" not in own.attrs and not own.plan.can(Ability.SEGMENTS),
+        leaks=not ({"prewhiten", "uneven"} & own.attrs.keys() or own.plan.can(Ability.SEGMENTS)),
     )
     kept = {key: own.attrs[key] for key in ("n_samples", "time_step", "time_unit", "estimator")}
     attrs = band | kept | attributes.series_named(own.attrs)

@@ -12,7 +12,6 @@ from ...core._base.tiles import Array
 from ...core._preparation.cycle import Cycle
 from ..units import TIME_UNITS, UNKNOWN, seconds_in
 from .dates import DAY, YEAR_DAYS, Dates
-from .formats.ages import AGES
 
 
 @dataclass(frozen=True)
@@ -33,6 +32,7 @@ class TimeAxis:
     own_unit: str | None = None  # that numbers keep in results, though they were read as dates
     #: What the numbers count from, if that is stated. Ages are held as negative times.
     origin: str | None = None
+    backwards: bool = False  # whether the coordinate holds minus those times
     slots: Array | None = None  # a number for each dekad or other part of the calendar's year
     times: Array | None = None  # of an uneven axis, from the first and in mean steps
     present: Array | None = None  # the places of the rows that a series has, if some are absent
@@ -80,7 +80,7 @@ class TimeAxis:
         if self.dates is not None:
             return " to ".join(self.dates.label(i, self.months is not None) for i in (0, -1))
         if self.numbers is not None:
-            ends = self.numbers[[0, -1]] * (-1 if self.origin in AGES else 1)
+            ends = self.numbers[[0, -1]] * (-1 if self.backwards else 1)
             return f"{ends[0]:.10g} to {ends[1]:.10g}"
         return f"{self.n} samples"
 
@@ -97,8 +97,9 @@ class TimeAxis:
         seconds, asked = self.seconds, f"`deseason={deseason!r}`"
         if self.times is not None:
             raise refusal(
-                f"{asked} needs even steps, and {self.dim} is uneven. Subtract a climatology "
-                f"first, for instance with .groupby()."
+                f"{asked} needs even steps, and {self.dim} is uneven.",
+                passing(resample=True),
+                "subtract a climatology first, for instance with .groupby()",
             )
         if seconds is None or (self.dates is None and not (self.clocked and self.unit == "month")):
             raise refusal(

@@ -12,7 +12,6 @@ from ...core._base.messages import refusal
 from ...core._base.tiles import Array
 from .axis import TimeAxis
 from .dates import DAY, YEAR_DAYS, Dates, first_day
-from .formats.ages import AGES
 from .formats.text import dates_from_text
 from .read import readings
 
@@ -156,4 +155,4 @@ def clock_of(axis: TimeAxis, step: float, origin: Any) -> Clock:
     if axis.numbers is not None:
         same_unit = axis.unit == axis.numbers_unit
         scale = step / (axis.step if same_unit else float(np.mean(np.diff(axis.numbers))))
-    return Clock(checks.real("origin", origin or 0), -scale if axis.origin in AGES else scale)
+    return Clock(checks.real("origin", origin or 0), -scale if axis.backwards else scale)

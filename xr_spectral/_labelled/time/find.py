@@ -8,7 +8,7 @@ from collections.abc import Hashable, Mapping
 import numpy as np
 import xarray as xr
 
-from ...core._base.messages import Remedy, refusal
+from ...core._base.messages import Remedy, passing, refusal
 from .formats.ages import age_of
 from .formats.decode import first_value, is_datetime, since
 from .formats.text import is_date_text
@@ -63,7 +63,65 @@ def time_coordinates(data: Labelled, dim: Hashable) -> list[xr.DataArray]:
         plain = own[0].dtype.kind in "iuf" and own[0].attrs.get("units") in (None, "", "1")
         if not plain or own[0].size == 0 or np.abs(own[0].values).max() > own[0].size:
             return own
-    return [data.coords[name] for name in dated_variables(data.coords.variables, (dim,))[:1]] + own
+    names = dated_variables(data.coords.variables, (dim,)) or ([] if own else ages_along(data, dim))
+    return [data.coords[name] for name in names[:1]] + own
+
+
+def _is_plainly_time(coordinate: xr.DataArray) -> bool:
+    if coordinate.dtype.kind not in "fiu":
+        return holds_dates(coordinate.variable)
+    named = re.fullmatch("time|ages?|years?", str(coordinate.name), re.I)
+    return bool(named or holds_dates(coordinate.variable) or age_of(coordinate))
+
+
+def ages_along(data: Labelled, dim: Hashable) -> list[Hashable]:
+    """Return the other coordinates along a dimension that are plainly its times or ages.
+
+    Years that repeat, beside months, are none.
+    """
+    others = (k for k, v in data.coords.variables.items() if v.dims == (dim,) and k != dim)
+    times = (data.coords[k] for k in others if _is_plainly_time(data.coords[k]))
+    return [each.name for each in times if len(np.unique(each)) > 0.9 * each.size]
+
+
+def own_times(data: Labelled, dim: Hashable) -> list[xr.DataArray]:
+    """Return the coordinates that give each series its own times, if the dimension has none."""
+    if any(map(_is_plainly_time, time_coordinates(data, dim))):
+        return []
+    wide = (
+        data.coords[k] for k, v in data.coords.variables.items() if v.ndim > 1 and dim in v.dims
+    )
+    return list(filter(_is_plainly_time, wide))
+
+
+def _along(coordinate: xr.DataArray) -> Hashable:
+    """Return the dimension along which a coordinate of times changes most."""
+
+    def change(dim: Hashable) -> float:
+        steps = np.diff(coordinate.values, axis=coordinate.dims.index(dim))
+        steps = (
+            steps.astype("m8[s]") / np.timedelta64(1, "s") if steps.dtype.kind in "mO" else steps
+        )
+        return float(abs(np.nansum(steps)) / coordinate.size * coordinate.sizes[dim])
+
+    return coordinate.dims[0] if coordinate.ndim == 1 else max(coordinate.dims, key=change)
+
+
+def along_coordinate(data: xr.DataArray, dim: Hashable | None) -> xr.DataArray:
+    """Return a series whose dimension is the coordinate that `dim` names, if it names one."""
+    if (
+        not isinstance(dim, Hashable)
+        or dim in data.dims
+        or dim not in data.coords
+        or not data[dim].ndim
+    ):
+        return data
+    if data[dim].ndim > 1:
+        raise refusal(
+            f"{dim} differs from series to series, on {data[dim].dims}.",
+            passing("to put them on one axis", resample=True),
+        )
+    return data.swap_dims({data[dim].dims[0]: dim})
 
 
 def data_variables(data: xr.Dataset) -> dict[Hashable, xr.Variable]:
@@ -111,6 +169,8 @@ def find_dim(data: Labelled, dim: Hashable | None, name: str = "the data") -> Ha
     """Return the time dimension."""
     dims = tuple(data.sizes)
     if dim is not None:
+        if isinstance(dim, Hashable) and dim not in dims and dim in data.coords and data[dim].ndim:
+            return _along(data[dim])
         if not isinstance(dim, Hashable) or dim not in dims:
             raise refusal(f"`dim={dim!r}` is not a dimension of {name}. Pass one of {dims}.")
         return dim
@@ -124,6 +184,8 @@ def find_dim(data: Labelled, dim: Hashable | None, name: str = "the data") -> Ha
         )
     if not dims:
         raise ValueError(f"there is no dimension in {name}. Pass a series along time.")
+    if wide := [each for dim in dims for each in own_times(data, dim)]:
+        return _along(wide[0])
     raise refusal(
         f"none of {dims} looks like time in {name}.",
         Remedy("name the dimension with {}", {"dim": ...}),

@@ -22,6 +22,7 @@ _NEARLY_MIDNIGHT = 300.0
 
 # The days of a month before which a stamp opens its period, and from which it closes it.
 _EARLY, _LATE = 8, 24
+_RESAMPLE = passing("to put both on one even axis", resample=True)
 
 
 def _same_step(x: TimeAxis, y: TimeAxis) -> bool:
@@ -153,9 +154,10 @@ def _same_stamps(x: TimeAxis, y: TimeAxis) -> tuple[slice, slice]:
         origin = int(x.dates.civil[0][0])
         keys = _Keys(_seconds(x.dates, origin, 0), _seconds(y.dates, origin, 0))
     if keys is None or np.abs(keys.first - keys.second).max() > 1e-3 * np.diff(keys.first).min():
-        raise ValueError(
+        raise refusal(
             f"the two records, {x.describe_span()} and {y.describe_span()}, are unevenly spaced "
-            "and do not share their stamps. Keep the common ones with xarray.align."
+            "and do not share their stamps.",
+            _RESAMPLE,
         )
     return slice(None), slice(None)
 
@@ -173,9 +175,9 @@ def overlap(x: TimeAxis, y: TimeAxis, join: str) -> tuple[slice, slice]:
     if x.times is not None or y.times is not None:
         return _same_stamps(x, y)
     if not _same_step(x, y):
-        raise ValueError(
-            f"the two series have different steps: {x.describe_step()} and {y.describe_step()}. "
-            "Resample one to the step of the other."
+        raise refusal(
+            f"the two series have different steps: {x.describe_step()} and {y.describe_step()}.",
+            _RESAMPLE,
         )
     spans = f"{x.describe_span()} and {y.describe_span()}"
     keys = _keys(x, y)
@@ -202,10 +204,8 @@ def overlap(x: TimeAxis, y: TimeAxis, join: str) -> tuple[slice, slice]:
         raise refusal(
             f"the two records, {spans}, have the same step but their samples fall at different "
             f"times.",
-            Remedy(
-                "interpolate one to the times of the other, or state {} to pair by position",
-                {"step": ...},
-            ),
+            _RESAMPLE,
+            Remedy("state {} to pair by position", {"step": ...}),
         )
     if join == "exact" and not x.n == y.n == len(first[a]):
         message = f"the two records have different spans: {spans}."

@@ -18,9 +18,9 @@ from ..units import UNKNOWN, magnitudes, seconds_in, time_unit_named
 from . import spacing
 from .axis import TimeAxis, stated_axis
 from .dates import DAY, UTC_OFFSET, YEAR_DAYS, Dates, calendar_named
-from .find import holds_dates, time_coordinates
+from .find import ages_along, own_times, time_coordinates
 from .formats import decode
-from .formats.ages import AGES, age_of, time_phrase
+from .formats.ages import age_of, counts_forward, time_phrase
 from .formats.text import dates_from_text, is_date_text
 
 _OVER_A_YEAR = 400 * DAY
@@ -55,7 +55,10 @@ def _filled_out(axis: TimeAxis) -> TimeAxis | None:
             places = grid[1]
             numbers = np.linspace(axis.numbers[0], axis.numbers[-1], places[-1] + 1)
             whole = _counted(
-                replace(bare, n=len(numbers), origin=axis.origin), numbers, axis.numbers_unit, 0
+                replace(bare, n=len(numbers), origin=axis.origin, backwards=axis.backwards),
+                numbers,
+                axis.numbers_unit,
+                0,
             )
     return whole and replace(whole, order=axis.order, present=places)
 
@@ -67,11 +70,9 @@ def _uneven(
     problem = f"{axis.dim} is not evenly spaced:"
     if fault.repeated or len(repeats):
         problem += f" {label(fault.index if fault.repeated else repeats[0])} is repeated."
-        remove = (
-            f"{problem} Remove the repeats with .drop_duplicates({axis.dim!r}), or state step=."
-        )
+        remove = f"{problem} Remove the repeats with .drop_duplicates({axis.dim!r})."
         return UnevenTime(
-            Message(remove, (), f'{problem} Pass `repeats="mean"`, or state `step=`.')
+            Message(remove, [passing(resample=True)], f'{problem} Pass `repeats="mean"`.')
         )
     error = UnevenTime(f"{problem} {label(fault.index)} is followed by {label(fault.index + 1)}.")
     step = float(times[-1] - times[0]) / (len(times) - 1)
@@ -81,7 +82,7 @@ def _uneven(
 
 def _with_remedies(problem: str, uneven: TimeAxis, even: TimeAxis | None) -> ValueError:
     """Return the refusal of an `uneven` axis, which may be an `even` one that lacks some rows."""
-    remedies: list[Remedy | str] = ["resample it to even steps"]
+    remedies: list[Remedy | str] = []
     if even is not None:
         remedies = [
             passing("to take the absent rows as gaps", missing="skip"),
@@ -94,8 +95,9 @@ def _with_remedies(problem: str, uneven: TimeAxis, even: TimeAxis | None) -> Val
             season = [int(first[0] + i) % 12 + 1 for i in range(len(months))]
             if even.months is None:  # a run of monthly values is too short for a spectrum
                 remedies.insert(0, passing(season=season))
+    remedies.append(passing("to average it over even steps", resample=True))
     remedies.append(passing("for a spectrum on these very stamps", method="lombscargle"))
-    return refusal(problem, *remedies, Remedy("state {} to ignore the times", {"step": ...}))
+    return refusal(problem, *remedies)
 
 
 def _dated(axis: TimeAxis, dates: Dates) -> TimeAxis:
@@ -145,7 +147,7 @@ def _counted(axis: TimeAxis, numbers: Array, unit: str, rounding: float) -> Time
         return replace(axis, step=spacing.even_step(numbers, rounding), unit=unit)
     except spacing.Uneven as fault:
         suffix = " s" if axis.clocked and unit == "second" else ""
-        shown = np.abs(numbers) if axis.origin in AGES else numbers
+        shown = -numbers if axis.backwards else numbers
         axis = replace(axis, unit=unit)
         raise _uneven(axis, numbers, fault, lambda i: f"{shown[i]:.10g}{suffix}") from None
 
@@ -186,7 +188,10 @@ def _from_numbers(axis: TimeAxis, coordinate: xr.DataArray) -> TimeAxis:
     )
     axis = replace(axis, calendar=calendar_named(coordinate.attrs.get("calendar")))
     if age := age_of(coordinate):
-        return _counted(replace(axis, origin=age.origin), -numbers, age.unit or UNKNOWN, rounding)
+        axis = replace(axis, origin=age.origin, backwards=not counts_forward(numbers))
+        return _counted(
+            axis, -numbers if axis.backwards else numbers, age.unit or UNKNOWN, rounding
+        )
     if stated := decode.since(units):
         units, axis = stated[0], replace(axis, origin=stated[1].lower())
     unit = time_phrase(units).unit or units or time_unit_named(axis.dim) or UNKNOWN
@@ -267,15 +272,19 @@ def _from_coordinate(axis: TimeAxis, coordinate: xr.DataArray) -> TimeAxis:
 
 
 def _warn_of_unused_dates(data: xr.DataArray, dim: Hashable, used: list[xr.DataArray]) -> None:
-    """Warn if only a coordinate on several dimensions says when the samples are."""
-    if used and (used[0].dtype.kind not in "fiu" or used[0].attrs.get("units")):
-        return
-    for name, each in data.coords.variables.items():
-        if each.ndim > 1 and dim in each.dims and each.chunks is None and holds_dates(each):
+    """Warn if another coordinate than the one that is used says when the samples are."""
+    for each in own_times(data, dim)[:1]:
+        warn(
+            f"the dates in {each.name} lie on {each.dims}, so they are not used, and time is "
+            f"counted along {dim}.",
+            passing("to put the series on one axis", resample=True),
+            "select one series",
+        )
+    if used and used[0].name == dim and decode.is_place(used[0]):
+        for name in ages_along(data, dim)[:1]:
             warn(
-                f"the dates in {name} lie on {each.dims}, so they are not used, and time is "
-                f"counted along {dim}. State the spacing with `step=` and `time_unit=`, or select "
-                "one series."
+                f"periods and lags are in {dim}, though {name} gives the time of each sample.",
+                passing(dim=name),
             )
 
 

@@ -16,10 +16,9 @@ from ...core._estimators import Estimator
 from ..units import seconds_in, time_unit_named
 from .axis import TimeAxis
 from .dates import YEAR_DAYS
-from .formats.ages import AGES
 
 #: The arguments, and the settings of estimators, that are in the unit of time or in samples.
-_PERIODS = ("period", "periods", "shortest_period", "mark")
+_PERIODS = ("period", "periods", "shortest_period", "mark", "running", "resample")
 _SAMPLES = ("lags", "max_gap", "shift", "segment")
 
 
@@ -106,5 +105,5 @@ def samples_within(axis: TimeAxis, base: Any) -> range:
         ends = np.array(
             [-np.inf if base[0] is None else base[0], np.inf if base[1] is None else base[1]]
         )
-        low, high = np.sort(-ends if axis.origin in AGES else ends)
+        low, high = np.sort(-ends if axis.backwards else ends)
     return range(np.searchsorted(times, low), np.searchsorted(times, high, "right"))

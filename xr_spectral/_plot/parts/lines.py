@@ -65,8 +65,8 @@ def band_style(line: Any, bands: int = 1) -> dict[str, Any]:
     return {"color": line.get_color(), "alpha": 0.2 if bands == 1 else 0.13, "lw": 0}
 
 
-def shade_envelopes(lines: list[Any], sideways: bool) -> None:
-    """Shade from the least to the greatest of the lines that are alike."""
+def shade_envelopes(lines: list[Any], sideways: bool, median: bool) -> None:
+    """Shade from the least to the greatest of the lines that are alike, and draw any `median`."""
     groups: dict[Any, list[Any]] = {}
     for line in lines:
         groups.setdefault((line.axes, line.get_linestyle()), []).append(line)
@@ -76,6 +76,12 @@ def shade_envelopes(lines: list[Any], sideways: bool) -> None:
             values = np.array([each.get_data()[not sideways] for each in (first, *rest)], float)
             fill = first.axes.fill_betweenx if sideways else first.axes.fill_between
             fill(at, np.fmin.reduce(values), np.fmax.reduce(values), **band_style(first, 2))
+            if median:
+                middle = np.ma.median(np.ma.masked_invalid(values), 0)
+                style = {"color": first.get_color(), "ls": first.get_linestyle(), "lw": 2}
+                first.axes.plot(
+                    *((middle, at) if sideways else (at, middle)), label="their median", **style
+                )
 
 
 def limits_of(result: Result) -> tuple[xr.DataArray, xr.DataArray] | None:

@@ -11,6 +11,7 @@ import contextlib
 import contextvars
 import inspect
 import os
+import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -108,8 +109,25 @@ def refusal(problem: str, *remedies: Remedy | str, for_command: str | None = Non
     return ValueError(Message(problem, remedies, for_command))
 
 
+_SAID: contextvars.ContextVar[set[str] | None] = contextvars.ContextVar("said", default=None)
+
+
+@contextlib.contextmanager
+def said_once() -> Iterator[None]:
+    """Within the block, give only the first of the warnings that differ just in their numbers."""
+    before = _SAID.set(set())
+    try:
+        yield
+    finally:
+        _SAID.reset(before)
+
+
 def warn(problem: str, *remedies: Remedy | str) -> None:
     """Issue a `SpectralWarning` that points at the call into the package."""
+    if (said := _SAID.get()) is not None:
+        if (words := re.sub(r"[\d.]+", "", problem)) in said:
+            return
+        said.add(words)
     frame = inspect.currentframe()
     depth = level = 1
     while frame is not None:

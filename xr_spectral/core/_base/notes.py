@@ -144,6 +144,16 @@ class Note(enum.Enum):
         "estimate the spectrum with less smoothing",
         passing("to search the shorter periods", period=...),
     )
+    CURVED = (
+        "{} series curve so much about their trend that a line is a poor summary",
+        Remedy("follow the slope through time with {}", {"running": ...}),
+        "fit a shorter span",
+    )
+    NOT_AR1_SIZE = (
+        "for {} series this size differs threefold from what their longest periods imply, so they "
+        "are far from AR(1) noise",
+        "call persistence() instead",
+    )
     LEAKY = (
         "{} spectra are so steep that leakage from the ends of the record may rule their short "
         "periods, where they then differ by chance far more than this test allows",
@@ -198,7 +208,7 @@ _BY_CHANCE = {
     **dict.fromkeys([Note.SHARED_TREND, Note.SHARED_CYCLE, Note.SHARED_DAY], 0.1),
     Note.HEAVY_CORRELATION: 0.1,
     Note.NOT_SURVIVING: 0.03,
-    Note.UNRESOLVED_PEAK: 0.1,
+    **dict.fromkeys([Note.UNRESOLVED_PEAK, Note.CURVED, Note.NOT_AR1_SIZE], 0.1),
 }
 
 

@@ -13,10 +13,11 @@ from ....core._analyses.in_time.regression import CorrelationTest
 from ....core._base import checks
 from ....core._base.messages import passing, refusal
 from ...apply import Output
+from ...options import Span
 from ...record import Record
 from ...results.labels.attributes import DOF, Attrs, Row, label, table, titled
 from ...results.labels.needs import coordinate
-from .regression import line_settings, within_record
+from .regression import chosen_lags, line_settings, within_record
 
 _ERROR = coordinate("standard_error", "lag")
 
@@ -52,6 +53,12 @@ def _covariance(record: Record, lags: Any, taper: float) -> xr.DataArray:
 def _correlation(record: Record, name: str, lags: Any) -> xr.DataArray:
     """Return the "acf", "pacf" or "ccf"."""
     n, cross = record.n, name == "ccf"
+    if (isinstance(lags, range) or np.ndim(lags)) and name != "pacf":
+        at = chosen_lags(record, lags)
+        whole = _correlation(record, name, max(int(np.abs(at).max()), 1))
+        if at.min() < 0 and not cross:
+            raise refusal(f"`lags={lags}` has a negative lag.", "pass its size, as acf is even")
+        return whole.sel(lag=at)
     most = checks.MAX_ORDER if name == "pacf" else checks.MAX_SIZE
     lags = checked_lags("lags", lags, n, 0 if cross else 1, most)
     first, title = {
@@ -141,7 +148,9 @@ def ar_fit(record: Record, order: int | None = None) -> xr.Dataset:
     -------
     Dataset
         On `lag` 1 to `order`: `pacf`; the `coefficients` a of the model of `valid_order`; and
-        `error_variance_ratio`, the noise variance of each order over the series' variance.
+        `error_variance_ratio`, the noise variance of each order over the series' variance. `aic`
+        and `bic` are n log(ratio) plus 2 or log(n) for each coefficient: the least marks the best
+        order.
 
     Examples
     --------
@@ -150,7 +159,12 @@ def ar_fit(record: Record, order: int | None = None) -> xr.Dataset:
     """
     order = checked_lags("order", order, record.n, 1, checks.MAX_ORDER)
     axes = record.scaling().lag_axis(range(1, order + 1))
-    outputs = ar_outputs(record.attrs)
+    outputs = ar_outputs(record.attrs) | table(
+        record.attrs,
+        "lag",
+        aic="Akaike's criterion, less that of order 0",
+        bic="Bayesian criterion, less that of order 0",
+    )
     if record.skip:
         outputs["standard_error"] = _ERROR._replace(is_coordinate=False)
     result = record.run(core_correlations.Autoregression(record.n, order), outputs, axes)
@@ -161,7 +175,8 @@ def effective_sample_size(record: Record) -> xr.DataArray:
     """Return ``n (1 - r) / (1 + r)``, with r the lag-1 autocorrelation.
 
     For an AR(1) series this many independent samples give an equally certain mean. It is more
-    than n when r is negative.
+    than n when r is negative. It warns if `persistence`, which holds for other noise too, differs
+    threefold.
 
     Returns
     -------
@@ -256,10 +271,11 @@ def cross_covariance(
     return _covariance(record, lags, taper)
 
 
-def acf(record: Record, lags: int | None = None) -> xr.DataArray:
+def acf(record: Record, lags: int | Span = None) -> xr.DataArray:
     """Return the autocorrelation: the autocovariance over its value at lag 0.
 
-    In a season it is Pearson's correlation of those times with the later ones.
+    In a season it is Pearson's correlation of those times with the later ones. `lags` may be a
+    list.
 
     Returns
     -------
@@ -291,10 +307,11 @@ def pacf(record: Record, lags: int | None = None) -> xr.DataArray:
     return _correlation(record, "pacf", lags)
 
 
-def ccf(record: Record, lags: int | None = None) -> xr.DataArray:
+def ccf(record: Record, lags: int | Span = None) -> xr.DataArray:
     """Return the correlation of ``x[t]`` with ``y[t + k]``; k is positive when x leads.
 
-    In a season it is Pearson's correlation over the pairs whose x lies in that season.
+    In a season it is Pearson's correlation over the pairs whose x lies in that season. `lags` may
+    be a list.
 
     Returns
     -------

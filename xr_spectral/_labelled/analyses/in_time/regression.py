@@ -18,9 +18,10 @@ from ...results.labels.attributes import DOF, Row, table, titled
 
 def chosen_lags(record: Record, lags: Any) -> Array:
     """Return the lags that a number or a sequence stands for. Each must leave three pairs."""
-    if not np.ndim(lags):
+    if not isinstance(lags, range) and not np.ndim(lags):
         most = checks.whole("lags", lags, 0, record.n - 3, record.n)
         return within_record(record, np.arange(-most, most + 1), lags)
+    checks.whole("the number of lags", len(lags), 0, 2 * record.n, record.n)
     found = [checks.whole("lags", lag, -checks.MAX_SIZE) for lag in np.ravel(lags).tolist()]
     if not found or len(set(found)) < len(found):
         raise refusal(f"`lags={found}` must name one lag or more, each once.")

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ....core._base.messages import Remedy, refusal
 from ...results.labels.attributes import Attrs, Scaling
-from ...results.labels.by_season import with_own_attributes
+from ...results.labels.repeated import with_own_attributes
 from ...time.axis import checked_unit, stated_axis
 
 

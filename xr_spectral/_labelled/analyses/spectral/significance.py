@@ -74,10 +74,13 @@ def with_named_noise(result: xr.Dataset) -> xr.Dataset:
     return result.assign(best_null=named)
 
 
-def checked_null(model: str, fit: str, lag1: float | None) -> Null:
+def checked_null(record: Record, model: str, fit: str, lag1: float | None) -> Null:
     """Return the noise that a user's arguments describe."""
     null = Null(
-        checks.choice("null", model, NULLS), checks.choice("fit", fit, FITS), checks.lag1(lag1)
+        checks.choice("null", model, NULLS),
+        checks.choice("fit", fit, FITS),
+        checks.lag1(lag1),
+        resampled="resample" in record.options,
     )
     if null.lag1 is not None and null.model != "ar1":
         raise refusal(
@@ -110,8 +113,8 @@ def _check_table_fit(record: Record, plan: Plan, null: Null) -> None:
 
 
 def _null_of_test(record: Record, plan: Plan, model: str, fit: str, lag1: float | None) -> Null:
-    whitened = record.options.get("prewhiten", "auto") != "auto"
-    null = checked_null(model, fit, lag1)._replace(pooled=record.pooled, whitened=whitened)
+    whitened = record.recorded.get("prewhiten", "auto") != "auto"
+    null = checked_null(record, model, fit, lag1)._replace(pooled=record.pooled, whitened=whitened)
     if (null.lag1 or 0) < 0 and plan.can(Ability.UNEVEN_TIME):
         raise refusal(f"`lag1={lag1}` has no decay time, which LombScargle needs. Pass 0 or more.")
     if null.from_table:

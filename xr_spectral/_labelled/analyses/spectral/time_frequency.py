@@ -94,7 +94,7 @@ def wavelet(
     >>> enso.dims, int(enso.idxmax().dt.year)
     (('time',), 1972)
     """
-    source, noise = _Wavelet(record, method, scaling), checked_null(null, "standard", lag1)
+    source, noise = _Wavelet(record, method, scaling), checked_null(record, null, "standard", lag1)
     units = source.scale.density_units(record.product_units)
     attrs, title = (
         source.attrs | {"confidence": record.confidence, "null": noise.model},
@@ -150,7 +150,7 @@ def wavelet_band_power(
     >>> int(enso.variance.idxmax().dt.year), round(float(enso.threshold), 2)
     (1972, 0.44)
     """
-    source, noise = _Wavelet(record, method), checked_null(null, "standard", lag1)
+    source, noise = _Wavelet(record, method), checked_null(record, null, "standard", lag1)
     axis = source.scale.frequency_axis(source.plan)
     like_power = xr.DataArray(axis["period"], axis, attrs=source.attrs)
     weights, band = band_weights_of(like_power, period, frequency)

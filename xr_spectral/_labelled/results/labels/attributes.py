@@ -269,7 +269,8 @@ def table(attrs: Attrs, dim: Any, /, **rows: Row | str) -> dict[str, Output]:
         outputs[name] = Output(own, label(kind, row.title, row.units, attrs))
         for side in ("lower", "upper") if row.limits else ():
             title = f"{side} limit of {row.title.partition(' of ')[0]}"
-            outputs[f"{name}_{side}"] = Output(own, label("limit", title, row.units, attrs))
+            limit = label(kind if kind == "mean" else "limit", title, row.units, attrs)
+            outputs[f"{name}_{side}"] = Output(own, limit)
     return outputs
 
 

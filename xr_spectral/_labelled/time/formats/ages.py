@@ -3,6 +3,7 @@
 import re
 from typing import Any, NamedTuple
 
+import numpy as np
 import xarray as xr
 
 from ...units import UNKNOWN, time_unit_named
@@ -90,3 +91,8 @@ def age_of(coordinate: xr.DataArray) -> TimePhrase | None:
         return None
     unit = stated.unit or units or next((each.unit for each in named if each.unit), UNKNOWN)
     return TimePhrase(unit, origin)
+
+
+def counts_forward(ages: Any) -> bool:
+    """Whether ages are times, as in orbital tables. A negative age would lie in the future."""
+    return bool(np.nanmax(ages) <= 0)

@@ -150,7 +150,7 @@ def _from_origin(coordinate: xr.DataArray, unit: str, origin: str, calendar: str
     return replace(decoded_dates(decoded)[0], slack=slack)
 
 
-def _is_place(coordinate: xr.DataArray) -> bool:
+def is_place(coordinate: xr.DataArray) -> bool:
     """Whether a coordinate is a depth, a distance or the like, whatever its numbers resemble."""
     attrs = coordinate.attrs
     words = re.findall("[a-z]+", f"{coordinate.name} {attrs.get('standard_name', '')}".lower())
@@ -164,7 +164,7 @@ def encoded_dates(coordinate: xr.DataArray) -> Dates | None:
     units = str(coordinate.attrs.get("units", "")).strip().lower()
     stated = coordinate.attrs.get("calendar")
     calendar = calendar_named(stated)
-    if calendar == UNKNOWN_CALENDAR or age_of(coordinate) or (not units and _is_place(coordinate)):
+    if calendar == UNKNOWN_CALENDAR or age_of(coordinate) or (not units and is_place(coordinate)):
         return None
     if origin := since(coordinate.attrs.get("units")):
         return _from_origin(coordinate, *origin, calendar)

@@ -11,13 +11,17 @@ import scipy
 
 from ..._base import checks
 from ..._base.form import Series
-from ..._base.notes import merged
+from ..._base.notes import Note, merged
 from ..._base.tiles import Array, Results
 from ..._engine.analysis import XX, XY, YY, Analysis, AnalysisOfSums, Sums
 from ..._estimators.parts.lagged_products import LaggedProducts
 from ..._preparation.levinson import durbin_levinson
 from ..._statistics.corrections.uneven_variance import lagged_sums
 from ..._statistics.distributions import correlation
+from .trends import persistence_of
+
+# Fewer samples cannot show that a series is not AR(1) noise.
+_ENOUGH_TO_DOUBT = 30
 
 
 def checked_lags(name: str, lags: Any, n: int, low: int = 1, most: int = checks.MAX_SIZE) -> int:
@@ -119,8 +123,11 @@ class Autoregression(PartialCorrelation):
     """The Yule-Walker fit."""
 
     def from_correlation(self, r: Array, sums: Sums, series: Sequence[Series]) -> Results:
-        """Run the recursion."""
-        return {**durbin_levinson(r[:, 1:]), **self._errors(series[0])}
+        """Run the recursion. The criteria are Akaike's (1974) and Schwarz's (1978)."""
+        fit, n, order = durbin_levinson(r[:, 1:]), sums.count, np.arange(1, self.lags + 1)
+        misfit = n * np.log(fit["error_variance_ratio"])
+        criteria = {"aic": misfit + 2 * order, "bic": misfit + np.log(n) * order}
+        return fit | criteria | self._errors(series[0])
 
 
 class WhiteNoiseTest(Correlation):
@@ -154,7 +161,15 @@ class EffectiveSampleSize(Correlation):
 
     def from_correlation(self, r: Array, sums: Sums, series: Sequence[Series]) -> Results:
         """Apply the formula to the lag-1 correlation."""
-        return {"effective_sample_size": correlation.ar1_effective_size(sums.count[:, 0], r[:, 1])}
+        size = correlation.ar1_effective_size(sums.count[:, 0], r[:, 1])
+        results: Results = {"effective_sample_size": size, Note.TESTED: ~np.isnan(size)}
+        if series[0].values.shape[-1] >= _ENOUGH_TO_DOUBT:
+            ratio = (
+                np.minimum(size, sums.count[:, 0])
+                / persistence_of(series[0], 1, None)["effective_size"]
+            )
+            results[Note.NOT_AR1_SIZE] = (ratio > 3) | (ratio < 1 / 3)
+        return results
 
 
 class OverPairs(Analysis):

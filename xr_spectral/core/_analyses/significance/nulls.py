@@ -38,6 +38,8 @@ class Null(NamedTuple):
     pooled: bool = False
     #: Whether the series was prewhitened, so that its estimate is free of leakage.
     whitened: bool = False
+    #: Whether the series was resampled, which smooths it more than means of red noise are.
+    resampled: bool = False
 
     @property
     def is_plain(self) -> bool:
@@ -86,8 +88,9 @@ def candidates(null: Null) -> tuple[Models, dict[str, Array]]:
     """Return the models that a fit chooses from, and the parameters that its result names."""
     if null.model == "best":
         families = [candidates(null._replace(model=name))[0] for name in PENALTIES]
-        red_plus_white = (families[-1].lag1 > 0) & (families[-1].lag1 < families[-1].decay)
-        families[-2:] = families[-2].take(slice(50, None, 2)), families[-1].take(red_plus_white)
+        kept = (families[-1].lag1 > 0) & (families[-1].lag1 < families[-1].decay)
+        kept |= null.resampled  # red plus white noise, or else any ARMA(1, 1)
+        families[-2:] = families[-2].take(slice(50, None, 2)), families[-1].take(kept)
         family = np.repeat(np.arange(len(families)), [len(each.lag1) for each in families])
         return Models._make(map(np.concatenate, zip(*families, strict=True))), {"best_null": family}
     if null.model == "ar1":

@@ -26,7 +26,7 @@ def module_for(instructions: str) -> Any:
 _BASELINE = module_for("baseline")
 #: The instruction sets that this processor has and that were built, the best first.
 USABLE = list(filter(module_for, _BASELINE.instruction_sets())) if _BASELINE else []
-kernel = module_for(USABLE[0]) if USABLE else None
+kernel: Any = module_for(USABLE[0]) if USABLE else None
 
 
 def _matrix(values: Array) -> Array:
