@@ -78,13 +78,14 @@ def rare(value):
     within(value, 0.025, 0.08)
 
 
-def uneven_red_noise(r, shape, seed):
-    """Red noise of unit variance at stamps whose steps have a gamma distribution of mean 1."""
-    steps = np.random.default_rng(0).gamma(3, 1 / 3, shape[-1])
+def uneven_red_noise(r, shape, seed, times=None):
+    """Red noise of unit variance at some `times`, by default with gamma steps of mean 1."""
+    if times is None:
+        times = np.cumsum(np.random.default_rng(0).gamma(3, 1 / 3, shape[-1]))
     values = np.random.default_rng(seed).standard_normal(shape)
-    for i, decay in enumerate(r ** steps[1:], 1):
+    for i, decay in enumerate(r ** np.diff(times), 1):
         values[..., i] = decay * values[..., i - 1] + np.sqrt(1 - decay**2) * values[..., i]
-    return label(values).assign_coords(time=np.cumsum(steps))
+    return label(values).assign_coords(time=times)
 
 
 def rain(wet, form, shape, seed):

@@ -11,6 +11,8 @@ from helpers import close, daily, monthly, noise
 from inputs import run
 from processes import ar, power_law
 
+import xr_spectral as xrs
+
 DAYS = np.arange(3000)
 
 
@@ -195,3 +197,22 @@ def test_a_cluster_gives_the_same_result():
     with LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster:
         said(f"--cluster {cluster.scheduler_address}", x=2 * x)
     close(xr.load_dataarray("out.nc"), 4 * x.tsa.spectrum())
+
+
+def test_trends_persistence_and_windows(tmp_path):
+    time = xr.date_range("1950", periods=600, freq="MS")
+    warming = xr.DataArray(np.arange(600) / 120 + noise(600), {"time": time}, attrs={"units": "K"})
+    warming.rename("heat").to_netcdf(path := tmp_path / "heat.nc")
+
+    def said(*flags):
+        return run(path, "-o", tmp_path, *flags).stdout
+
+    assert re.search(
+        r"trend is (1\.0|0\.9)\d+ K decade\^-1 \(95% limits", said("--analysis", "trend")
+    )
+    assert "every month" in said("--analysis", "trend")
+    assert "decorrelation time is" in said("--analysis", "persistence", "--detrend", "linear")
+    assert "4 windows of" in said("--analysis", "trend", "--running", "20yr,10yr")
+    assert "every 90 days" in said("--resample", "90days", "--time-unit", "day")
+    xrs.load_sample().u.to_netcdf(path)
+    assert "of the area passes the false-discovery test" in said("--analysis", "trend")
