@@ -25,6 +25,7 @@ from .results.labels.attributes import Attrs
 from .time import pairing
 from .time.axis import TimeAxis, checked_unit
 from .time.find import along_coordinate, find_dim
+from .time.outer_joins import on_own_stamps
 from .time.read import read_axis
 from .time.seasons import season_name, season_runs, season_times, several_seasons
 from .time.spans import in_unit_of, samples_within, step_attrs
@@ -120,6 +121,7 @@ def _matched(given: Sequence[Any], asked: Options, uneven: bool, with_dates: boo
     inputs, axes = [], []
     for data, dtype in zip(given, dtypes, strict=True):
         own = dim if dim in data.dims else find_dim(data, None, "other")
+        data = data if asked.step else on_own_stamps(data, own)
         Preparation.checked(data.sizes[own], asked.detrend, asked.missing, None)
         axis = read_axis(data, own, asked.step, time_unit, uneven, as_gaps, with_dates)
         series = _in_order(unpacked(data, dtype), axis, dim)
