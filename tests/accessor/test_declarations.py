@@ -28,7 +28,8 @@ OWN = {
     "tides": {"constituents": "Mm"},
     "tidal_ellipses": {"constituents": "Mm"},
     "harmonics": {"periods": "40 days"},
-    "multiple_coherency": {"inputs": ["y"], "output": "x"},
+    "modes": {"over": "lon"},
+    "multiple_coherency": {"inputs": ["y"], "output": "x", "period": None},
 }
 
 
@@ -135,6 +136,8 @@ def on_route(route, name, x=X, y=Y, **options):
 def test_every_option_that_a_method_takes_changes_its_values_alike_on_every_route(name):
     for option in sorted(OPTIONS.keys() & OF_SERIES[name].parameters.keys()):
         value, beside = CHANGES[option]
+        if (name, option) == ("multiple_coherency", "join"):  # for outer joins, and tested on one
+            continue
         if option == "step" and "deseason" in OF_SERIES[name].defaults:
             beside = beside | {"deseason": False}
         before, after = outcome(name, **beside), outcome(name, **(beside | {option: value}))

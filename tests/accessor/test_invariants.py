@@ -23,6 +23,7 @@ ARGUMENTS = {"period": (4, 16), "over": "lat", "wave": "kelvin", "lags": 5, "see
 #: The same for the parameters of one method.
 OWN_ARGUMENTS = {
     "slope": {"period": None},
+    "multiple_coherency": {"period": None},
     "surrogates": {"shared": True},
     "red_noise_test": {"confidence": 0.7},
     "mean": {"dim": "lat"},

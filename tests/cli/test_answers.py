@@ -216,3 +216,12 @@ def test_trends_persistence_and_windows(tmp_path):
     assert "every 90 days" in said("--resample", "90days", "--time-unit", "day")
     xrs.load_sample().u.to_netcdf(path)
     assert "of the area passes the false-discovery test" in said("--analysis", "trend")
+
+
+def test_modes_say_whether_they_travel(tmp_path, tropics):
+    tropics.to_netcdf(path := tmp_path / "olr.nc")
+    said = run(path, "-o", tmp_path, "--analysis", "modes", "--band", 4, 9, "--count", 2).stdout
+    assert re.search(
+        r"mode 1 has \d\d% of the variance .* at (5.9|6)[\d.]* days; it travels east", said
+    )
+    assert re.search("mode 2 .* not separated", said)

@@ -130,11 +130,13 @@ class OfSeries(Declared):
     in_years: bool = False
     #: Whether its model of the noise is wrong for a filtered series.
     models_noise: bool = False
+    #: What takes the records of all a Dataset's variables at once, under `joint=True`.
+    jointly: Callable[..., Any] | None = None
 
     @functools.cached_property
     def reasons(self) -> dict[Any, str]:
         """Why it refuses each option or value that it does."""
-        taken = self.takes.split() + ["join"] * bool(self.other)
+        taken = self.takes.split() + ["join"] * (self.series_count > 1)
         usual = {
             name: option.metadata.get("why_not", "it has no meaning here")
             for name, option in OPTIONS.items()

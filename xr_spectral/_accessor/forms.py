@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import xarray as xr
@@ -69,8 +71,19 @@ def on_array(method: Declared, data: xr.DataArray, arguments: Arguments) -> Any:
     return _each(method, variables, lambda each, _: method(data, arguments | {other: each}))
 
 
+def _jointly(method: OfSeries, variables: list[xr.DataArray], arguments: Arguments) -> Any:
+    """Read the record of each variable as usual, and then analyse them all at once."""
+    assert method.jointly is not None
+    only_read = functools.wraps(method.function)(lambda record, **own: (record, own))
+    read = [replace(method, function=only_read)(each, arguments) for each in variables]
+    results = method.jointly([record for record, _ in read], **read[0][1])
+    return _together(method, {x.name: r for x, r in zip(variables, results, strict=True)})
+
+
 def _of_each_series(method: OfSeries, data: xr.Dataset, arguments: Arguments) -> Any:
     variables, dim = _series_in(data, arguments.get("dim"), method.fits_dates)
+    if arguments.get("joint") is True:
+        return _jointly(method, variables, {k: v for k, v in arguments.items() if k != "joint"})
     seed = checked_seed(arguments.get("seed")) if "seed" in method.parameters else None
 
     def call(variable: xr.DataArray, number: int) -> Any:

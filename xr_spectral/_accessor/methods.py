@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._labelled.analyses.fields import space_time, waves
+from .._labelled.analyses.fields import modes, space_time, waves
 from .._labelled.analyses.in_time import correlations, filters, tides, trends
 from .._labelled.analyses.in_time.composite import composite, numbered_groups
 from .._labelled.analyses.in_time.harmonics import harmonics
@@ -95,6 +95,12 @@ _DECLARED: list[Declared] = [
     OfSeries(space_time.space_time_spectrum, **_AROUND),
     OfSeries(space_time.wheeler_kiladis, **_AROUND),
     OfSeries(space_time.space_time_coherency, other="other", **_AROUND),
+    OfSeries(
+        modes.modes,
+        f"{_OF_SERIES} pool confidence",
+        _EVERY_TIME | _NO_SKIP | {"prewhiten": "a filter for each cell would distort the pattern"},
+        jointly=modes.of_records,
+    ),
     OfSeries(waves.wave_filter, _OF_SERIES, _EVERY_TIME | _NO_SKIP),
     OfSeries(filters.filter, _OF_SERIES, _EVERY_TIME | _NO_SKIP, {"detrend": None}),
     OfSeries(filters.envelope, _OF_SERIES, _EVERY_TIME | _NO_SKIP, {"detrend": None}),
@@ -144,7 +150,9 @@ _DECLARED: list[Declared] = [
     OfResult(significant_bands, (), ("red_noise_test",)),
     OfResult(peaks, (), ("red_noise_test", "line_test")),
     OfResult(
-        reconstruct, ("wavelet_transform",), ("harmonics", "tides", "tidal_ellipses", "trend")
+        reconstruct,
+        ("wavelet_transform",),
+        ("harmonics", "tides", "tidal_ellipses", "trend", "modes"),
     ),
     OfResult(response, ("filter",), ("envelope",)),
     Declared(plot),

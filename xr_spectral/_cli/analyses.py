@@ -57,6 +57,7 @@ _CALLS: dict[str | None, dict[tuple[str, ...], Call]] = {
     "composite": {("with",): Call("composite")},
     "trend": {(): Call("trend")},
     "persistence": {(): Call("persistence")},
+    "modes": {("band",): Call("modes")},
     "filter": {("band",): Call("filter")},
 }
 ANALYSES = [name for name in _CALLS if name not in (None, "red-noise")]
@@ -80,6 +81,8 @@ def _given(options: argparse.Namespace) -> dict[str, Any]:
 
 def chosen_call(options: argparse.Namespace) -> Call:
     """Return the call that the flags ask for, or refuse those that do not go together."""
+    if options.analysis == "modes" and options.method:
+        raise ValueError("--analysis modes takes the band as a whole. Leave --method out.")
     if options.red_noise and options.analysis:
         raise ValueError(
             f"--red-noise is an analysis of its own. Leave it or --analysis {options.analysis} out."

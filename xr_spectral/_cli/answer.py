@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from .._labelled.globe import looks_like
+from .._labelled.globe import area_weights, dims_holding
 from .._labelled.results.fdr import fdr
 from .._labelled.results.labels.collect import Result
 from .._labelled.results.labels.needs import describes_estimate
@@ -48,12 +48,6 @@ def cells(result: Result) -> list[Hashable]:
     return [dim for dim in data.dims if dim not in (*own, data.attrs.get("tsa_time"))]
 
 
-def _named(kind: str, result: Result, dims: Sequence[Hashable]) -> list[Hashable]:
-    """Return those of some dimensions that hold a "lat" or a "lon"."""
-    numeric = (dim for dim in dims if dim in result.coords and result[dim].dtype.kind in "fiu")
-    return [dim for dim in numeric if looks_like(kind, dim, result[dim].attrs)]
-
-
 def first_steps(result: Any, dims: Sequence[Hashable]) -> Any:
     """Return a result in memory at the start of some dimensions, which stay as labels."""
     numbers = {dim: np.arange(result.sizes[dim]) for dim in dims if dim not in result.coords}
@@ -64,19 +58,8 @@ def first_map(result: Any, dims: Sequence[Hashable]) -> Any:
     """Return a result on latitude and longitude, or else its last two `dims`, for a figure."""
     if len(dims) == 1 and result[dims[0]].dtype.kind in "iu":  # the numbers of stations or members
         result = result.assign_coords({dims[0]: result[dims[0]].astype(str)})
-    globe = _named("lat", result, dims) + _named("lon", result, dims)
+    globe = dims_holding("lat", result, dims) + dims_holding("lon", result, dims)
     return first_steps(result, sorted(dims, key=globe.__contains__)[:-2])
-
-
-def area_weights(result: Result, dims: Sequence[Hashable]) -> xr.DataArray | None:
-    """Return the area of the zone round each latitude, if that is one of some dimensions."""
-    if not (found := _named("lat", result, dims)) or result.sizes[found[0]] < 2:
-        return None
-    latitude = np.sort(result[found[0]].values.astype(float))
-    half = np.diff(latitude) / 2
-    edges = np.r_[latitude[0] - half[0], latitude[1:] - half, latitude[-1] + half[-1]]
-    zones = np.diff(np.sin(np.deg2rad(edges.clip(-90, 90))))
-    return xr.DataArray(zones[result[found[0]].values.argsort().argsort()], dims=found[:1])
 
 
 def mean_remark(result: Result) -> str:

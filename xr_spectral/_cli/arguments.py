@@ -91,7 +91,7 @@ def _parser() -> argparse.ArgumentParser:
         help="two periods, as 2 7 or 20d 2yr: by default, for the variance or coherency in them",
     )
     add("--periods", metavar="LIST", help="of harmonics, such as annual,daily or M2,S2,13.7")
-    add("--count", type=int, metavar="N", help="how many harmonics of each period")
+    add("--count", type=int, metavar="N", help="how many modes, or harmonics of each period")
     add("--constituents", type=_listed, metavar="LIST", help="of tides (default: all resolved)")
     add("--lags", type=_listed, metavar="LAGS", help="the largest lag, or several: 6 or -3,0,3")
     add("--bins", type=_listed, metavar="EDGES", help="a composite's groups: -inf,-0.5,0.5,inf")

@@ -19,6 +19,8 @@ def _layout(answer: Answer) -> tuple[int, int, float]:
         columns = 1 if count == 1 else 2 if count in (2, 4, 8) else 3
         rows = -(-count // columns)
         return rows, columns, 2.4 * rows + 0.6
+    if "mode" in shown.dims:
+        return 2, shown.sizes["mode"], 5.6
     if shown.attrs.get("tsa_result") == "cross_analysis":
         return 3, 1, 6.4
     return (1, 2, 4.6) if "symmetry" in shown.dims else (1, 1, 3.8)
@@ -32,14 +34,20 @@ def draw(summaries: Sequence[Summary], path: Path) -> None:
     answers = answers[: _MOST_RESULTS * (2 if "season" in answers[0].shown.coords else 1)]
     layouts = [_layout(each) for each in answers]
     heights = [height for _, _, height in layouts]
-    width = max(7, 3 + 3 * max(columns for _, columns, _ in layouts))
+    width = max(
+        7,
+        3
+        + (4 if any("mode" in each.shown.dims for each in answers) else 3)
+        * max(columns for _, columns, _ in layouts),
+    )
     figure = Figure(figsize=(width, sum(heights)), layout="constrained")
     grid = figure.add_gridspec(len(answers), height_ratios=heights)
     for index, (answer, (rows, columns, _)) in enumerate(zip(answers, layouts, strict=True)):
+        alike = "mode" not in answer.shown.dims
         axes = (
             grid[index]
-            .subgridspec(rows, columns)
-            .subplots(sharex=True, sharey=columns > 1, squeeze=False)
+            .subgridspec(rows, columns, height_ratios=None if alike else [3, 1])
+            .subplots(sharex=alike, sharey=alike and columns > 1, squeeze=False)
             .ravel()
         )
         if "col" in answer.options:

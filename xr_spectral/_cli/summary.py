@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._labelled.globe import area_weights
 from .._labelled.results.labels.collect import Result
 from .._labelled.results.labels.repeated import each_season
 from .._plot.kinds import main_variable
@@ -16,8 +17,8 @@ from .._plot.parts.text import duration, place, rounded
 from ..core._base.messages import listed
 from . import words
 from .analyses import Series
-from .answer import Answer, area_weights, cells
-from .answers import of_bands, of_lags, of_planes, of_spectra, of_tides, of_trends
+from .answer import Answer, cells
+from .answers import of_bands, of_lags, of_modes, of_planes, of_spectra, of_tides, of_trends
 from .cycles import cycles_left_in
 
 _ANSWERS: dict[str, Callable[[Any], Answer]] = {
@@ -35,6 +36,7 @@ _ANSWERS: dict[str, Callable[[Any], Answer]] = {
     "tidal_ellipses": of_tides.tides,
     "regression": of_lags.regression,
     "composite": of_lags.composite,
+    "modes": of_modes.modes,
     "trend": of_trends.trend,
     "persistence": of_trends.persistence,
     "wavelet": of_planes.wavelet,
@@ -159,7 +161,9 @@ def _summary(result: Result, x: Series, other: Series | None) -> Summary:
         answer = Answer(
             ["there is no result: see the warning, or --missing"],
             main.isel(
-                dict.fromkeys({*dims} | {"season", "group", "constituent"} & {*main.dims}, 0)
+                dict.fromkeys(
+                    {*dims} | {"season", "group", "constituent", "mode"} & {*main.dims}, 0
+                )
             ).compute(),
         )
     return Summary("\n  ".join([head, *lines, *answer.lines, *_scope(result, answer)]), answer)

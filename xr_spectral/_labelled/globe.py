@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -115,3 +115,22 @@ def band(data: xr.DataArray, lat: Hashable | None, max_latitude: float, equator:
         counts = np.r_[1, counts]
     north, south = rows[-len(counts) :], rows[: len(counts)][::-1]
     return Band(dim, _indexer(north), _indexer(south), counts / counts.sum())
+
+
+def dims_holding(
+    kind: str, data: xr.DataArray | xr.Dataset, dims: Sequence[Hashable]
+) -> list[Hashable]:
+    """Return those of some dimensions that hold a "lat" or a "lon"."""
+    numeric = (dim for dim in dims if dim in data.coords and data[dim].dtype.kind in "fiu")
+    return [dim for dim in numeric if looks_like(kind, dim, data[dim].attrs)]
+
+
+def area_weights(data: xr.DataArray | xr.Dataset, dims: Sequence[Hashable]) -> xr.DataArray | None:
+    """Return the area of the zone round each latitude, if that is one of some dimensions."""
+    if not (found := dims_holding("lat", data, dims)) or data.sizes[found[0]] < 2:
+        return None
+    latitude = np.sort(data[found[0]].values.astype(float))
+    half = np.diff(latitude) / 2
+    edges = np.r_[latitude[0] - half[0], latitude[1:] - half, latitude[-1] + half[-1]]
+    zones = np.diff(np.sin(np.deg2rad(edges.clip(-90, 90))))
+    return xr.DataArray(zones[data[found[0]].values.argsort().argsort()], dims=found[:1])

@@ -7,7 +7,6 @@ from typing import Any
 
 #: Options that these methods accept with any value, and do not show, as they have no effect.
 IGNORED = dict.fromkeys(["band_power", "band_coherency", "mean_spectrum"], ("gap_limits",))
-IGNORED["multiple_coherency"] = ("join",)
 
 #: Options that these methods once showed. They are still accepted at their defaults.
 ONLY_AT_DEFAULT = {"baseline": ("max_gap",), "harmonics": ("deseason", "max_gap")}

@@ -93,7 +93,9 @@ def _filled_in(result: Result, options: Options) -> Options:
     panels: list[Hashable] = [dim for dim in spare if dim == "symmetry"]
     if len(spare) == 3 and not {"frequency", "lag"} & set(spare):
         panels += [
-            d for d in spare if d in ("harmonic", "peak", "band") and result.sizes[d] <= _MOST_NAMED
+            d
+            for d in spare
+            if d in ("harmonic", "peak", "band", "mode", "input") and result.sizes[d] <= _MOST_NAMED
         ]
     if (of_maps := _panels_of_maps(result, spare)) and options.col is options.row is None:
         if len(of_maps) == 2:

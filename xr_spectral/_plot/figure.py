@@ -15,7 +15,7 @@ from .._labelled.results.labels.attributes import recorded
 from .._labelled.results.labels.repeated import with_own_attributes
 from .arrange import arranged, lags_in_months
 from .choose import IN_COLOUR, Draw, check_options, figure_for
-from .figures import maps, pairs, waves
+from .figures import maps, modes, pairs, waves
 from .kinds import Result, main_variable
 from .options import Options, labelled_marks
 from .parts import axes, colours, legends, text
@@ -269,7 +269,12 @@ def plot(
         add_legend=add_legend,
         style=style if levels is None else style | {"levels": levels},
     )
-    recorded(result)
+    if recorded(result).get("tsa_result") == "modes" and variable is None:
+        assert isinstance(result, xr.Dataset)
+        if result.sizes.get("frequency", 1) == 1:
+            return modes.patterns(result.compute(), options)
+        variable, hue = "variance", hue or ("mode" if "mode" in result.dims else None)
+        options = replace(options, xscale=xscale or "log", yscale=yscale or "log", hue=hue)
     result, options = arranged(with_own_attributes(result), options, variable)
     draw = figure_for(result, options)
     check_options(draw, result, options)

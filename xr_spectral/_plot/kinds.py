@@ -56,7 +56,7 @@ _OF_PAIRS = (
 _TESTED: dict[str, dict[str, tuple[str, ...]]] = {
     "multiple_coherency": {
         "p_value": ("multiple_coherency",),
-        "partial_p_value": ("partial_coherency", "gain", "phase"),
+        "partial_p_value": ("partial_coherency", "gain", "phase", "lag_time"),
     },
     "cross_analysis": {"p_value": _OF_PAIRS},
     "space_time_coherency": {"p_value": _OF_PAIRS},

@@ -6,6 +6,7 @@ from typing import Any
 
 import xarray as xr
 
+from ..._labelled.globe import area_weights
 from ..._labelled.results.fdr import fdr
 from ..._plot.kinds import main_variable
 from ..._plot.parts.text import probability, rounded
@@ -13,7 +14,6 @@ from .. import words
 from ..answer import (
     LEVEL,
     Answer,
-    area_weights,
     at_greatest,
     cells,
     first_map,

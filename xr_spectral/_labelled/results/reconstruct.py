@@ -21,7 +21,31 @@ from .labels import attributes
 from .labels.attributes import Attrs
 from .prediction import predicted, trend_line
 
-_OF_THEIR_OWN_TIME = {"trend": trend_line}
+
+def _from_modes(modes: xr.Dataset, time: Any) -> xr.DataArray:
+    """Return the sum of the fields of some modes."""
+    if "series_phase" not in modes:
+        raise refusal(
+            "modes at each frequency have no series.",
+            Remedy("find those of a band, with {}", {"period": ...}, of="modes"),
+        )
+    attrs = attributes.recorded(modes)
+    modes = modes if time is None else modes.sel({attrs["tsa_time"]: time})
+    modes = modes if "mode" in modes.dims else modes.expand_dims("mode")
+    size, angle = modes["amplitude"], modes["phase"]
+    of_cosine, of_sine = size * np.cos(angle), size * np.sin(angle)
+    sine = modes["envelope"] * np.sin(modes["series_phase"])
+    field = xr.dot(modes["series"], of_cosine, dim="mode") + xr.dot(sine, of_sine, dim="mode")
+    field.attrs = attributes.label(
+        "reconstruction",
+        band_title(attrs, attrs, "modes"),
+        size.attrs.get("units"),
+        attributes.series_named(attrs),
+    )
+    return field.rename("reconstruction")
+
+
+_OF_THEIR_OWN_TIME = {"trend": trend_line, "modes": _from_modes}
 
 
 def _within_periods(

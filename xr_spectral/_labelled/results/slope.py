@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from xr_spectral.core._base.messages import passing
-
 from ...core._analyses.significance.slope import PowerLaw
-from ...core._base.messages import Remedy, refusal, warn
+from ...core._base.messages import Remedy, passing, refusal, warn
 from ...core._engine.row_job import RowJob
 from ...core._estimators.base import Ability
 from ..apply import apply

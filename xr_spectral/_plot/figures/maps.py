@@ -20,7 +20,7 @@ from ..parts.colours import FADED, colour_bar, colour_scale, coloured, fades
 from . import tides
 
 
-def _map_axes(data: xr.DataArray, options: Options, geographic: bool) -> tuple[Hashable, Hashable]:
+def map_axes(data: xr.DataArray, options: Options, geographic: bool) -> tuple[Hashable, Hashable]:
     """Return the coordinates that go across and up: longitude and latitude, if there are any."""
     up, across = data.dims
     with contextlib.suppress(ValueError):
@@ -119,9 +119,7 @@ def shape_on(projection: Any, data: xr.DataArray, options: Options) -> float:
     """Return a map's width over its height on a cartopy projection, within sensible bounds."""
     import cartopy.crs
 
-    x, y = (
-        each.values for each in xr.broadcast(*(data[k] for k in _map_axes(data, options, True)))
-    )
+    x, y = (each.values for each in xr.broadcast(*(data[k] for k in map_axes(data, options, True))))
     points = projection.transform_points(
         options.style.get("transform") or cartopy.crs.PlateCarree(), x, y
     )
@@ -136,7 +134,7 @@ def stippled_map(result: Result, options: Options) -> Any:
     ax, given = current(options), coloured(result, options)
     data, style = _drawable(given), colour_scale(result, options, is_map=True)
     geographic = hasattr(ax, "projection") and hasattr(ax, "coastlines")
-    across, up = _map_axes(data, options, geographic)
+    across, up = map_axes(data, options, geographic)
     fits = ax.get_autoscale_on()
     where = {"ax": ax, "x": across, "y": up}
     if geographic:

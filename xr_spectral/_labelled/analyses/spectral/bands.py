@@ -22,7 +22,7 @@ from ...results.bands import band_title, parsed_band
 from ...results.labels.attributes import DOF, Attrs, Row, table, titled
 
 
-def _fourier_band(
+def fourier_band(
     record: Record, caller: str, period: Any, frequency: Any
 ) -> tuple[FourierBand, Attrs]:
     """Return the band in cycles per sample, and the attributes of its results."""
@@ -73,7 +73,7 @@ def band_power(record: Record, *, period: Band = None, frequency: Band = None) -
     >>> print(f"{enso.variance:.2f}, or {enso.fraction:.0%} of the total")
     0.30, or 32% of the total
     """
-    band, attrs = _fourier_band(record, "band_power", period, frequency)
+    band, attrs = fourier_band(record, "band_power", period, frequency)
     title = band_title(attrs, attrs, "variance")
     outputs = table(
         attrs,
@@ -105,7 +105,7 @@ def band_coherency(record: Record, *, period: Band = None, frequency: Band = Non
     >>> round(12 * float(enso.lag_time))  # months
     3
     """
-    band, attrs = _fourier_band(record, "band_coherency", period, frequency)
+    band, attrs = fourier_band(record, "band_coherency", period, frequency)
     step, unit = record.step
 
     def limited(title: str, units: str) -> Row:

@@ -10,19 +10,27 @@ from typing import Any
 import xarray as xr
 
 from ....core._analyses.spectral.leakage import Leakage
-from ....core._analyses.spectral.multiple import MultipleCoherency, critical_multiple_coherency
+from ....core._analyses.spectral.multiple import (
+    BandMultipleCoherency,
+    MultipleCoherency,
+    critical_multiple_coherency,
+)
 from ....core._analyses.spectral.rotary import rotary_spectrum as rotary_statistics
-from ....core._base.messages import refusal
+from ....core._base.messages import passing, refusal
 from ....core._estimators import Method
+from ....core._estimators.base import Plan
+from ....core._statistics.bands import fourier_shares
 from ....core._statistics.corrections.detrending import share_left
 from ....core._statistics.distributions.coherency import critical_coherency
 from ... import units as udunits
 from ...apply import Output
 from ...grid import named_variable
+from ...options import Band
 from ...record import Record
-from ...results.labels.attributes import Row, label, table, titled
+from ...results.labels.attributes import DOF, Attrs, Row, label, table, titled
 from ...results.labels.needs import coordinate
 from ...time.find import with_dates_as_coordinates
+from .bands import fourier_band
 from .pair_statistics import FromSeries, Statistic
 from .spectra import estimate_attrs
 
@@ -118,13 +126,35 @@ def inputs_and_output(data: xr.Dataset, inputs: Any, output: Hashable) -> list[x
     return series
 
 
+def _critical_values(record: Record, plan: Plan) -> Attrs:
+    count, dof = len(record.inputs) - 1, plan.dof * record.members
+    if dof < 2 * count + 1:
+        raise refusal(
+            f"`method={plan.estimator!r}` has {dof:.3g} degrees of freedom, and {count} "
+            f"inputs need at least {2 * count + 1}. Smooth more, or pass fewer inputs."
+        )
+    return {
+        "confidence": record.confidence,
+        "critical_value": critical_multiple_coherency(count, dof, record.confidence),
+        "partial_critical_value": float(critical_coherency(dof - 2 * count + 2, record.confidence)),
+    }
+
+
 def multiple_coherency(
-    record: Record, inputs: Sequence[Hashable], output: Hashable, method: Method | None = None
+    record: Record,
+    inputs: Sequence[Hashable],
+    output: Hashable,
+    method: Method | None = None,
+    *,
+    period: Band = None,
+    frequency: Band = None,
 ) -> xr.Dataset:
     """Relate one variable to several others, each with the rest held fixed.
 
     Frequencies at which the inputs are nearly copies of each other give NaN. Within a bandwidth
-    of zero and Nyquist, the tests pass too often.
+    of zero and Nyquist, the tests pass too often. A band is taken as a whole, as in
+    `band_coherency`. Each input then has one gain and one phase for all of it, so a delay that
+    turns the phase across a wide band is not wholly removed.
 
     Parameters
     ----------
@@ -140,7 +170,8 @@ def multiple_coherency(
         that the inputs leave. On the dimension `input`: the squared `partial_coherency` with
         its `partial_p_value`, `gain` in the output's units per the input's, and `phase`, which
         is positive when the input leads. Noise, gain and phase have `_lower` and `_upper`. The
-        attributes `critical_value` and `partial_critical_value` are for complete series.
+        attributes `critical_value` and `partial_critical_value` are for complete series. For a
+        band there is no `frequency`, and `lag_time` in `time_unit` stands beside the phase.
 
     Examples
     --------
@@ -149,29 +180,28 @@ def multiple_coherency(
     ('input', 'frequency', 'lat', 'lon')
     """
     count, names = len(record.inputs) - 1, _names(inputs)
-    plan, scale = record.plan(method or "parzen"), record.scaling()
-    dof = plan.dof * record.members
-    if dof < 2 * count + 1:
-        raise refusal(
-            f"`method={plan.estimator!r}` has {dof:.3g} degrees of freedom, and {count} "
-            f"inputs need at least {2 * count + 1}. Smooth more, or pass fewer inputs."
-        )
+    scale, in_band = record.scaling(), period is not None or frequency is not None
     subject = f" of {record.titles[-1]} on {', '.join(map(str, names))}"
-    attrs = estimate_attrs(record, plan, scale) | {
-        "tsa_series": subject.removeprefix(" of "),
-        "tsa_input": "the input",
-        "confidence": record.confidence,
-        "critical_value": critical_multiple_coherency(count, dof, record.confidence),
-        "partial_critical_value": float(critical_coherency(dof - 2 * count + 2, record.confidence)),
-    }
+    if in_band and (method is not None or record.skip):
+        raise refusal(
+            'a band is a sum of whole periodograms, so it takes no `method`, nor `missing="skip"`.',
+            passing(missing="interpolate") if record.skip else "leave the method out",
+        )
+    if in_band:
+        band, attrs = fourier_band(record, "multiple_coherency", period, frequency)
+        plan = replace(record, season_lengths=()).plan("periodogram")
+    else:
+        plan = record.plan(method or "parzen")
+        attrs = estimate_attrs(record, plan, scale) | _critical_values(record, plan)
+    attrs |= {"tsa_series": subject.removeprefix(" of "), "tsa_input": "the input"}
     *of_inputs, of_output = record.units
     gains = {udunits.multiply((of_output, 1), (units, -1)) for units in of_inputs}
     gain_units: Any = gains.pop() if len(gains) == 1 else None
     noise_units = scale.density_units(udunits.multiply((of_output, 2)))
-    each = ["input", "frequency"]
+    each: list[Hashable] = ["input"] if in_band else ["input", "frequency"]
     outputs = table(
         attrs,
-        ["frequency"],
+        each[1:],
         multiple_coherency=f"squared multiple coherency{subject}",
         p_value="p-value against no coherency",
         partial_coherency=Row(f"squared partial coherency{subject}", dim=each),
@@ -182,13 +212,20 @@ def multiple_coherency(
     )
     if record.preparation.missing in ("skip", "interpolate") or record.pooled:
         outputs["dof"] = coordinate("dof")
-    analysis = MultipleCoherency(
-        Leakage(plan, record.n, scale.density),
-        count,
-        record.confidence,
-        record.dtype,
-        record.pooled,
-    )
-    axes = scale.frequency_axis(plan) | {"input": xr.Variable("input", list(names))}
+    leaks = Leakage(plan, record.n, scale.density)
+    axes: dict[Hashable, xr.Variable] = {"input": xr.Variable("input", list(names))}
+    settings = (count, record.confidence, record.dtype, record.pooled)
+    if in_band:
+        leaks = Leakage(
+            plan, record.n, scale.density, fourier_shares(record.n, band.low, band.high)
+        )
+        analysis: MultipleCoherency = BandMultipleCoherency(
+            leaks, *settings, band=band, step=scale.step
+        )
+        outputs |= table(
+            attrs, None, dof=DOF, lag_time=Row(f"lag{subject}", scale.time_unit, each, limits=True)
+        )
+    else:
+        analysis, axes = MultipleCoherency(leaks, *settings), scale.frequency_axis(plan) | axes
     result = record.run(analysis, outputs, axes, analysis.conclude_pool)
     return titled(result, "multiple_coherency", f"multiple coherency{subject}", attrs)

@@ -28,7 +28,7 @@ class FourierBand:
     #: The share of each ordinate that detrending leaves.
     left: Array
 
-    def _bins(self) -> tuple[slice, Array]:
+    def bins(self) -> tuple[slice, Array]:
         """Return the ordinates in the band and two on either side, and the share of each."""
         share = fourier_shares(self.n, self.low, self.high)
         first, last = np.flatnonzero(share)[[0, -1]]
@@ -45,9 +45,15 @@ class FourierBand:
         x_level = running_mean(x)
         return band_dof(share, x_level, x_level if y is x else running_mean(y)) * members * present
 
+    def mean_frequency(self, x: Array, y: Array) -> Array:
+        """Return the frequency of a pair's `bins`, weighted by the product of their amplitudes."""
+        near, share = self.bins()
+        weights = share * np.sqrt(x) * np.sqrt(y)
+        return np.asarray(weights @ (np.arange(len(share)) + near.start) / weights.sum(-1) / self.n)
+
     def power(self, spectra: Spectra) -> Results:
         """Return the variance in the band, with its limits."""
-        near, share = self._bins()
+        near, share = self.bins()
         power = self._power(spectra.x, spectra.x_gain, near)
         variance = np.vecdot(share, power)
         dof = spectra.with_heavy_tails(np.maximum(self._dof(spectra, share, power, power), 1))[:, 0]
@@ -66,7 +72,7 @@ class FourierBand:
 
     def coherency(self, spectra: Spectra, *, step: float) -> Results:
         """Return the coherency, gain, phase and delay of the band as a whole."""
-        near, share = self._bins()
+        near, share = self.bins()
         x = self._power(spectra.x, spectra.x_gain, near)
         y = self._power(spectra.y, spectra.y_gain, near)
         assert spectra.cross is not None
@@ -80,10 +86,7 @@ class FourierBand:
         phase = formulas.phase_of(covariance, True, float)
         error = formulas.phase_error(1 / squared - 1, np.fmax(dof, 3) - 2, self.confidence)
         angle = formulas.subtended_angle(error)
-        weights = share * np.sqrt(x) * np.sqrt(y)
-        frequency = (
-            np.vecdot(weights, np.arange(len(share)) + near.start) / weights.sum(-1) / self.n
-        )
+        frequency = self.mean_frequency(x, y)
         phases = phase, phase - angle, phase + angle
         nearest, per_radian = formulas.nearest_phase(phase), step / (2 * np.pi * frequency)
         return {

@@ -18,9 +18,11 @@ from ..._base.notes import Note, mark
 from ..._base.tiles import Array, Results
 from ..._engine.analysis import AnalysisOfSums, Sums
 from ..._statistics.corrections import gaps
+from ..._statistics.corrections.uneven_variance import inflation, innovations, shared_sums
 from ..._statistics.distributions import coherency as formulas
 from ..._statistics.distributions import limits
-from ..._statistics.means import pooled_dof
+from ..._statistics.means import band_dof, pooled_dof, running_mean
+from .bands import FourierBand
 from .leakage import Leakage, estimates_of
 from .pairs import bounded
 
@@ -78,6 +80,9 @@ def regression(
     residual = level = spectra.output * (1 - multiple)
     power = np.abs(response) ** 2
     variance = residual[..., None] * np.einsum("...ii->...i", covariance).real
+    # If the other inputs leave only rounding, nothing can be said of this one.
+    left = (power + variance) / np.einsum("...ii->...i", covariance).real
+    variance[left < least**1.5 * spectra.output[..., None]] = np.nan
     partial = power / (power + variance)
     if noise is not None:
         level = np.maximum(noise.residual(response), 0)
@@ -135,7 +140,7 @@ class MultipleCoherency(AnalysisOfSums):
         if masks := [each.filled.observed for each in series if each.filled is not None]:
             shares = (gaps.dof_share(mask, masks[-1], plan.bandwidth) for mask in masks[:-1])
             dof = dof * np.min(np.broadcast_arrays(*shares), 0)
-        parts = {"dof": dof}
+        parts = {"dof": dof} | self._shared_variances(series)
         for pair, estimate in found.values.items():
             if pair[0] == pair[1]:
                 mark(notes, Note.NEGATIVE, estimate < 0)
@@ -146,6 +151,9 @@ class MultipleCoherency(AnalysisOfSums):
         usable = ~np.isnan(sum(each[:, :1] for each in parts.values()))
         parts |= {"dof": 1 / dof, "members": np.ones((1, 1))}
         return {name: np.where(usable, each, 0) for name, each in parts.items()} | notes
+
+    def _shared_variances(self, series: Sequence[Series]) -> Results:
+        return {}
 
     def conclude_pool(self, totals: Results) -> Results:
         """Regress on the mean spectra of a pool."""
@@ -159,3 +167,70 @@ class MultipleCoherency(AnalysisOfSums):
         noise, dof = self._system(levels) if levels else None, parts["dof"]
         results = regression(self._system(spectra), noise, dof, self.confidence, self.dtype)
         return results | {"dof": dof[:, 0]}
+
+
+def _left_by(others: list[int], spectra: Array, share: Array, which: int) -> Array:
+    """Return the periodogram of what a regression over a band on some `others` leaves of a series.
+
+    `spectra` holds the matrix of all the series at each frequency.
+    """
+    band = np.einsum("f,...fij->...ij", share, spectra)
+    weights = np.zeros(band.shape[:-1], complex)
+    weights[..., which] = 1
+    if others:
+        among = inverse(band[..., others, :][..., others], 1e-12)
+        weights[..., others] = -times(among, band[..., others, which])
+    return np.abs(np.einsum("...i,...fij,...j->...f", weights.conj(), spectra, weights))
+
+
+class BandMultipleCoherency(MultipleCoherency):
+    """The same over a `band` as a whole, from periodograms, with one response for all of it."""
+
+    def __init__(self, *arguments: Any, band: FourierBand, step: float) -> None:
+        super().__init__(*arguments)
+        self.band, self.step = band, step
+
+    def _shared_variances(self, series: Sequence[Series]) -> Results:
+        """Return the sums that show whether each input is stormy when the output is."""
+        *inputs, output = map(innovations, series)
+        width = self.band.high - self.band.low
+        return {f"shared {i}": shared_sums(x, output, width) for i, x in enumerate(inputs)}
+
+    def _regressed(self, parts: Results) -> Results:
+        near, share = self.band.bins()
+        q, estimates = (
+            self.count,
+            [v[:, near] for k, v in parts.items() if k.startswith("spectrum")],
+        )
+        inputs, cross, output = self._system(estimates)
+        spectra = np.zeros(
+            (*np.broadcast_shapes(cross.shape[:2], output.shape), q + 1, q + 1), complex
+        )
+        spectra[..., :q, :q], spectra[..., q, q] = inputs, output
+        spectra[..., :q, q], spectra[..., q, :q] = cross, cross.conj()
+        dofs, frequencies = [], []
+        for i in range(q):
+            others = [k for k in range(q) if k != i]
+            x, y = (_left_by(others, spectra, share, each) for each in (i, q))
+            dofs.append(band_dof(share, running_mean(x), running_mean(y)))
+            frequencies.append(self.band.mean_frequency(x, y))
+        dof = np.min(dofs, 0) * parts["dof"] / self.plan.dof  # as gaps and a pool change it
+        whole = self._system([np.vecdot(share, each)[:, None] for each in estimates])
+        results = regression(whole, None, dof, self.confidence, self.dtype) | {"dof": dof}
+        widening = np.max(
+            np.broadcast_arrays(*(inflation(parts[f"shared {i}"]) for i in range(q))), 0
+        )
+        tests = regression(
+            whole,
+            None,
+            np.maximum(dof / widening, np.minimum(dof, 2 * q + 1)),
+            self.confidence,
+            self.dtype,
+        )
+        results |= {name: tests[name] for name in ("p_value", "partial_p_value")}
+        results = {name: each[..., 0] for name, each in results.items()}
+        per_radian = self.step / (2 * np.pi * np.column_stack(frequencies))
+        for end in ("", "_lower", "_upper"):
+            results[f"lag_time{end}"] = results[f"phase{end}"] * per_radian
+            results[f"noise_spectrum{end}"] /= share.sum()
+        return results
