@@ -1,6 +1,7 @@
 """The baseline: a series' mean, trend and annual cycle, as one least-squares fit."""
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -67,19 +68,20 @@ class Baseline:
         """The samples for which regressors are held at once."""
         return LONG if self.is_a_line else DOT_LENGTH
 
-    def _regressors(self, piece: slice, dtype: Any) -> Array:
+    def regressors(self, piece: slice, dtype: Any = float) -> Array:
+        """Return the regressors at some times, as columns."""
         return _regressors(self, piece.start, piece.stop, np.dtype(dtype))
 
     def _line(self, piece: slice, dtype: Any) -> tuple[Array, float]:
         """Return the first piece's constant and trend, and how much higher the trend is in this."""
-        return self._regressors(slice(0, piece.stop - piece.start), dtype), piece.start / self.n
+        return self.regressors(slice(0, piece.stop - piece.start), dtype), piece.start / self.n
 
     def _moments(self, values: Array) -> Array:
         """Return each row's products with the regressors."""
 
         def moments(piece: slice) -> Array:
             if not self.is_a_line:
-                return matmul(values[:, piece], self._regressors(piece, values.dtype)).astype(float)
+                return matmul(values[:, piece], self.regressors(piece, values.dtype)).astype(float)
             # A matrix product has too much overhead for two columns.
             line, rise = self._line(piece, values.dtype)
             found = dot(values[:, None, piece], line.T)
@@ -93,7 +95,7 @@ class Baseline:
         size = len(self._constant)
 
         def gram(piece: slice) -> Array:
-            regressors = self._regressors(piece, float)
+            regressors = self.regressors(piece, float)
             if size > 14 or len(present) == 1:
                 used = (regressors[row] for row in present[:, piece])
                 return np.array([matmul(part.T, part) for part in used]).reshape(-1, size, size)
@@ -122,10 +124,13 @@ class Baseline:
             np.full((1, 1, 1), 1 / self.n), np.zeros((1, 1)), trend_squares, np.zeros(1)
         )
 
-    def _coefficients(self, values: Array, moments: Array, present: Array | None) -> Array:
+    def coefficients(
+        self, moments: Array, present: Array | None, squares: Callable[[], Array]
+    ) -> Array:
+        """Return each row's fit, from its products with the regressors and its sum of squares."""
         normal = self._without_gaps if present is None else self._normal_equations(present)
         level = np.vecdot(normal.inverse, moments[:, None, :-1])
-        slope = np.zeros(len(values))
+        slope = np.zeros(len(moments))
         has_trend, has_cycle = TERMS[self.detrend] > 1, self.cycle and not self.plain_means
         if has_trend or has_cycle:
             slope = moments[:, -1] - np.vecdot(normal.trend_on_cycle, moments[:, :-1])
@@ -135,7 +140,7 @@ class Baseline:
         # The trend stays in the data, but a strong one would turn the calendar means into a
         # sawtooth. So it is allowed for as its share of the anomalies' variance rises from 10%
         # to 20%; below that, the cycle is the plain calendar means.
-        anomalies = dot(values, values) - np.vecdot(level, moments[:, :-1])
+        anomalies = squares() - np.vecdot(level, moments[:, :-1])
         share = np.nan_to_num(slope**2 * normal.trend_left / anomalies)
         slope *= np.clip(10 * share - 1, 0, 1)
         level += np.outer(np.nan_to_num(slope * normal.trend_mean), self._constant[:-1])
@@ -148,10 +153,12 @@ class Baseline:
         used = np.ones((1, self.n), bool) if present is None else present
         level = values.sum(-1, keepdims=True) / used.sum(-1, keepdims=True)
         centred = (values - level) * used
-        coefficients = self._coefficients(centred, self._moments(centred), present)
+        coefficients = self.coefficients(
+            self._moments(centred), present, lambda: dot(centred, centred)
+        )
 
         def at(piece: slice) -> Array:
-            return matmul(coefficients, self._regressors(piece, float).T)
+            return matmul(coefficients, self.regressors(piece, float).T)
 
         baseline = level + np.concatenate(in_pieces(at, self.n, self._piece), -1)
         if present is not None and self.cycle is not None and self.cycle.calendar_means:
@@ -169,7 +176,7 @@ class Baseline:
         total = np.vecdot(moments, self._constant)
         if not self.removes_mean:
             return total, np.zeros(len(values))
-        coefficients = self._coefficients(values, moments, present)
+        coefficients = self.coefficients(moments, present, lambda: dot(values, values))
         rounded = coefficients.astype(values.dtype)
 
         def subtract(piece: slice) -> None:
@@ -180,7 +187,7 @@ class Baseline:
                 raised = coefficients + rise * coefficients[:, ::-1] * [1, 0]
                 values[:, piece] -= matmul(raised.astype(values.dtype), line.T)
             else:
-                values[:, piece] -= matmul(rounded, self._regressors(piece, values.dtype).T)
+                values[:, piece] -= matmul(rounded, self.regressors(piece, values.dtype).T)
 
         in_pieces(subtract, self.n, self._piece)
         if present is not None:
