@@ -5,6 +5,7 @@ Importing this package registers ``.tsa`` on DataArray, Dataset and DataTree.
 
 from . import core  # noqa: F401
 from ._accessor import tsa
+from ._explain import explain
 from ._io.open import open_series
 from ._io.samples import load_sample
 from ._labelled.analyses.fields.waves import dispersion
@@ -53,6 +54,7 @@ __all__ = [
     "cross_analysis_from_spectra",
     "cross_spectrum_from_covariance",
     "dispersion",
+    "explain",
     "fdr",
     "linear_system_from_spectra",
     "load_sample",

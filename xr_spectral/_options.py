@@ -23,6 +23,7 @@ class _Settings:
     workers: int | None = None
     memory: int | None = None
     scratch: Path | None = None
+    reads: int = 1
     progress: bool = True
     engine: str = ENGINE.name
 
@@ -93,7 +94,7 @@ def show_versions() -> None:
 
 
 class set_options:
-    """Set the threads, memory, scratch, progress and engine, for good or within a ``with`` block.
+    """Set the threads, memory, disk, progress and engine, for good or within a ``with`` block.
 
     Parameters
     ----------
@@ -108,6 +109,9 @@ class set_options:
         The folder in which a large record is turned from chunks of time into whole series. It
         needs room for the record, and holds files only during a compute. None restores the
         default: dask's ``temporary-directory``, or else the system's. It too is read at the call.
+    reads : {1, 2}
+        With 2, `Welch` and the Lanczos filter read a large record a first time to fit its cycle
+        or trend, where they would otherwise need scratch space for all of it. The default is 1.
     progress : bool
         Whether work in memory that takes over two seconds shows its progress, in a terminal or a
         notebook. Nothing is ever written to a log. True by default.
@@ -127,6 +131,7 @@ class set_options:
         workers: int | None = _UNCHANGED,
         memory: int | str | None = _UNCHANGED,
         scratch: str | os.PathLike[str] | None = _UNCHANGED,
+        reads: int = _UNCHANGED,
         progress: bool = _UNCHANGED,
         engine: str | None = _UNCHANGED,
     ) -> None:
@@ -137,6 +142,8 @@ class set_options:
             changes["memory"] = _bytes(memory)
         if scratch is not _UNCHANGED:
             changes["scratch"] = _folder(scratch)
+        if reads is not _UNCHANGED:
+            changes["reads"] = checks.whole("reads", reads, 1, 2)
         if progress is not _UNCHANGED:
             changes["progress"] = checks.flag("progress", progress)
         if engine is not _UNCHANGED:

@@ -1,9 +1,11 @@
 """Run a core job on dask arrays, in bounded memory and with one read of each chunk.
 
 A *column* is one chunk of the grid through all of time, a *stretch* some steps of a column, and a
-*slab* some of its whole series. Tasks are only ever added after the user's.
+*slab* some of its whole series. A *strip* is a group of slabs. Tasks are only ever added after the
+user's.
 """
 
-from .plan import run
+from .routes import run
+from .stages import with_small_chunks_joined
 
-__all__ = ["run"]
+__all__ = ["run", "with_small_chunks_joined"]

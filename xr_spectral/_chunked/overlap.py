@@ -1,35 +1,26 @@
 """The route for a filter of finite reach: each stretch of time also reads a margin around it."""
 
+from __future__ import annotations
+
 import functools
 import itertools
 import math
-import operator
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
 
 import dask.array as da
 import numpy as np
-from dask.highlevelgraph import HighLevelGraph
 from dask.task_spec import Task, TaskRef
 
 from ..core._base.notes import Outcome
 from ..core._base.tiles import Array, Results, even_slices, tile_shape
+from ..core._engine.driver import Job
 from ..core._engine.filtering import Filtering
-from .layout import JOIN_BYTES, TimeChunks, column_bytes, joined
-from .tasks import Graph, Teller, array_on, teller
-
-# Beyond this, the samples under the weights are too many to hold, and scratch space is used.
-_MOST_HELD = 2_000_000_000
-
-
-def _step_bytes(array: da.Array) -> int:
-    return max(1, column_bytes(array) // array.shape[-1])
-
-
-def can_overlap(job: Filtering, array: da.Array, budget: int) -> bool:
-    """Whether a filter can go through a record that is chunked along time, as it is read."""
-    held = 2 * job.reach * _step_bytes(array)
-    return job.streams and array.numblocks[-1] > 1 and held <= max(budget, _MOST_HELD)
+from .layout import JOIN_BYTES, Graph, Slabs, Source, column_bytes, joined
+from .tasks import Teller, teller, working_bytes
+from .through_time import Stretches
 
 
 def _wait(*inputs: object) -> None:
@@ -61,36 +52,71 @@ def _filtered(
     return told(whole)
 
 
-def overlapped(
-    job: Filtering, array: da.Array, meta: Results, name: str, budget: int
-) -> dict[str, da.Array]:
-    """Return the results in equal chunks of time, which Zarr needs."""
-    source, n, m = TimeChunks(array), array.shape[-1], job.reach
-    size = max(array.chunksize[-1], min(2 * m, budget // 8 // _step_bytes(array)))
-    stretches = [job.times[first : first + size] for first in range(0, len(job.times), size)]
-    graph: Graph = {}
-    for column, (index, times) in itertools.product(
-        np.ndindex(source.blocks), enumerate(stretches)
-    ):
-        start = max(0, min(times.start - m, n - 2 * m - 1))
-        stop = min(n, max(times.stop + m, 2 * m + 1))
-        chunks, steps = source.select(column, start, stop)
-        key = (name, *column, index)
-        # Left to itself, dask would jump about in time, and hold the margins of every jump.
-        turn = (f"turn-{name}", *column, index)
-        earlier = [TaskRef((turn[0], *column, index - 1))] if index else []
-        graph[turn] = Task(turn, _wait, chunks, *earlier)
-        run = functools.partial(_filtered, teller(), job, start, times, steps)
-        graph[key] = Task(key, run, chunks, TaskRef(turn))
+@dataclass(frozen=True)
+class Overlaps:
+    """A filter of one input, as a job that goes through time."""
 
-    shared = HighLevelGraph.from_collections(name, graph, dependencies=[array])
-    sizes, results = (*array.chunks[:-1], tuple(map(len, stretches))), {}
-    for each, example in meta.items():
-        own = f"{each}-{name}"
-        layer: Graph = {}
-        for block in np.ndindex(*map(len, sizes)):
-            layer[own, *block] = Task(
-                (own, *block), operator.getitem, TaskRef((name, *block)), each
-            )
-        results[each] = array_on(shared, name, own, layer, sizes, example.dtype)
-    return results
+    job: Filtering
+    array: da.Array
+    carried: int = 0
+
+    @classmethod
+    def of(cls, job: Job, arrays: Sequence[da.Array]) -> Overlaps | None:
+        """Return the overlaps that do `job`, if it has a finite reach and chunks of time."""
+        if isinstance(job, Filtering) and job.streams and arrays[0].numblocks[-1] > 1:
+            return cls(job, arrays[0])
+        return None
+
+    def _own(self, size: int) -> list[range]:
+        """Return the times of the result in equal chunks, which Zarr needs."""
+        times = self.job.times
+        return [times[first : first + size] for first in range(0, len(times), size)]
+
+    def _cut(self, size: int) -> Stretches:
+        n, m, own = self.array.shape[-1], self.job.reach, self._own(size)
+        times = [
+            range(max(0, min(t.start - m, n - 2 * m - 1)), min(n, max(t.stop + m, 2 * m + 1)))
+            for t in own
+        ]
+        return Stretches(size, times, tuple(map(len, own)))
+
+    def of_columns(self, budget: int) -> Stretches | None:
+        """Return the stretches of whole columns, unless the samples under the weights overflow."""
+        step, width = max(1, column_bytes(self.array) // self.array.shape[-1]), 2 * self.job.reach
+        if width * step > budget:
+            return None
+        return self._cut(max(self.array.chunksize[-1], min(width, budget // 8 // step)))
+
+    def of_strips(self) -> list[Stretches]:
+        """Return stretches that step on by four, two and one times the width of the weights."""
+        return [self._cut(widths * 2 * self.job.reach) for widths in (4, 2, 1)]
+
+    def bytes_made(self, stretches: Stretches) -> int:
+        """Return the size of one cell's results."""
+        return stretches.size * np.dtype(self.job.dtype).itemsize * (1 + self.job.envelope)
+
+    def working_bytes(self, stretches: Stretches, cells: int) -> int:
+        """Return the size of a task's temporaries."""
+        return working_bytes(self.job, [self.array], cells, stretches.longest)
+
+    def tasks(
+        self,
+        stretches: Stretches,
+        sources: Sequence[Source],
+        slabs: Slabs,
+        name: str,
+        folder: Path | None,
+    ) -> Graph:
+        """Return one task for each chunk of the results."""
+        graph: Graph = {}
+        cut = list(enumerate(zip(self._own(stretches.size), stretches.times, strict=True)))
+        for slab, (index, (own, read)) in itertools.product(slabs, cut):
+            chunks, steps = sources[0].select(slab.column, read.start, read.stop)
+            key = (name, *slab.block, index)
+            # Left to itself, dask would jump about in time, and hold the margins of every jump.
+            turn = (f"turn-{name}", *slab.block, index)
+            earlier = [(turn[0], *slab.block, index - 1)] if index else []
+            graph[turn] = Task(turn, _wait, *map(TaskRef, [*sorted(chunks.dependencies), *earlier]))
+            run = functools.partial(_filtered, teller(), self.job, read.start, own, steps)
+            graph[key] = Task(key, run, chunks, TaskRef(turn))
+        return graph

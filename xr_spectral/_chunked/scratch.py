@@ -2,6 +2,7 @@
 
 import collections
 import contextlib
+import errno
 import functools
 import itertools
 import os
@@ -12,8 +13,9 @@ import uuid
 import weakref
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
+import numpy as np
 from dask.callbacks import Callback
 
 from ..core._base.tiles import Array
@@ -97,8 +99,9 @@ class ScratchFile:
         try:
             yield
         except OSError as error:
+            fault = "is full" if error.errno in (errno.ENOSPC, errno.EDQUOT) else "cannot be used"
             message = (
-                f"the scratch folder {self.folder} cannot be used ({error.strerror or error}). "
+                f"the scratch folder {self.folder} {fault} ({error.strerror or error}). "
                 "Name one with room for the record in xr_spectral.set_options(scratch=)."
             )
             if self._named:
@@ -141,9 +144,9 @@ class ScratchFile:
         """Write the bytes of some contiguous arrays, one after another."""
         self._transfer(True, offset, pieces)
 
-    def read(self, offset: int, values: Array) -> None:
-        """Fill a contiguous array."""
-        self._transfer(False, offset, [values])
+    def read(self, offset: int, *pieces: Array) -> None:
+        """Fill some contiguous arrays, one after another."""
+        self._transfer(False, offset, pieces)
 
     def close(self) -> None:
         """Give up the file for good."""
@@ -153,12 +156,33 @@ class ScratchFile:
                 self._release()
 
 
+class Stored(NamedTuple):
+    """Arrays that wait in a file, which they keep open."""
+
+    file: ScratchFile
+    offset: int
+    kinds: list[tuple[tuple[int, ...], np.dtype[Any]]]
+
+    @classmethod
+    def of(cls, arrays: Sequence[Array], file: ScratchFile, offset: int) -> "Stored":
+        """Write the arrays."""
+        file.write(offset, *map(np.ascontiguousarray, arrays))
+        return cls(file, offset, [(array.shape, array.dtype) for array in arrays])
+
+    def loaded(self) -> list[Array]:
+        """Read the arrays."""
+        arrays = [np.empty(*kind) for kind in self.kinds]
+        self.file.read(self.offset, *arrays)
+        return arrays
+
+
 def _close_after_failure(graph: Any, state: dict[str, Any], failed: bool) -> None:
     # A notebook keeps the last traceback, and with it all that dask was holding.
     if failed:
         for value in list(state.get("cache", {}).values()):
-            if isinstance(value, ScratchFile):
-                value.close()
+            file = value.file if isinstance(value, Stored) else value
+            if isinstance(file, ScratchFile):
+                file.close()
 
 
 @functools.cache

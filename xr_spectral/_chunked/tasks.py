@@ -1,9 +1,10 @@
 """The end of every route: one task that runs the job on a slab, and tells the user its notes."""
 
 import functools
+import math
 import sys
-from collections.abc import Callable, Hashable, Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import dask.array as da
 import numpy as np
@@ -12,12 +13,46 @@ from dask.task_spec import Task
 
 from ..core._base.messages import CALLER, Caller, SpectralWarning, called_by, warn
 from ..core._base.notes import Outcome
-from ..core._base.tiles import Array, Results
+from ..core._base.tiles import TILE_BYTES, Array, Results
 from ..core._engine.driver import Job
-from .layout import Slabs, TimeChunks, joined
+from ..core._engine.pipeline import Pipeline
+from .costs import Step
+from .layout import Graph, Slabs, Source, joined
 
-Graph = dict[Hashable, Any]
 Teller = Callable[[Outcome], Results]
+
+
+# A job's temporaries, in tiles of its input. The tests hold this against traced memory.
+_TEMPORARIES = 6
+
+
+class Route(NamedTuple):
+    """The tasks that give the results of each slab, what they read, and what they cost."""
+
+    tasks: Graph
+    sources: Sequence[Source]
+    slabs: Slabs
+    step: Step
+    #: The sizes of the results' chunks of time, if a task gives only one of those.
+    chunks: tuple[int, ...] | None = None
+
+
+def cell_bytes(arrays: Sequence[da.Array], length: int | None = None) -> int:
+    """Return the bytes of input for one cell. An index that all share counts for nothing."""
+    lone = Slabs(arrays).cells <= 1
+    own = [array for array in arrays if lone or math.prod(array.chunksize[:-1]) > 1]
+    return sum(array.dtype.itemsize * (length or array.shape[-1]) for array in own)
+
+
+def working_bytes(
+    job: Job, arrays: Sequence[da.Array], cells: int, length: int | None = None
+) -> int:
+    """Estimate the temporaries of a job on some cells, which it takes a tile at a time."""
+    series = max(1, cell_bytes(arrays, length))
+    rows = max(1, TILE_BYTES // series)
+    if isinstance(job, Pipeline):
+        series, rows = int(series * max(1, job.analysis.redundancy)), job.tile_rows()
+    return _TEMPORARIES * min(cells, rows) * series
 
 
 def on_a_worker() -> bool:
@@ -57,14 +92,13 @@ def _run(
 
 
 def whole_series(
-    job: Job, arrays: Sequence[da.Array], slabs: Slabs, sum_over: int, name: str
+    job: Job, sources: Sequence[Source], slabs: Slabs, sum_over: int, name: str
 ) -> Graph:
     """Return one task for each slab, which joins it from the chunks of its column."""
     graph: Graph = {}
-    inputs = [TimeChunks(array) for array in arrays]
-    for block, column, cells in slabs:
+    for block, column, cells, _ in slabs:
         chunks, times = zip(
-            *(each.select(column, 0, each.edges[-1]) for each in inputs), strict=True
+            *(each.select(column, 0, each.edges[-1]) for each in sources), strict=True
         )
         run = functools.partial(_run, teller(), job, sum_over, cells, times)
         graph[name, *block] = Task((name, *block), run, *chunks)

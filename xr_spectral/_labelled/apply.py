@@ -52,7 +52,18 @@ def _execute(job: Job, arrays: Sequence[Any], sum_over: int = 0) -> dict[str, An
         return reported(outcome)
     from .. import _chunked  # work in memory is spared the import of dask
 
-    return _chunked.run(job, arrays, SETTINGS.budget, SETTINGS.scratch, sum_over)
+    return _chunked.run(job, arrays, sum_over, SETTINGS.budget, SETTINGS.scratch, SETTINGS.reads)
+
+
+def _in_fewer_chunks(variable: xr.Variable, dim: Hashable) -> xr.Variable:
+    """Join small chunks of time here, as `apply_ufunc` adds a task to transpose each."""
+    if variable.chunks is None or dim not in variable.dims:
+        return variable
+    from .. import _chunked
+
+    axis = variable.dims.index(dim)
+    data = _chunked.with_small_chunks_joined(variable.data, axis, SETTINGS.budget)
+    return variable.copy(deep=False, data=data)
 
 
 def refuse_clashes(taken: set[Hashable], dims: Sequence[Hashable], needed: Sequence[Any]) -> None:
@@ -95,7 +106,7 @@ def apply(
         [array.coords.to_dataset().drop_dims([dim], errors="ignore") for array in ranked],
         [{d: size for d, size in array.sizes.items() if d != dim} for array in ranked],
     ).drop_dims(used, errors="ignore")
-    variables = [*(array.variable for array in inputs), *columns]
+    variables = [*(_in_fewer_chunks(array.variable, dim) for array in inputs), *columns]
     order = list(
         dict.fromkeys(d for each in (*(x.variable for x in ranked), *columns) for d in each.dims)
     )

@@ -2,22 +2,28 @@
 
 import collections
 import gc
+import itertools
 import os
 import pickle
+import shutil
 import signal
+import tempfile
 import time
 import warnings
+from pathlib import Path
+from unittest import mock
 
 import dask
 import dask.array as da
 import numpy as np
 import pytest
 import xarray as xr
-from distributed import Client, LocalCluster
+from dask.core import get_deps
+from distributed import Client, LocalCluster, WorkerPlugin, get_task_stream
 from helpers import daily, noise, same, series
 
 import xr_spectral as xrs
-from xr_spectral._chunked import transpose
+from xr_spectral._chunked import room
 from xr_spectral._chunked.scratch import ScratchFile, sweep
 
 FIELD = daily(noise(800, 10, 5), units="K").rename("t")
@@ -96,7 +102,7 @@ def test_a_disk_that_fills_up_names_the_option(folder):
 
 
 def test_a_folder_in_memory_warns(folder, monkeypatch):
-    monkeypatch.setattr(transpose.Path, "read_text", lambda _: f"a / ext4 rw\nb {folder} tmpfs rw")
+    monkeypatch.setattr(room.Path, "read_text", lambda _: f"a / ext4 rw\nb {folder} tmpfs rw")
     with pytest.warns(xrs.SpectralWarning, match="tmpfs"):
         FIELD.chunk(time=50).tsa.spectrum(THOMSON)
 
@@ -204,12 +210,102 @@ def test_a_killed_worker_changes_nothing(client, method, tmp_path):
     assert (tmp_path / "killed").exists()
 
 
+WIDE = daily(noise(2400, 10, 5))
+MOVES = {
+    "two stages": (lambda x: x.tsa.spectrum(THOMSON), "200kB", 2),
+    "welch in strips": (lambda x: x.tsa.spectrum(xrs.Welch(128)), "45kB", 1),
+    "lanczos in strips": (lambda x: x.tsa.filter(period=(4, 40)), "25kB", 1),
+}
+
+
+@pytest.mark.parametrize("name", MOVES)
+def test_a_cluster_moves_the_pieces_of_the_plan(client, name):
+    call, memory, stages = MOVES[name]
+    with xrs.set_options(memory=memory):
+        plan = xrs.explain(lazy := call(WIDE.chunk(time=50)))
+    with get_task_stream() as stream:
+        same(lazy.compute(), call(WIDE))
+    assert plan.stages == stages
+    # Each task that sends gives a piece to each task that waits behind the same barrier.
+    needs, serves = get_deps(dict(lazy.data.dask))
+    barriers = [key for key in needs if "barrier" in str(key)]
+    assert sum(len(needs[key]) * len(serves[key]) for key in barriers) == plan.pieces
+    assert len(stream.data) <= plan.tasks + 1
+
+
+def held_by_workers(client):
+    def files(dask_worker):
+        return [p for p in Path(dask_worker.local_directory).glob("shuffle*/*") if p.is_file()]
+
+    for _ in range(100):
+        if not (found := [path for own in client.run(files).values() for path in own]):
+            break
+        time.sleep(0.05)
+    return found
+
+
+class KillOnce(WorkerPlugin):
+    """Kill the first worker that has done its part of sending in a stage."""
+
+    def __init__(self, sends, mark):
+        self.sends, self.mark = sends, mark
+
+    def transition(self, key, start, finish, **_):
+        if finish == "memory" and key in self.sends and not self.mark.exists():
+            self.mark.touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+
+
+@pytest.mark.parametrize("stage", [0, 1])
+def test_a_worker_may_die_in_either_stage(client, stage, tmp_path):
+    lazy = FIELD.chunk(time=50).tsa.spectrum(THOMSON)
+    moves = [name for name in lazy.data.dask._toposort_layers() if name.startswith("rechunk-p2p")]
+    sends = {key for key in lazy.data.dask.layers[moves[stage]] if "transfer" in str(key)}
+    client.wait_for_workers(2)
+    client.register_plugin(KillOnce(sends, tmp_path / "killed"), name="kill")
+    try:
+        same(lazy.compute(optimize_graph=False), FIELD.tsa.spectrum(THOMSON))
+    finally:
+        client.wait_for_workers(2)
+        client.unregister_worker_plugin("kill")
+    assert (len(moves), (tmp_path / "killed").exists(), held_by_workers(client)) == (2, True, [])
+
+
+def test_small_disks_on_the_workers_warn_at_the_call(client, monkeypatch):
+    shared = shutil.disk_usage(tempfile.gettempdir()).free  # two workers, but one disk
+    assert room.free_on_workers(client) == pytest.approx(shared, rel=0.4)
+    monkeypatch.setattr(room, "free_on_workers", lambda _: 1000)
+    with pytest.warns(xrs.SpectralWarning, match="workers' disks have 1 kB free"):
+        FIELD.chunk(time=50).tsa.spectrum(THOMSON)
+
+
+@pytest.mark.parametrize(
+    "error", [KeyboardInterrupt(), OSError(28, "No space left on device")], ids=repr
+)
+@pytest.mark.parametrize("name", MOVES)
+@pytest.mark.parametrize("share", [0.2, 0.9])
+def test_a_fault_in_any_stage_frees_the_space(folder, monkeypatch, name, error, share):
+    def failing(*arguments):
+        if next(writes) > share * plan.pieces:
+            raise error
+        return written(*arguments)
+
+    (call, memory, _), written, writes = MOVES[name], os.pwritev, itertools.count()
+    with xrs.set_options(memory=memory):
+        plan = xrs.explain(lazy := call(WIDE.chunk(time=50)))
+    monkeypatch.setattr(os, "pwritev", failing)
+    gc.collect()
+    with pytest.raises(type(error), match="is full" if error.args else None) as caught:
+        lazy.compute(scheduler="sync")
+    assert caught.tb is not None
+    assert (os.listdir(folder), [file for file in open_files() if file._file]) == ([], [])
+
+
 def test_a_result_for_a_cluster_has_its_own_keys_and_says_so_without_one(monkeypatch):
     field = series(noise(400, 6, 6)).chunk(time=50)
     with xrs.set_options(memory=50_000):
         local = field.tsa.spectrum()
-        for module in ("plan", "transpose"):
-            monkeypatch.setattr(f"xr_spectral._chunked.{module}.has_client", lambda: True)
+        monkeypatch.setattr("xr_spectral._chunked.routes.current_client", mock.Mock)
         remote = field.tsa.spectrum()
     assert local.data.name != remote.data.name
     with pytest.raises(RuntimeError, match="Client"):
