@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import atexit
+import contextlib
 import functools
 import glob
 import lzma
 import os
 import re
 import shutil
+import sys
 import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -45,6 +47,8 @@ class File:
     url: str | None = None
     #: Whether it is a copy that was fetched or unpacked.
     temporary: bool = False
+    #: The path or URL that it came from, the first of the files that this gave, and its own place.
+    origin: tuple[str, Path, int] | None = None
 
     def __str__(self) -> str:
         return self.name
@@ -129,7 +133,10 @@ def _file_system(url: str, storage_options: Mapping[str, Any] | None) -> tuple[A
 @functools.cache
 def _folder() -> Path:
     """Return the place for copies. It lasts until exit, as lazy arrays outlive their Dataset."""
-    folder = tempfile.mkdtemp(prefix="xr_spectral-", dir=SETTINGS.scratch)
+    parent = SETTINGS.scratch
+    with contextlib.suppress(KeyError, AttributeError, ValueError):  # dask clears a worker's own
+        parent = sys.modules["distributed"].get_worker().local_directory
+    folder = tempfile.mkdtemp(prefix="xr_spectral-", dir=parent)
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder)
 
@@ -210,6 +217,7 @@ def _unpacked(file: File, layers: int = 2) -> list[File]:
 def files_of(names: Iterable[str], storage_options: Mapping[str, Any] | None) -> Iterator[File]:
     """Yield each file that some `expanded` paths name or hold."""
     for name in names:
-        yield from _unpacked(
-            _fetched(name, storage_options) if _is_url(name) else File(name, Path(name))
-        )
+        whole = _fetched(name, storage_options) if _is_url(name) else File(name, Path(name))
+        origin = name if _is_url(name) else os.path.abspath(name)
+        for place, file in enumerate(held := _unpacked(whole)):
+            yield replace(file, origin=(origin, held[0].path, place))

@@ -24,6 +24,7 @@ from xarray.core import indexing
 
 from ..core._base import primitives
 from ..core._base.tiles import Array
+from .elsewhere import not_on_this_machine
 from .files import File
 
 # Smaller chunks cost more in Python than they save.
@@ -100,7 +101,10 @@ class _Stored(BackendArray):
 
     def __getitem__(self, key: Any) -> Any:
         support = indexing.IndexingSupport.BASIC
-        return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
+        try:
+            return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
+        except FileNotFoundError as error:
+            raise FileNotFoundError(not_on_this_machine(self._path)) from error
 
     def _refuse_if_cut(self) -> None:
         with contextlib.suppress(FileNotFoundError):  # a file that is open outlives its name

@@ -7,6 +7,7 @@ import copy
 import itertools
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import xarray as xr
@@ -18,6 +19,7 @@ from .._labelled.time.read import read_axis
 from ..core._base import checks
 from ..core._base.messages import Remedy, refusal
 from .containers import opened
+from .elsewhere import readable_anywhere
 from .files import File, Paths, expanded, files_of
 from .gridded import gridded_part
 from .join import joined
@@ -173,8 +175,10 @@ def open_series(
             if file.is_gridded:
                 _refuse_table_keywords(stated, file)
                 said: list[str] = []
-                whole = opened(file, group, storage_options, na_values is not None, stack, said)
-                part = gridded_part(file, *whole, dim, chunks, alone, stated, said)
+                how = group, storage_options, na_values is not None
+                whole, found = opened(file, *how, stack, said)
+                whole = readable_anywhere(whole, file, storage_options, partial(_again, how))
+                part = gridded_part(file, whole, found, dim, chunks, alone, stated, said)
                 return with_zone_recorded(without_repeats(part, repeats))
             part = read_table(file, dim, stated, repeats)
             part = with_zone_recorded(without_repeats(part, repeats))
@@ -203,6 +207,10 @@ def open_series(
             data.variables[parts[0].dim].encoding[CENTRED] = 1
         data.set_close(stack.pop_all().close)
     return data
+
+
+def _again(how: tuple[Any, Any, bool], file: File, stack: contextlib.ExitStack) -> xr.Dataset:
+    return opened(file, *how, stack, [])[0]
 
 
 def _refuse_table_keywords(stated: Stated, file: File) -> None:
