@@ -6,6 +6,7 @@ import gzip
 import http.server
 import itertools
 import lzma
+import pickle
 import threading
 import zipfile
 
@@ -18,6 +19,7 @@ from inputs import HOURS, MONTHS, NOISE, assert_same_series, saved, series, step
 from numpy.testing import assert_allclose, assert_array_equal
 
 import xr_spectral as xrs
+from xr_spectral._io import files
 
 TABLE = series(MONTHS).to_dataframe().to_csv().encode()
 
@@ -140,3 +142,42 @@ def test_hours_as_float32_julian_days_are_even_in_a_file_too(tmp_path):
     path = saved(zeta, tmp_path / "in.nc")
     assert step(xr.load_dataarray(path)) == (1 / 24, "day")
     assert step(xrs.open_series(path).zeta) == (1 / 24, "day")
+
+
+@pytest.mark.parametrize("kind", ["gz", "zip", "url"])
+def test_a_worker_without_our_copy_makes_its_own(kind, tmp_path, monkeypatch):
+    (ours := tmp_path / "ours").mkdir()
+    monkeypatch.setattr(files, "_folder", lambda: ours)
+    expected, source = series(MONTHS), tmp_path / f"in.{kind}"
+    halves = [saved(each, tmp_path / "in.nc").read_bytes() for each in (expected[:9], expected[9:])]
+    whole = saved(expected, tmp_path / "in.nc").read_bytes()
+    if kind == "zip":
+        with zipfile.ZipFile(source, "w") as archive:
+            archive.writestr("b.nc", halves[0])
+            archive.writestr("a.nc", halves[1])
+    elif kind == "gz":
+        source.write_bytes(gzip.compress(whole))
+    else:
+        fsspec.filesystem("memory").pipe(source := "memory://worker/in.nc", whole)
+    with xrs.open_series(source) as first, xrs.open_series(source) as second:
+        sent, too_late = pickle.dumps(first), pickle.dumps(second)
+    for copy in ours.iterdir():
+        copy.unlink()
+    assert_same_series(pickle.loads(sent).temp.compute(), expected)
+    system, path = fsspec.url_to_fs(str(source))
+    system.rm(path)
+    with pytest.raises(FileNotFoundError, match="a disk that the workers share"):
+        pickle.loads(too_late).compute()
+
+
+def test_stations_that_share_no_times_are_lazy(tmp_path):
+    station = np.repeat(np.arange(300), 40)
+    minutes = np.tile(np.arange(40), 300) * 300 + station
+    times = pd.Timestamp("2000") + pd.to_timedelta(minutes, "min")
+    rows = pd.DataFrame({"station": station, "time": times, "level": np.sin(minutes).round(3)})
+    rows.sample(frac=1, random_state=0).to_csv(tmp_path / "in.csv", index=False)
+    level = xrs.open_series(tmp_path / "in.csv", by="station").level
+    assert level.chunks is not None
+    found = level.to_series().dropna().sort_index()
+    assert_array_equal(found, rows.level)
+    assert_array_equal(found.index.get_level_values("time"), times)

@@ -125,7 +125,8 @@ def stacked(named: Mapping[Any, list[Part]], members: str, changes: list[str]) -
                 f"{first.path} and {run[0].path} are on different grids. Put them on one."
             ) from error
     for run, record in zip(runs, records, strict=True):
-        if not np.isin(record[dim], longest[dim]).all():
+        times, all_times = record.get_index(dim), longest.get_index(dim)
+        if not (times.equals(all_times) or times.isin(all_times).all()):
             raise ValueError(
                 f"{run[0].path} has times that the longest member lacks. Cut the members to one "
                 "period, with the same calendar and timestamps."

@@ -15,6 +15,7 @@ from .._labelled.values import unpacked
 from ..core._base import checks
 from ..core._base.tiles import Array
 from .part import quoted
+from .sparse import laid_out
 
 
 def _owners(data: xr.Dataset) -> tuple[xr.Dataset, Hashable, Hashable, Array] | None:
@@ -100,8 +101,9 @@ def by_station(data: xr.Dataset, source: str, changes: list[str]) -> xr.Dataset:
                 samples, ...
             )
             dtype = checks.working_dtype(str(key), variable.dtype)
-            values = np.full((*shape, *physical.shape[1:]), np.nan, dtype)
-            values[owner, step] = physical.values[dated]
+            values = laid_out(
+                shape, owner * len(times) + step, physical.values[dated].astype(dtype)
+            )
             series[key] = xr.Variable(
                 (stations, "time", *physical.dims[1:]), values, physical.attrs
             )

@@ -17,6 +17,7 @@ from ...core._base import checks
 from ...core._base.messages import Remedy, passing, refusal
 from ...core._base.tiles import Array
 from ..part import Part, quoted
+from ..sparse import laid_out
 from .reading import Reading
 from .time import Table, Time
 
@@ -169,13 +170,11 @@ def widened(
         )
     variables = {}
     for name, column in rows.items():
-        values = np.full(shape, np.nan)
-        values.flat[rows.index] = column.to_numpy()
+        values = laid_out(shape, rows.index.to_numpy(), column.to_numpy(float))
         variables[name] = xr.Variable((*by, time.dim), values, data[name].attrs)
     for key, marks in data.coords.items():
         if marks.ndim and marks.dtype.kind == "U":
-            letters = np.full(shape, "", marks.dtype)
-            letters.flat[cell] = marks.values
+            letters = laid_out(shape, cell, marks.values, "")
             coordinates[key] = xr.Variable((*by, time.dim), letters)
     reading.by = list(by)
     reading.remarks.append(f"a series for each {quoted(by)}")
