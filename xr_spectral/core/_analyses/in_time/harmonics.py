@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._base.form import Series
 from ..._base.notes import Note
-from ..._base.tiles import Array, Results, even_slices, matmul
+from ..._base.tiles import TILE_BYTES, Array, Results, even_slices, matmul
 from ..._engine.analysis import Analysis
 from ..._statistics.distributions.coherency import phase_of
 from ..._statistics.distributions.harmonics import (
@@ -26,6 +26,8 @@ from ..spectral.pairs import bounded
 
 # The samples whose regressors are held at once, and the most bytes that are kept between tiles.
 _PIECE, _KEPT = 2048, 2**26
+# The series that share the making of regressors.
+_SHARING = 64
 # Below this ratio of its least eigenvalue to its greatest, X'X counts as singular.
 _SINGULAR = 1e-10
 # Gaps may multiply the variance of a wave by so much before that is warned of.
@@ -35,7 +37,7 @@ _MOST_INFLATED = 100
 def cosines_and_sines(t: Array, frequencies: Array) -> Array:
     """Return the cosine and then the sine of each frequency, in a row for each time."""
     angle = 2 * np.pi * (np.outer(t, frequencies) % 1)
-    return np.stack([np.cos(angle), np.sin(angle)], -1).reshape(len(t), -1)
+    return np.stack([np.cos(angle), np.sin(angle)], -1).reshape(len(t), 2 * len(frequencies))
 
 
 #: Gives the two regressors of each wave at some times.
@@ -88,6 +90,10 @@ class Harmonics(Analysis):
         #: The columns after those, which hold the Z of each wave.
         self.z = [slice(*pair) for pair in itertools.pairwise(edges)]
         self._kept: dict[Hashable, Any] = {}
+        # Regressors that are too many to keep are made for each tile, so it must not get thinner.
+        if 8 * len(t) * edges[-1] > _KEPT:
+            tile = min(_SHARING * 8 * len(t), _KEPT)
+            self.redundancy = min(1, TILE_BYTES / tile)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_kept": {}}
@@ -96,12 +102,12 @@ class Harmonics(Analysis):
         """Return the two regressors of each wave, in a row for each time."""
         return cosines_and_sines(t, self.frequencies)
 
-    def _x(self, piece: slice) -> Array:
+    def _x(self, piece: slice | Array) -> Array:
         t = self.t[piece]
         line = np.vander((t - self.middle) / self.span, self.first, increasing=True)
         return np.column_stack([line, self.waves(t)])
 
-    def _z(self, piece: slice, dtype: Any) -> Array:
+    def _z(self, piece: slice | Array, dtype: Any) -> Array:
         """Return the neighbours of each wave, which are that wave times some slow ones."""
         offsets = np.arange(-MOST_NEIGHBOURS, MOST_NEIGHBOURS + 1) / self.span
         own, slow = (
@@ -126,8 +132,9 @@ class Harmonics(Analysis):
     def _products(self, used: Array) -> list[Array]:
         """Return the products of every column with X, and then each Z'Z, over the times `used`."""
         totals: list[Any] = [0] * (1 + len(self.z))
-        for piece, table in self._pieces(float):
-            rows = table[used[piece]]
+        (times,) = np.nonzero(used)
+        for piece in even_slices(len(times), _PIECE):
+            rows = np.column_stack([self._x(times[piece]), self._z(times[piece], float)])
             parts = [(rows, rows[:, : self.width]), *((rows[:, z], rows[:, z]) for z in self.z)]
             totals = [total + matmul(a.T, b) for total, (a, b) in zip(totals, parts, strict=True)]
         return totals
