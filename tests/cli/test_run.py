@@ -1,5 +1,7 @@
 """The batch runner, as a user calls it."""
 
+import os
+import signal
 import subprocess
 import sys
 import threading
@@ -136,3 +138,45 @@ def test_no_thread_outlives_an_interrupt():
     with dask.config.set(num_workers=2), pytest.raises(KeyboardInterrupt):
         cluster.compute(both, None)
     assert finished
+
+
+def test_a_dry_run_prints_the_plan_and_writes_nothing(tmp_path, capsys):
+    monthly(noise(600, 20, 30)).to_dataset(name="t").to_netcdf("in.nc")
+    assert main(["in.nc", "--memory", "1MB", "--dry-run"]) == 0
+    said = capsys.readouterr().out
+    assert "route   rearrange" in said
+    assert "would write in_spectrum.nc" in said
+    assert names(tmp_path) == ["in.nc"]
+
+
+@pytest.mark.parametrize("name", ["o.csv", "o.XLSX", "o.pdf", "o.nc.gz"])
+def test_netcdf_is_not_written_under_the_name_of_another_format(name, tmp_path, capsys):
+    assert main(["-o", name]) == 1
+    assert "End it in .nc" in capsys.readouterr().err
+    assert names(tmp_path) == []
+
+
+def test_a_full_disk_is_named(tmp_path):
+    pytest.importorskip("resource")
+    script = (
+        "import resource, runpy; resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000));"
+        "runpy.run_module('xr_spectral', run_name='__main__')"
+    )
+    ended = subprocess.run([sys.executable, "-B", "-c", script], capture_output=True, text=True)
+    assert "the disk of sample_spectrum.nc is full" in ended.stderr
+    assert (ended.returncode, names(tmp_path)) == (1, [])
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no such signals")
+@pytest.mark.parametrize("name", ["SIGHUP", "SIGTERM"])
+def test_a_signal_leaves_nothing(name, tmp_path, monkeypatch):
+    def signalled(task, client):
+        os.kill(os.getpid(), getattr(signal, name))
+        time.sleep(5)
+
+    monkeypatch.setattr(cluster, "compute", signalled)
+    before = signal.signal(getattr(signal, name), lambda *_: pytest.fail("it was not handled"))
+    try:
+        assert (main([]), names(tmp_path)) == (130, [])
+    finally:
+        signal.signal(getattr(signal, name), before)

@@ -131,6 +131,14 @@ def _parser() -> argparse.ArgumentParser:
             add(flag, type=parse, choices=choices, default=option.default, help=text)
     add("--memory", metavar="SIZE", help="what each thread may hold (default: 400MB)")
     add("--scratch", metavar="FOLDER", help="room for a large record (default: the system's)")
+    add(
+        "--reads",
+        type=int,
+        choices=(1, 2),
+        default=1,
+        help="2 allows a second read, to save scratch",
+    )
+    add("--dry-run", action="store_true", help="print the plan and its cost, and compute nothing")
     add("--cluster", metavar="ADDRESS", help="a dask scheduler, or a number of local workers")
     return parser
 

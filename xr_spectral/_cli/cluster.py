@@ -2,11 +2,13 @@
 
 import contextlib
 import logging
+import os
 import re
 import sys
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Any
 
 from .._extras import require
@@ -42,6 +44,15 @@ def connected(cluster: str | None) -> Iterator[Any]:
             ) from error
     with client:
         yield client
+
+
+def refuse_unless_shared(folder: Path, client: Any) -> None:
+    """Refuse a folder that the workers, which write the results, cannot all see."""
+    if client is not None and not all(client.run(os.path.isdir, str(folder.absolute())).values()):
+        raise OSError(
+            f"some workers of --cluster cannot see {folder.absolute().parent}, and they write the "
+            "results. Pass -o with a folder that they share with this machine."
+        )
 
 
 @contextlib.contextmanager

@@ -1,5 +1,7 @@
 """Where results go, and how they are written."""
 
+import contextlib
+import errno
 import importlib.util
 import itertools
 import os
@@ -15,6 +17,32 @@ import xarray as xr
 from .._labelled.results.labels.collect import Result, collected, names_in_collection
 from .._labelled.results.labels.needs import describes_estimate
 
+# A netCDF file under one of these names would mislead whoever opens it.
+_OTHER_FORMATS = (
+    "csv tsv txt md tex json xml html xls xlsx ods parquet feather zarr npy npz mat pkl grib grb "
+    "grib2 png jpg jpeg gif tif tiff svg pdf eps zip gz bz2 xz"
+)
+
+
+@contextlib.contextmanager
+def naming_a_full_disk(unfinished: Path, target: Path) -> Iterator[None]:
+    """Say so if an error came of having no room. netCDF would only say "HDF error"."""
+    try:
+        yield
+    except Exception as error:
+        try:
+            if "scratch" not in str(error):
+                with unfinished.open("ab") as file:
+                    file.write(bytes(2**22))
+                    os.fsync(file.fileno())
+        except OSError as refusal:
+            if refusal.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+                raise OSError(
+                    f"the disk of {target} is full ({refusal.strerror}). Free some space, or pass "
+                    "-o with a folder on another disk."
+                ) from error
+        raise
+
 
 def targets(inputs: Sequence[Path], output: str | None, analysis: str | None) -> tuple[Path, Path]:
     """Return the paths of the netCDF file and the figure, neither of which is an input."""
@@ -26,7 +54,7 @@ def targets(inputs: Sequence[Path], output: str | None, analysis: str | None) ->
         raise FileNotFoundError(
             f"the folder {target.parent} does not exist. Make it, or change -o."
         )
-    if target.suffix.lower() in (".png", ".zarr"):
+    if target.suffix.lower()[1:] in _OTHER_FORMATS.split():
         raise ValueError(f"-o {target} is for the netCDF file. End it in .nc.")
     paths = target, target.with_suffix(".png")
     for path in paths:

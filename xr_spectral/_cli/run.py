@@ -9,12 +9,14 @@ import sys
 import tempfile
 import threading
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
+from .._chunked.costs import in_bytes
+from .._explain import explain
 from .._io.files import expanded
 from .._io.open import open_series
 from .._io.samples import load_sample
@@ -23,7 +25,7 @@ from .._options import set_options
 from ..core._base.messages import SpectralWarning
 from . import arguments, cluster
 from .analyses import Series, analysed, chosen_call
-from .output import Flattened, targets
+from .output import Flattened, naming_a_full_disk, targets
 from .picture import draw
 from .selection import selected
 from .summary import summaries_of
@@ -89,12 +91,23 @@ def _opened(
     return data
 
 
-def _run(options: argparse.Namespace, stack: contextlib.ExitStack) -> None:
+def _plan(results: xr.Dataset) -> str:
+    try:
+        return str(explain(results))
+    except ValueError:
+        return "the input is small, and is analysed in memory"
+
+
+def _run(
+    options: argparse.Namespace, stack: contextlib.ExitStack, say_warnings: Callable[[], None]
+) -> None:
     call, reading = chosen_call(options), arguments.file_keywords(options)
     paths = expanded(options.files, reading["storage_options"]) if options.files else []
     more = expanded(options.with_file) if options.with_file else []
     netcdf, picture = targets(list(map(Path, paths + more)), options.output, options.analysis)
-    stack.enter_context(set_options(memory=options.memory, scratch=options.scratch))
+    stack.enter_context(
+        set_options(memory=options.memory, scratch=options.scratch, reads=options.reads)
+    )
     # Files appear under their real names only once they are whole.
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory(".part", ".", netcdf.parent)))
     written = {folder / "results.nc": netcdf}
@@ -107,6 +120,12 @@ def _run(options: argparse.Namespace, stack: contextlib.ExitStack) -> None:
             inputs = _inputs(data, second[0] if second else None, options)
             results = {name: analysed(call, options, *pair) for name, pair in inputs.items()}
         flattened = Flattened(results, data.attrs)
+        say_warnings()  # before a compute that may take hours
+        if options.dry_run:
+            _say(_plan(flattened.data), f"would write {netcdf}: {in_bytes(flattened.data.nbytes)}")
+            return
+        cluster.refuse_unless_shared(folder, client)
+        stack.enter_context(naming_a_full_disk(folder / "results.nc", netcdf))
         cluster.compute(flattened.writing(folder / "results.nc"), client)
     # Summing up beside the write would have dask read the input twice.
     undecoded: dict[str, Any] = {"decode_times": False, "decode_timedelta": False}
@@ -135,23 +154,34 @@ def _say(*lines: str, to: Any = None) -> None:
     print(text.encode(encoding, "backslashreplace").decode(encoding), file=to)
 
 
+def _interrupt_on_signals(stack: contextlib.ExitStack) -> None:
+    """Treat a kill and the loss of the terminal as Ctrl-C, unless told to ignore them by nohup."""
+    for number in (getattr(signal, name, None) for name in ("SIGTERM", "SIGHUP")):
+        if number is not None and signal.getsignal(number) != signal.SIG_IGN:
+            stack.callback(signal.signal, number, signal.signal(number, signal.default_int_handler))
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    options = arguments.parse(argv)
+    options, said = arguments.parse(argv), set[str]()
+
+    def say_warnings() -> None:
+        for each in (each.message for each in caught):
+            if isinstance(each, SpectralWarning) and (text := arguments.spelled(each)) not in said:
+                said.add(text)
+                _say(f"warning: {text}", to=sys.stderr)
+
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SpectralWarning)
         try:
             with contextlib.ExitStack() as stack:
                 if threading.current_thread() is threading.main_thread():  # tidy up when killed too
-                    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-                    stack.callback(signal.signal, signal.SIGTERM, before)
-                _run(options, stack)
+                    _interrupt_on_signals(stack)
+                _run(options, stack, say_warnings)
         except KeyboardInterrupt:
             return 130
         except Exception as error:
             _say(f"error: {arguments.spelled(error)}", to=sys.stderr)
             return 1
-    ours = [each.message for each in caught if isinstance(each.message, SpectralWarning)]
-    for message in dict.fromkeys(map(arguments.spelled, ours)):
-        _say(f"warning: {message}", to=sys.stderr)
+    say_warnings()
     return 0
