@@ -11,7 +11,7 @@ import dask
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import monthly, noise, same, series
+from helpers import close, monthly, noise, same, series
 from inputs import dates, run
 
 from xr_spectral._cli import cluster, main
@@ -136,7 +136,7 @@ def test_no_thread_outlives_an_interrupt():
 
     both = dask.delayed(list)([dask.delayed(slow)(), dask.delayed(interrupted)()])
     with dask.config.set(num_workers=2), pytest.raises(KeyboardInterrupt):
-        cluster.compute(both, None)
+        cluster.compute(both.compute, None)
     assert finished
 
 
@@ -180,3 +180,12 @@ def test_a_signal_leaves_nothing(name, tmp_path, monkeypatch):
         assert (main([]), names(tmp_path)) == (130, [])
     finally:
         signal.signal(getattr(signal, name), before)
+
+
+def test_a_record_that_a_cluster_must_rearrange():
+    field = monthly(noise(600, 20, 30)).rename("t")
+    field.to_netcdf("in.nc")
+    command = [sys.executable, "-m", "xr_spectral", "in.nc", "--memory", "1MB", "--cluster", "2"]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (ended.returncode, "100%" in ended.stdout) == (0, True)
+    close(xr.load_dataset("in_spectrum.nc").t, field.tsa.spectrum())

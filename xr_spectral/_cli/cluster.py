@@ -5,8 +5,9 @@ import logging
 import os
 import re
 import sys
+import types
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -74,18 +75,32 @@ def own_threads() -> Iterator[None]:
                 break
 
 
-def compute(task: Any, client: Any) -> None:
-    """Compute a delayed task, and show its progress."""
-    interval = 0.1 if sys.stdout.isatty() else 0.5
+def _get_with_progress(client: Any, graph: Any, keys: Any, **options: Any) -> Any:
+    from distributed import progress
+
+    futures = client.get(graph, keys, **options | {"sync": False})
+    progress(futures, notebook=False, interval=_interval())
+    print()
+    return client.gather(futures)
+
+
+def _interval() -> float:
+    return 0.1 if sys.stdout.isatty() else 0.5
+
+
+def compute(write: Callable[[], Any], client: Any) -> None:
+    """Call a function that computes, and show its progress.
+
+    It cannot be a delayed task, as dask loses the peer-to-peer rechunks within one.
+    """
     if client is None:
         from dask.diagnostics import ProgressBar
 
-        with own_threads(), ProgressBar(dt=interval):
-            task.compute()
+        with own_threads(), ProgressBar(dt=_interval()):
+            write()
         return
-    from distributed import progress
+    import dask
 
-    future = client.compute(task)
-    progress(future, notebook=False, interval=interval)
-    print()
-    future.result()
+    # xarray chooses its locks by whether the scheduler is a method of a client.
+    with dask.config.set(scheduler=types.MethodType(_get_with_progress, client)):
+        write()

@@ -142,14 +142,14 @@ class Flattened:
         self.data = xr.Dataset(variables, attrs=_storable({**attrs, **data.attrs}))
         self.data = self.data.set_coords([names[name] for name in data.coords])
 
-    def writing(self, path: Path) -> Any:
-        """Return the task that computes the results into a file, in whose chunks they come."""
+    def write(self, path: Path) -> None:
+        """Compute the results into a file, in the chunks in which they come."""
         encoding = {
             name: {"chunksizes": tuple(max(sizes) for sizes in variable.chunks)}
             for name, variable in self.data.variables.items()
             if variable.chunks and variable.size and importlib.util.find_spec("netCDF4")
         }
-        return self.data.to_netcdf(path.absolute(), encoding=encoding, compute=False)
+        self.data.to_netcdf(path.absolute(), encoding=encoding)
 
     def read_from(self, written: xr.Dataset) -> dict[Hashable, Result]:
         """Return the results as they were given, with the values that were `written`."""

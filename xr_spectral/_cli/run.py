@@ -126,7 +126,7 @@ def _run(
             return
         cluster.refuse_unless_shared(folder, client)
         stack.enter_context(naming_a_full_disk(folder / "results.nc", netcdf))
-        cluster.compute(flattened.writing(folder / "results.nc"), client)
+        cluster.compute(lambda: flattened.write(folder / "results.nc"), client)
     # Summing up beside the write would have dask read the input twice.
     undecoded: dict[str, Any] = {"decode_times": False, "decode_timedelta": False}
     with (
