@@ -22,7 +22,11 @@ def ranked_slopes(t: Array, y: Array, ranks: Array) -> Array:
     """
     n = len(t)
     if (pairs := n * (n - 1) // 2) <= _MOST_HELD:
-        return np.partition(_slopes(t, y, range(1, n)), ranks)[ranks]
+        slopes, done = _slopes(t, y, range(1, n)), 0
+        for rank in np.unique(ranks):  # numpy is several times quicker at one rank than at many
+            slopes[done:].partition(rank - done)
+            done = rank + 1
+        return slopes[ranks]
     i, j = np.random.default_rng(0).integers(0, n, (2, _DRAWN))
     drawn = np.r_[-np.inf, np.sort((y[i] - y[j])[i != j] / (t[i] - t[j])[i != j]), np.inf]
     places = ranks[:, None] / pairs * len(drawn) + np.array([-4, 4]) * np.sqrt(len(drawn))
