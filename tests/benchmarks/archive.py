@@ -3,9 +3,11 @@
 ``python tests/benchmarks/archive.py FOLDER [CASE ...]`` writes 2.3 GB of values into FOLDER, once.
 They are rounded to 0.01, unless the folder's name ends in "unrounded". Each case runs in its own
 process. Its time includes ``open_series``, and is counted in reads: xarray's mean over time of the
-same files, without their opening. Set WITHOUT_FAST=1 to hide ducc0.
+same files, without their opening. Set WITHOUT_FAST=1 to hide ducc0, and ENGINE=numpy to do
+without the kernel.
 """
 
+import functools
 import json
 import os
 import resource
@@ -25,6 +27,7 @@ from xr_spectral._cli import main as main_of_command
 
 if os.environ.get("WITHOUT_FAST"):
     sys.modules["ducc0"] = None
+xrs.set_options(engine=os.environ.get("ENGINE"))
 
 YEARS = 24
 AXES = {"lat": np.arange(-89.5, 90), "lon": np.arange(360.0)}
@@ -49,6 +52,12 @@ def peak_memory():
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     # On Linux, that figure starts from the parent's.
     return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+
+
+@functools.cache
+def pool(size):
+    """Noise that each process draws once."""
+    return np.random.default_rng(0).standard_normal(size, "f4")
 
 
 def small_chunk_cache():
@@ -95,6 +104,10 @@ def composite(paths):
     phase.tsa.composite(field, [-10, 0, 10], season="NDJFMA").anomaly.compute()
 
 
+def running(paths):
+    opened(paths).tsa.persistence(running=(730, 365), time_unit="day").compute()
+
+
 def _index(n):
     return np.random.default_rng(0).standard_normal(n, dtype="f4")
 
@@ -128,6 +141,10 @@ CASES = {
     "regression": regression,
     "composite": composite,
     "surrogates": surrogates,
+    "trend": lambda paths: opened(paths).tsa.trend(deseason=True).compute().close(),
+    "persistence": lambda paths: opened(paths).tsa.persistence(deseason=True).compute().close(),
+    "running": running,
+    "modes": lambda paths: opened(paths).tsa.modes(3, period=(20, 100)).compute().close(),
 }
 
 
