@@ -89,3 +89,11 @@ def test_the_figures():
     (first,), (second,) = tree.tsa.plot().values()
     assert first.axes is second.axes
     assert first.get_zorder() > second.get_zorder()
+    tree["model"] = x.tsa.spectrum(**WINDOWS).to_dataset()
+    (first,), (second, *_) = tree.tsa.plot().values()
+    assert (first.axes, "their median" in [k.get_label() for k in first.axes.lines]) == (
+        second.axes,
+        True,
+    )
+    tree["model"] = x.tsa.acf(5).to_dataset()
+    assert list(tree.tsa.plot()) == ["observed", "model"]

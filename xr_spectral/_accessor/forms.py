@@ -151,17 +151,17 @@ def _clashes(results: dict[str, xr.Dataset], parent: str, child: str) -> bool:
 
 
 def _one_figure(method: Declared, tree: xr.DataTree, arguments: Arguments) -> Any:
-    """Draw a tree of single spectra as a curve each, the first on top. Return None for others."""
+    """Draw a tree of spectra, single or in windows, with the first on top. Others give None."""
     nodes = {
         n.relative_to(tree): list(each_variable(n.to_dataset()))
         for n in tree.subtree
         if n.data_vars
     }
     kinds = {
-        (len(own), own[0].dims, own[0].attrs.get("tsa_result"), own[0].attrs.get("units"))
+        (len(own), *{*own[0].dims} - {"window"}, *map(own[0].attrs.get, ("tsa_result", "units")))
         for own in nodes.values()
     }
-    if len(kinds) != 1 or kinds.pop()[:3] != (1, ("frequency",), "spectrum"):
+    if len(kinds) != 1 or kinds.pop()[:-1] != (1, "frequency", "spectrum"):
         return None
     arguments, drawn = dict(arguments), {}
     ax = (
@@ -169,7 +169,8 @@ def _one_figure(method: Declared, tree: xr.DataTree, arguments: Arguments) -> An
         or pyplot().figure(figsize=arguments.pop("figsize", None), layout="constrained").gca()
     )
     for index, (path, (spectrum,)) in enumerate(nodes.items()):
-        style = {"ax": ax, "label": path, "zorder": 3 - index / len(nodes), "limits": index == 0}
+        style = {"ax": ax, "label": path, "color": f"C{index}", "zorder": 3 - index / len(nodes)}
+        style["limits"] = index == 0 and "window" not in spectrum.dims
         drawn[path] = method(spectrum, style | arguments)
     return drawn
 
@@ -183,7 +184,10 @@ def on_tree(method: Declared, tree: xr.DataTree, arguments: Arguments) -> Any:
         path = node.relative_to(tree)
         if method.name == "plot":  # each on a figure of its own
             own = {"figsize": tuple(pyplot().rcParams["figure.figsize"])} | arguments
-            results[path] = method(node.to_dataset(), own)
+            data = node.to_dataset()
+            if len(data) == 1 and "tsa_result" not in data.attrs:
+                own = {"variable": next(iter(data))} | own
+            results[path] = method(data, own)
             continue
         try:
             result = _at_node(method, node.to_dataset(), path, arguments)
