@@ -8,6 +8,7 @@ computes series of ERA5's length with the default memory, by files and on a clus
 import contextlib
 import logging
 import math
+import os
 import subprocess
 import sys
 import time
@@ -91,9 +92,9 @@ def cost_of_a_task():
 
 
 def model():
-    """The slab stays at 4 MB, and the grid grows."""
+    """The slab stays at 4 MB, and the grid grows. dask's own cost is taken out."""
     print(
-        "| Record over slab | Record | Stages | Pieces of | Tasks | CPU for each GB | Less dask's |"
+        "| Record over slab | Record | Stages | Pieces of | Tasks | Our CPU a GB | The system's |"
     )
     print("|---|---|---|---|---|---|---|")
     overhead = cost_of_a_task()
@@ -105,13 +106,14 @@ def model():
             lazy = field.tsa.spectrum().mean("frequency")
         p, times = xrs.explain(lazy), []
         for _ in range(1 if ratio > 1000 else 3):
-            start = time.process_time()
+            start = np.array(os.times()[:2])
             lazy.compute(scheduler="sync")
-            times.append(time.process_time() - start)
+            times.append(os.times()[:2] - start - [overhead * p.tasks, 0])
         size = field.nbytes / 1e9
+        own, system = np.min(times, 0) / size
         print(
             f"| {ratio} | {size:.2f} GB | {p.stages} | {p.piece_bytes / 1e3:.0f} kB | {p.tasks:,} "
-            f"| {min(times) / size:.1f} s | {(min(times) - overhead * p.tasks) / size:.1f} s |",
+            f"| {own:.1f} s | {system:.1f} s |",
             flush=True,
         )
 
