@@ -39,15 +39,16 @@ class Observed(Callback):
         chunks = ((steps,) * (4000 // steps), (30,), (40,))
         read = da.map_blocks(self.read, chunks=chunks, meta=VALUES[:0], name=f"read{id(self)}")
         self.steps, self.field = steps, FIELD.copy(data=read)
-        write = ScratchFile.write
+        move = ScratchFile._move
 
-        def counted(file, offset, *runs):
-            self.add(size := sum(run.nbytes for run in runs))
-            weakref.finalize(file, self.add, -size)
-            self.pieces[getattr(self.task, "kind", None)].append(size)
-            write(file, offset, *runs)
+        def counted(file, handle, writes, offset, runs):
+            if writes:
+                self.add(size := sum(run.nbytes for run in runs))
+                weakref.finalize(file, self.add, -size)
+                self.pieces[getattr(self.task, "kind", None)].append(size)
+            move(file, handle, writes, offset, runs)
 
-        monkeypatch.setattr(ScratchFile, "write", counted)
+        monkeypatch.setattr(ScratchFile, "_move", counted)
 
     def __dask_tokenize__(self):
         return id(self)

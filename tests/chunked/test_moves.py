@@ -114,7 +114,7 @@ def test_a_file_that_has_gone_is_an_error_and_never_zeros(folder):
     assert len(os.listdir(folder)) == 1
     file.close()
     with pytest.raises(OSError, match="scratch="):
-        pickle.loads(spilled).write(0, np.ones(3))
+        pickle.loads(spilled).write([(0, [np.ones(3)])])
 
 
 def start_cluster():

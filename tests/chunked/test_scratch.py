@@ -16,7 +16,7 @@ def test_threads_write_many_pieces_at_once(positional, tmp_path, monkeypatch):
     monkeypatch.setattr(scratch, "_POSITIONAL", positional)
     file, back = scratch.ScratchFile(tmp_path, named=False), np.empty_like(ROWS)
     with ThreadPoolExecutor(4) as pool:
-        list(pool.map(lambda i: file.write(i * ROWS[0].nbytes, *ROWS[i]), range(8)))
+        list(pool.map(lambda i: file.write([(i * ROWS[0].nbytes, ROWS[i])]), range(8)))
     file.read(0, back)
     np.testing.assert_array_equal(back, ROWS)
     with pytest.raises(OSError, match="ended early"):
@@ -27,6 +27,6 @@ def test_threads_write_many_pieces_at_once(positional, tmp_path, monkeypatch):
 def test_a_short_write_goes_on(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "pwritev", lambda fd, pieces, at: os.pwrite(fd, pieces[0][:7], at))
     file, back = scratch.ScratchFile(tmp_path, named=False), np.empty((5, 3))
-    file.write(0, *ROWS[0, :5])
+    file.write([(0, ROWS[0, :5])])
     file.read(0, back)
     np.testing.assert_array_equal(back, ROWS[0, :5])

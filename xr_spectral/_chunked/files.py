@@ -15,7 +15,7 @@ from dask.task_spec import List, Task, TaskRef
 
 from ..core._base.tiles import Array
 from .layout import Block, Graph, Slab, Source, on_top_of, time_first
-from .scratch import ScratchFile, close_after_failures, sweep
+from .scratch import Piece, ScratchFile, close_after_failures, sweep
 from .stages import Stage
 from .tasks import on_a_worker
 
@@ -33,12 +33,9 @@ class _Place(NamedTuple):
 
     slab: Slab
     dtype: np.dtype[Any]
-    #: The bytes that one step takes of the slabs before it.
+    #: The bytes that one step takes of the slabs before it, and of this one.
     before: int
-
-    @property
-    def step_bytes(self) -> int:
-        return math.prod(self.slab.shape) * self.dtype.itemsize
+    step_bytes: int
 
     def offset(self, span: range, time: int) -> int:
         return self.before * len(span) + self.step_bytes * (time - span.start)
@@ -52,6 +49,12 @@ def _runs_of_memory(part: Array, dtype: np.dtype[Any]) -> Iterable[Array]:
     return [np.ascontiguousarray(part, dtype)]
 
 
+def _piece(parts: Sequence[Array], place: _Place, span: range, start: int) -> Piece:
+    cut = (part[:, *place.slab.cells] for part in parts)
+    runs = [run for part in cut for run in _runs_of_memory(part, place.dtype)]
+    return place.offset(span, start), runs
+
+
 def _park(
     places: Sequence[Sequence[_Place]],
     span: range,
@@ -62,11 +65,8 @@ def _park(
 ) -> str:
     """Write a stretch's piece of every slab, for each input."""
     for own_places, own_times, own in zip(places, times, chunks, strict=True):
-        for place in own_places:
-            cells = place.slab.cells
-            parts = [time_first([c], cells, [t]) for c, t in zip(own, own_times, strict=True)]
-            runs = [run for part in parts for run in _runs_of_memory(part, place.dtype)]
-            file.write(place.offset(span, start), *runs)
+        parts = [time_first([c], (), [t]) for c, t in zip(own, own_times, strict=True)]
+        file.write(_piece(parts, place, span, start) for place in own_places)
     return file.name
 
 
@@ -121,7 +121,8 @@ def through_files(
     for slab in stage.slabs:
         own = files.setdefault(slab.origin, {}).setdefault(slab.column, [[] for _ in sources])
         for index, dtype in enumerate(dtypes):
-            place = _Place(slab, dtype, taken.get(slab.origin, 0))
+            step_bytes = math.prod(slab.shape) * dtype.itemsize
+            place = _Place(slab, dtype, taken.get(slab.origin, 0), step_bytes)
             taken[slab.origin] = place.before + place.step_bytes
             own[index].append(place)
             places[index].append(place)

@@ -11,7 +11,7 @@ import tempfile
 import threading
 import uuid
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -26,7 +26,10 @@ if sys.platform != "win32":
 _PREFIX = "xr_spectral-"
 _POSITIONAL = hasattr(os, "pwritev")
 # The system takes no more in one call.
-_MOST_PIECES = 1024
+_MOST_RUNS = 1024
+
+#: An offset, and the contiguous arrays that lie one after another from there.
+Piece = tuple[int, Sequence[Array]]
 
 
 def _open_shared(path: Path, create: bool) -> IO[bytes]:
@@ -118,35 +121,39 @@ class ScratchFile:
         assert self._file is not None
         return self._file
 
-    def _transfer(self, writes: bool, offset: int, pieces: Sequence[Array]) -> None:
-        """Move contiguous arrays to or from consecutive bytes. Threads wait only on Windows."""
-        left = collections.deque(each.reshape(-1).view("u1").data for each in pieces if each.size)
+    def _transfer(self, writes: bool, pieces: Iterable[Piece]) -> None:
         with self._errors(), contextlib.ExitStack() as stack:
             with self._lock:  # a handle of its own outlives a `close` by another thread
                 stack.callback(os.close, handle := os.dup(self._opened().fileno()))
-            while left:
-                if _POSITIONAL:
-                    move = os.pwritev if writes else os.preadv
-                    count = move(handle, list(itertools.islice(left, _MOST_PIECES)), offset)
-                else:
-                    with self._lock, open(handle, "r+b", buffering=0, closefd=False) as file:
-                        file.seek(offset)
-                        count = (file.write if writes else file.readinto)(left[0])
-                if not count:
-                    raise OSError("its file ended early")
-                offset += count
-                while left and count >= len(left[0]):
-                    count -= len(left.popleft())
-                if count:
-                    left[0] = left[0][count:]
+            for offset, arrays in pieces:
+                self._move(handle, writes, offset, arrays)
 
-    def write(self, offset: int, *pieces: Array) -> None:
-        """Write the bytes of some contiguous arrays, one after another."""
-        self._transfer(True, offset, pieces)
+    def _move(self, handle: int, writes: bool, offset: int, arrays: Sequence[Array]) -> None:
+        """Move one piece, in as many calls as it takes. Threads wait only on Windows."""
+        left = collections.deque(each.reshape(-1).view("u1").data for each in arrays if each.size)
+        while left:
+            if _POSITIONAL:
+                move = os.pwritev if writes else os.preadv
+                count = move(handle, list(itertools.islice(left, _MOST_RUNS)), offset)
+            else:
+                with self._lock, open(handle, "r+b", buffering=0, closefd=False) as file:
+                    file.seek(offset)
+                    count = (file.write if writes else file.readinto)(left[0])
+            if not count:
+                raise OSError("its file ended early")
+            offset += count
+            while left and count >= len(left[0]):
+                count -= len(left.popleft())
+            if count:
+                left[0] = left[0][count:]
 
-    def read(self, offset: int, *pieces: Array) -> None:
-        """Fill some contiguous arrays, one after another."""
-        self._transfer(False, offset, pieces)
+    def write(self, pieces: Iterable[Piece]) -> None:
+        """Write some pieces."""
+        self._transfer(True, pieces)
+
+    def read(self, offset: int, *arrays: Array) -> None:
+        """Fill the arrays of one piece."""
+        self._transfer(False, [(offset, arrays)])
 
     def close(self) -> None:
         """Give up the file for good."""
@@ -166,7 +173,7 @@ class Stored(NamedTuple):
     @classmethod
     def of(cls, arrays: Sequence[Array], file: ScratchFile, offset: int) -> "Stored":
         """Write the arrays."""
-        file.write(offset, *map(np.ascontiguousarray, arrays))
+        file.write([(offset, list(map(np.ascontiguousarray, arrays)))])
         return cls(file, offset, [(array.shape, array.dtype) for array in arrays])
 
     def loaded(self) -> list[Array]:
