@@ -305,7 +305,9 @@ def test_a_result_for_a_cluster_has_its_own_keys_and_says_so_without_one(monkeyp
     field = series(noise(400, 6, 6)).chunk(time=50)
     with xrs.set_options(memory=50_000):
         local = field.tsa.spectrum()
-        monkeypatch.setattr("xr_spectral._chunked.routes.current_client", mock.Mock)
+        monkeypatch.setattr(
+            "xr_spectral._chunked.routes.current_client", lambda: mock.Mock(asynchronous=True)
+        )
         remote = field.tsa.spectrum()
     assert local.data.name != remote.data.name
     with pytest.raises(RuntimeError, match="Client"):

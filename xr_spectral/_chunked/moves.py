@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import dask.array as da
-import dask.system
 import numpy as np
 from dask.base import tokenize
 from dask.graph_manipulation import bind
@@ -42,10 +41,10 @@ def _with_the_rest(
     ]
 
 
-def spans_on_disk(stage: Stage) -> int:
+def spans_on_disk(stage: Stage, room: Room) -> int:
     """Return how many spans are being written, or wait to be read, if all threads are busy."""
-    threads = dask.config.get("num_workers", None) or dask.system.CPU_COUNT
-    return 2 + int(threads) // stage.slabs.to_a_column
+    running_ahead = 0 if room.client is None else 2  # workers are sent tasks before they are free
+    return 2 + running_ahead + room.threads // stage.slabs.to_a_column
 
 
 class _Group(NamedTuple):
@@ -55,13 +54,13 @@ class _Group(NamedTuple):
     stages: list[Stage]
     name: str
 
-    def cost(self, margin: int) -> Move:
+    def cost(self, margin: int, room: Room) -> Move:
         """Return what the move takes, if each stretch afterwards reaches back by a `margin`."""
         first, n = self.stages[0], self.arrays[0].shape[-1]
         itemsizes = [array.dtype.itemsize for array in self.arrays]
         pieces = [sum(map(stage.pieces, itemsizes), Counter[int]()) for stage in self.stages]
         span = int(np.diff(first.spans).max())
-        steps = min(n, span * (spans_on_disk(first) + math.ceil(margin / span)))
+        steps = min(n, span * (spans_on_disk(first, room) + math.ceil(margin / span)))
         steps += n * (len(self.stages) - 1)
         # A chunk may reach beyond its stretch, and a piece is copied before the last is freed.
         held = max(stage.values_held for stage in self.stages) * sum(itemsizes)
@@ -96,7 +95,7 @@ class Moving:
             layout = [(each.slabs.chunks, str(each.stretches), str(each.spans)) for each in own]
             token = tokenize(*alike, layout, str(room.folder), room.client is None)
             self._groups.append(_Group(alike, own, token))
-        self.moves = [group.cost(margin) for group in self._groups]
+        self.moves = [group.cost(margin, room) for group in self._groups]
         self.scratch_bytes = sum(move.scratch_bytes for move in self.moves)
         self.record_bytes = sum(array.nbytes for array in heavy)
         self.first_stage = self._groups[0].stages[0]

@@ -22,6 +22,9 @@ from .layout import JOIN_BYTES, Graph, Slabs, Source, column_bytes, joined
 from .tasks import Teller, teller, working_bytes
 from .through_time import Stretches
 
+# The bytes under the weights that are held beyond the budget, if strips would not help or not fit.
+_MOST_HELD = 2_000_000_000
+
 
 def _wait(*inputs: object) -> None:
     """Do nothing, once a stretch has been read and the one before it has had its turn."""
@@ -80,10 +83,10 @@ class Overlaps:
         ]
         return Stretches(size, times, tuple(map(len, own)))
 
-    def of_columns(self, budget: int) -> Stretches | None:
+    def of_columns(self, budget: int, at_a_pinch: bool = False) -> Stretches | None:
         """Return the stretches of whole columns, unless the samples under the weights overflow."""
         step, width = max(1, column_bytes(self.array) // self.array.shape[-1]), 2 * self.job.reach
-        if width * step > budget:
+        if width * step > (_MOST_HELD if at_a_pinch else budget):
             return None
         return self._cut(max(self.array.chunksize[-1], min(width, budget // 8 // step)))
 

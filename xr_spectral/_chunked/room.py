@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import dask
+import dask.system
 
 from ..core._base.messages import Message, warn
 from .cluster import free_on_workers
@@ -44,6 +45,13 @@ class Room(NamedTuple):
         """Where the scratch files of one machine go."""
         default = dask.config.get("temporary-directory", None) or tempfile.gettempdir()
         return (self.scratch or Path(default)).absolute()
+
+    @property
+    def threads(self) -> int:
+        """How many tasks may run at once."""
+        if self.client is None or self.client.asynchronous:
+            return int(dask.config.get("num_workers", None) or dask.system.CPU_COUNT)
+        return int(sum(self.client.nthreads().values()))
 
     @property
     def least_stretch(self) -> int:

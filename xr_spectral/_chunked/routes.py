@@ -27,6 +27,9 @@ from .stream import Sums
 from .tasks import Route, array_on, cell_bytes, whole_series, working_bytes
 from .through_time import ThroughTime, through_time
 
+# Bytes. No chunk of this size strains a machine, whatever the budget.
+_HARMLESS = 100_000
+
 
 def _is_large(arrays: Sequence[da.Array], room: Room) -> bool:
     return sum(column_bytes(a) for a in arrays if a.numblocks[-1] > 1) > room.budget / 4
@@ -108,7 +111,7 @@ def _route(
 
 def _warn_of_large_chunks(arrays: Sequence[Any], budget: int) -> None:
     sizes = [chunk_bytes(array) for array in arrays if isinstance(array, da.Array)]
-    if max(sizes) > budget:
+    if max(sizes) > max(budget, _HARMLESS):
         problem = (
             f"one chunk of the input has {in_bytes(max(sizes))}, and a thread should hold no "
             f"more than {in_bytes(budget)}. Each thread will hold such a chunk even so. Open "

@@ -97,7 +97,7 @@ class Sums:
             segments, [range(s.start, s.stop) for s in self.stream.stretches(segments)]
         )
 
-    def of_columns(self, budget: int) -> Stretches | None:
+    def of_columns(self, budget: int, at_a_pinch: bool = False) -> Stretches | None:
         """Return the stretches of whole columns, unless not even one segment fits."""
         plan, cells = self.stream.plan, Slabs(self.arrays).cells
         step = max(1, cells * cell_bytes(self.arrays, 1))

@@ -39,8 +39,8 @@ class ThroughTime(Protocol):
     def carried(self) -> int:
         """The bytes for each cell that pass from one stretch to the next."""
 
-    def of_columns(self, budget: int) -> Stretches | None:
-        """Return the stretches of whole columns, if any fit."""
+    def of_columns(self, budget: int, at_a_pinch: bool = False) -> Stretches | None:
+        """Return the stretches of whole columns, if any fit. At a pinch they may take more."""
 
     def of_strips(self) -> list[Stretches]:
         """Return the stretches to try for strips, from the longest."""
@@ -87,40 +87,42 @@ def _in_strips(
 
     moving = Moving(arrays, strips, stages, room, margin)
     carried = job.carried * sum(size * count for size, count in strips.sizes.items())
-    totals = Move(name, scratch_bytes=carried * (1 + spans_on_disk(moving.first_stage)))
+    totals = Move(name, scratch_bytes=carried * (1 + spans_on_disk(moving.first_stage, room)))
     return _InStrips(stretches, strips, moving, [*moving.moves, totals])
 
 
-def through_time(job: ThroughTime, arrays: list[da.Array], name: str, room: Room) -> Route | None:
-    """Return the route, or None if it would save less than half the disk of rearranging."""
-    if stretches := job.of_columns(room.budget):
-        sources: list[Source] = list(map(TimeChunks, arrays))
-        slabs, read = Slabs(arrays), 0
-        for array, source in zip(arrays, sources, strict=True):
-            steps = max(source.steps_read(times.start, times.stop) for times in stretches.times)
-            read += int(np.prod(array.chunksize[:-1])) * array.dtype.itemsize * steps
-        made = slabs.cells * job.bytes_made(stretches) + job.working_bytes(stretches, slabs.cells)
-        tasks = job.tasks(stretches, sources, slabs, name, None)
-        return Route(tasks, sources, slabs, Step("stream", read + made), stretches.chunks)
+def _by_columns(job: ThroughTime, stretches: Stretches, arrays: list[da.Array], name: str) -> Route:
+    sources: list[Source] = list(map(TimeChunks, arrays))
+    slabs, read = Slabs(arrays), 0
+    for array, source in zip(arrays, sources, strict=True):
+        steps = max(source.steps_read(times.start, times.stop) for times in stretches.times)
+        read += int(np.prod(array.chunksize[:-1])) * array.dtype.itemsize * steps
+    made = slabs.cells * job.bytes_made(stretches) + job.working_bytes(stretches, slabs.cells)
+    tasks = job.tasks(stretches, sources, slabs, name, None)
+    return Route(tasks, sources, slabs, Step("stream", read + made), stretches.chunks)
 
-    tried = (_in_strips(job, s, arrays, name, room) for s in job.of_strips() if len(s.times) > 1)
-    useful = [each for each in tried if 2 * each.scratch_bytes <= each.moving.record_bytes]
-    if not useful:
-        return None
-    chosen = max(useful, key=lambda each: min(each.moves[0].piece_bytes, LEAST_PIECE))
-    least = min(useful, key=lambda each: each.scratch_bytes)
-    if room.lack(least.scratch_bytes):
-        return None
-    if not room.holds(chosen.scratch_bytes):
-        chosen = least
-    stretches, strips, sources = (
-        chosen.stretches,
-        chosen.strips.as_columns(),
-        chosen.moving.sources(),
-    )
+
+def _by_strips(
+    job: ThroughTime, plan: _InStrips, arrays: list[da.Array], name: str, room: Room
+) -> Route:
+    stretches, strips, sources = plan.stretches, plan.strips.as_columns(), plan.moving.sources()
     each = cell_bytes(arrays, stretches.longest) + job.bytes_made(stretches)
     held = strips.cells * each + job.working_bytes(stretches, strips.cells)
     tasks = job.tasks(stretches, sources, strips, name, None if room.client else room.folder)
-    return Route(
-        tasks, sources, strips, Step("stream", held, tuple(chosen.moves)), stretches.chunks
-    )
+    return Route(tasks, sources, strips, Step("stream", held, tuple(plan.moves)), stretches.chunks)
+
+
+def through_time(job: ThroughTime, arrays: list[da.Array], name: str, room: Room) -> Route | None:
+    """Return the route, or None if it has no room, or saves under half the disk of rearranging."""
+    if stretches := job.of_columns(room.budget):
+        return _by_columns(job, stretches, arrays, name)
+    tried = (_in_strips(job, s, arrays, name, room) for s in job.of_strips() if len(s.times) > 1)
+    useful = [each for each in tried if 2 * each.scratch_bytes <= each.moving.record_bytes]
+    if fitting := [each for each in useful if room.holds(each.scratch_bytes)]:
+        best = max(fitting, key=lambda each: min(each.moves[0].piece_bytes, LEAST_PIECE))
+        return _by_strips(job, best, arrays, name, room)
+    if stretches := job.of_columns(room.budget, at_a_pinch=True):
+        return _by_columns(job, stretches, arrays, name)
+    if useful:  # a folder that the user named is refused, with the least that it would need
+        room.lack(min(each.scratch_bytes for each in useful))
+    return None
