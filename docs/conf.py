@@ -83,7 +83,7 @@ def _write_source_pages():
     (_HERE / "source").mkdir(exist_ok=True)
     for path in (_HERE.parent / "xr_spectral").rglob("*.py"):
         relative = path.relative_to(_HERE.parent)
-        name = ".".join(relative.with_suffix("").parts)
+        name = ".".join(relative.with_suffix("").parts).removesuffix(".__init__")
         page = f":orphan:\n\n{name}\n{'=' * len(name)}\n\n"
         page += f".. literalinclude:: ../../{relative.as_posix()}\n"
         if not name.endswith("__") and "._cli" not in name:
