@@ -32,7 +32,7 @@ static const char *power_sums(const Rows *arrays, const ptrdiff_t *numbers) {
     Rows x = arrays[0], y = arrays[1], windows = arrays[2], removed = arrays[3];
     const Rows *out = arrays + 4;
     ptrdiff_t length = numbers[0], hop = numbers[1], segments = numbers[2], pair = numbers[3];
-    ptrdiff_t size = length / 2 + 1, n = windows.length, kept = pair ? 4 * size : size;
+    ptrdiff_t size = length / 2 + 1, n = windows.length;
     if (n < 1 || length < n || length > LONGEST || hop < 1 || segments < 1 || x.length < n ||
         (x.length - n) / hop < segments - 1 || y.count != x.count || y.length != x.length ||
         removed.length != n)
@@ -41,6 +41,7 @@ static const char *power_sums(const Rows *arrays, const ptrdiff_t *numbers) {
         if (out[i].count != x.count || out[i].length != (i == 2 ? 2 * size : size))
             return BAD_SHAPE;
     RealFFT rx = new_real_fft(length), ry = pair ? new_real_fft(length) : (RealFFT){0, NULL, NULL};
+    ptrdiff_t kept = pair ? 4 * size : size;
     vec *a = vectors(2 * x.length + kept);
     const char *error = a && rx.fft && (ry.fft || !pair) ? NULL : NO_MEMORY;
     for (ptrdiff_t row = 0; !error && row < x.count; row += LANES) {
