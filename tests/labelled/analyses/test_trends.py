@@ -117,3 +117,10 @@ def test_a_list_of_lags():
     x, y = RISING[:, 0], RISING[:, 1]
     same(x.tsa.acf([2, 12]), x.tsa.acf(12).sel(lag=[2, 12]))
     same(x.tsa.ccf(y, [-3, 5]), x.tsa.ccf(y, 5).sel(lag=[-3, 5]))
+
+
+@pytest.mark.parametrize("n", [40, 41, 42, 400, 1000])
+def test_sens_slope_of_an_odd_or_an_even_number_of_pairs(n):
+    values = np.random.default_rng(n).standard_normal((n, 20))
+    found = xr.DataArray(values, dims=("time", "cell")).tsa.trend("sen").slope
+    np.testing.assert_allclose(found, [scipy.stats.theilslopes(y).slope for y in values.T], 1e-9)
