@@ -15,7 +15,6 @@ from typing import Any
 
 import xarray as xr
 
-from .._chunked.costs import in_bytes
 from .._explain import explain
 from .._io.files import expanded
 from .._io.open import open_series
@@ -91,11 +90,14 @@ def _opened(
     return data
 
 
-def _plan(results: xr.Dataset) -> str:
+def _say_plan(results: xr.Dataset, path: Path) -> None:
+    from .._chunked.costs import in_bytes  # --help is spared the import of dask
+
     try:
-        return str(explain(results))
+        plan = str(explain(results))
     except ValueError:
-        return "the input is small, and is analysed in memory"
+        plan = "the input is small, and is analysed in memory"
+    _say(plan, f"would write {path}: {in_bytes(results.nbytes)}")
 
 
 def _run(
@@ -122,7 +124,7 @@ def _run(
         flattened = Flattened(results, data.attrs)
         say_warnings()  # before a compute that may take hours
         if options.dry_run:
-            _say(_plan(flattened.data), f"would write {netcdf}: {in_bytes(flattened.data.nbytes)}")
+            _say_plan(flattened.data, netcdf)
             return
         cluster.refuse_unless_shared(folder, client)
         stack.enter_context(naming_a_full_disk(folder / "results.nc", netcdf))
