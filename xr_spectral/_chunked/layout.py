@@ -62,9 +62,14 @@ def chunk_bytes(array: da.Array) -> int:
     return int(math.prod(array.chunksize) * array.dtype.itemsize)
 
 
+def step_bytes(array: da.Array) -> int:
+    """Return the size of one step of an array's largest column."""
+    return int(math.prod(array.chunksize[:-1]) * array.dtype.itemsize)
+
+
 def column_bytes(array: da.Array) -> int:
     """Return the size of an array's largest column."""
-    return int(math.prod(array.chunksize[:-1]) * array.shape[-1] * array.dtype.itemsize)
+    return step_bytes(array) * int(array.shape[-1])
 
 
 class Slab(NamedTuple):

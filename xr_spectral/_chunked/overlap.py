@@ -18,7 +18,7 @@ from ..core._base.notes import Outcome
 from ..core._base.tiles import Array, Results, even_slices, tile_shape
 from ..core._engine.driver import Job
 from ..core._engine.filtering import Filtering
-from .layout import JOIN_BYTES, Graph, Slabs, Source, column_bytes, joined
+from .layout import JOIN_BYTES, Graph, Slabs, Source, joined, step_bytes
 from .tasks import Teller, teller, working_bytes
 from .through_time import Stretches
 
@@ -85,7 +85,7 @@ class Overlaps:
 
     def of_columns(self, budget: int, at_a_pinch: bool = False) -> Stretches | None:
         """Return the stretches of whole columns, unless the samples under the weights overflow."""
-        step, width = max(1, column_bytes(self.array) // self.array.shape[-1]), 2 * self.job.reach
+        step, width = max(1, step_bytes(self.array)), 2 * self.job.reach
         if width * step > (_MOST_HELD if at_a_pinch else budget):
             return None
         return self._cut(max(self.array.chunksize[-1], min(width, budget // 8 // step)))

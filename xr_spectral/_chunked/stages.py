@@ -16,7 +16,7 @@ from typing import NamedTuple
 import dask.array as da
 import numpy as np
 
-from .layout import Slabs, edges_of
+from .layout import Slabs, edges_of, step_bytes
 
 #: Bytes. Smaller pieces cost more in calls, seeks and messages than in their size.
 LEAST_PIECE = 256_000
@@ -62,15 +62,11 @@ def _joined(edges: Sequence[int], most: float, kept: Sequence[int] = ()) -> list
     return [*joined, edges[-1]]
 
 
-def _step_bytes(array: da.Array) -> int:
-    return max(1, math.prod(array.chunksize[:-1])) * int(array.dtype.itemsize)
-
-
 def into_spans(array: da.Array, slabs: Slabs, spans: list[int], least: int, most: int) -> Stage:
     """Return the stage whose stretches have `least` bytes, or up to `most` for larger pieces."""
     size = min(max(least, 3 * LEAST_PIECE * slabs.to_a_column), most)
     return Stage(
-        slabs, _joined(edges_of(array.chunks[-1]), size / _step_bytes(array), spans), spans
+        slabs, _joined(edges_of(array.chunks[-1]), size / max(1, step_bytes(array)), spans), spans
     )
 
 

@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import NamedTuple, Protocol
 
 import dask.array as da
-import numpy as np
 
 from .costs import Move, Step
-from .layout import Graph, Slabs, Source, TimeChunks
+from .layout import Graph, Slabs, Source, TimeChunks, step_bytes
 from .moves import Moving, spans_on_disk
 from .room import Room
 from .stages import LEAST_PIECE, Stage, into_spans
@@ -96,7 +95,7 @@ def _by_columns(job: ThroughTime, stretches: Stretches, arrays: list[da.Array], 
     slabs, read = Slabs(arrays), 0
     for array, source in zip(arrays, sources, strict=True):
         steps = max(source.steps_read(times.start, times.stop) for times in stretches.times)
-        read += int(np.prod(array.chunksize[:-1])) * array.dtype.itemsize * steps
+        read += step_bytes(array) * steps
     made = slabs.cells * job.bytes_made(stretches) + job.working_bytes(stretches, slabs.cells)
     tasks = job.tasks(stretches, sources, slabs, name, None)
     return Route(tasks, sources, slabs, Step("stream", read + made), stretches.chunks)
